@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import ctypes
-import operator
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from . import _seeds
 from ._arrays import AnyMatrix, Array, as_matrix, columns, is_complex, numbers, operand, vector
 from ._entries import Entries
 from ._factor import Factor, factor_all, run_on
@@ -38,15 +38,6 @@ def _read(q: AnyMatrix, options: Options, earlier: object = None, borrows: bool 
     if "blocks" in options:
         raise ValueError("Blocks have their own sizes, and take no option blocks")
     return HermitianBlocks(q, types, borrows)
-
-
-def _seed(seed: int | np.random.Generator | None, comm: Any) -> int:
-    if seed is None or isinstance(seed, np.random.Generator):
-        drawn = np.random.default_rng(seed).integers(2**63)
-        return int(drawn if comm is None else comm.bcast(drawn))
-    if not 0 <= operator.index(seed) < 2**64:
-        raise ValueError(f"a seed is at least 0 and below 2**64, not {seed}")
-    return operator.index(seed)
 
 
 class Cholesky(Factor):
@@ -85,19 +76,23 @@ class Cholesky(Factor):
     def sample(
         self,
         count: int,
-        seed: int | np.random.Generator | None = 0,
+        seed: _seeds.Seed = _seeds.Default.UNSEEDED,
         mean: ArrayLike | None = None,
     ) -> Array:
         """Draws from N(mean, inv(Q)), into the columns of an (N, count) array.
 
-        With the option `repeatable`, a seed gives the same samples on any machine.
+        The seed is an integer, a NumPy Generator to draw one from, or None for a random one.
+        Without a seed no draw is repeated: the program's first such call takes 0, and all others,
+        also in child processes, a random one. With the option `repeatable`, a seed gives the same
+        samples on any machine.
         """
         with self._lock:
             size = self.shape[0]
             x = np.empty((size, count), self.dtype, order="F")
             centre = vector(mean, size, self.dtype, "mean")
             if x.size:
-                arguments = centre, _seed(seed, self._options.get("comm")), x.shape[1], x, size
+                key = _seeds.resolve(seed, self._options.get("comm"))
+                arguments = centre, key, x.shape[1], x, size
                 self._call("submit_sample_with_mean", *arguments, times=x.shape[1])
         return x
 

@@ -15,6 +15,12 @@ from scipy import sparse
 RELEASES = Path(__file__).parents[3] / "tests/release"
 POSITIONAL = "POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD"
 
+# Defaults that gave wrong results, as (function, argument, released default): the present one.
+CORRECTED_DEFAULTS = {
+    # Every call repeated one draw. The first still gives it, as first_sample.pickle checks.
+    ("starpu_serinv.Cholesky.sample", "seed", "0"): "<unseeded>",
+}
+
 
 def recorded(pattern):
     paths = sorted(RELEASES.glob(f"*/python/{pattern}"))
@@ -58,9 +64,11 @@ def breaks(old, new):
         elif lost := set(before.get("bases", [])) - set(now.get("bases", [])):
             yield f"{name}: no longer a {min(lost)}"
         elif "arguments" in before:
-            yield from (
-                f"{name}: {x}" for x in argument_breaks(before["arguments"], now["arguments"])
-            )
+            promised = [
+                [argument, kind, CORRECTED_DEFAULTS.get((name, argument, default), default)]
+                for argument, kind, default in before["arguments"]
+            ]
+            yield from (f"{name}: {x}" for x in argument_breaks(promised, now["arguments"]))
 
 
 @recorded("interface.json")
