@@ -187,6 +187,7 @@ def cholesky(Q: AnyMatrix, **options: Unpack[Options]) -> Cholesky:
     comm : mpi4py communicator
         Distributes the work. Every rank then makes the same calls with the same arguments.
     progress : bool, or a function of a phase's name and the fraction done
+        The function gets a RuntimeError if it asks the busy factor to compute.
 
     Raises
     ------

@@ -30,7 +30,24 @@ def run_on(
 ) -> Result:
     """Runs work that takes at most so many `times` the plan's. The phases "factor" and "invert"
     report their progress."""
+    for matrix in matrices:
+        matrix.check_idle()
+    try:
+        for matrix in matrices:
+            matrix.is_busy = True
+        return _run_and_report(matrices, work, options, phase, times)
+    finally:
+        for matrix in matrices:
+            matrix.is_busy = False
 
+
+def _run_and_report(
+    matrices: Sequence[Matrix],
+    work: Callable[[], Result],
+    options: Options,
+    phase: str | None,
+    times: float,
+) -> Result:
     def stop() -> None:
         for matrix in matrices:
             matrix.interrupt()
@@ -119,6 +136,7 @@ class Factor:
     def _factored(self) -> Iterator[Matrix]:
         """The matrix, for this thread alone. Only bad arguments are sure to leave it whole."""
         with self._lock:
+            self._matrix.check_idle()
             if not self._matrix.is_open:  # it went when MPI ended
                 self._matrix, self._logdet = Matrix(self._matrix.plan), None
             if self._logdet is None:
@@ -213,6 +231,7 @@ class Factor:
         Otherwise it is planned afresh.
         """
         with self._lock:
+            self._matrix.check_idle()
             source = self._read(matrix)
             fits = self._matrix.is_open and source.fits(self._source)
             target = self._matrix if fits else Matrix(self._plan(source))

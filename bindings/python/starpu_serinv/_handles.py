@@ -57,6 +57,7 @@ class Matrix(Handle):
     def __init__(self, plan: Plan) -> None:
         super().__init__("matrix", get(ctypes.c_void_p, "matrix_create", plan))
         self.plan = plan
+        self.is_busy = False  # while a caller waits for its work
         self._source: object = None
 
     def fill(self, function: str, *arguments: Any, source: object = None) -> None:
@@ -64,6 +65,14 @@ class Matrix(Handle):
         both = self._source = self._source, source
         call(function, self, *arguments)
         self._source = both[1]
+
+    def check_idle(self) -> None:
+        """Other threads wait for the factor's lock, so only the waiting one can get this far."""
+        if self.is_busy:
+            raise RuntimeError(
+                "the factor is still computing, so a progress function or a signal handler "
+                "cannot use it"
+            )
 
     def interrupt(self) -> None:
         _interrupt(self)

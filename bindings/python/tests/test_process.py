@@ -50,6 +50,56 @@ def test_progress_rises_to_one(capsys):
     assert capsys.readouterr().err == "\rfactor 100%\n"
 
 
+@pytest.mark.parametrize("factorize", ["cholesky", "lu"])
+def test_a_progress_function_cannot_use_its_factor(python, factorize):
+    python(f"""
+        import numpy as np, pytest, starpu_serinv as sv
+        from cases import close, laplacian
+
+        q, b, uses = laplacian(4), np.ones(16), []
+        f = sv.{factorize}(q, progress=lambda *_: [use() for use in uses])
+        logdet, other = f.logdet, sv.cholesky(q)
+        computing = [lambda: f.solve(b), f.inverse_diagonal, lambda: f.update(3 * q)]
+        for call, refused in (
+            (lambda: f.update(q), [*computing, lambda: f.logdet]),
+            (f.inverse_diagonal, computing),
+        ):
+            for use in refused:
+                uses[:] = [use]
+                with pytest.raises(RuntimeError, match="progress function"):
+                    call()
+                uses.clear()
+                close(f.logdet, logdet)
+                close(q @ f.solve(b), b)
+        uses[:] = [lambda: close(f.logdet, logdet), lambda: repr(f), lambda: other.solve(b)]
+        close(f.inverse_diagonal(), np.linalg.inv(q.toarray()).diagonal())
+    """)
+
+
+def test_a_refusal_in_mid_flight_leaves_the_work_alone(python):
+    python("""
+        import os, signal, numpy as np, pytest, starpu_serinv as sv
+        from cases import close, laplacian
+
+        def use(*_):
+            with pytest.raises(RuntimeError, match="still computing"):
+                f.logdet
+            refusals.append(True)
+
+        def report(phase, fraction):
+            if f and fraction < 1:
+                use()
+                os.kill(os.getpid(), signal.SIGUSR1)
+
+        signal.signal(signal.SIGUSR1, use)
+        q, f, refusals = laplacian(30, 3), None, []
+        f = sv.cholesky(q, progress=report, order="chain")
+        f.update(2 * q)
+        assert len(refusals) >= 2
+        close(2 * q @ f.solve(np.ones(27000)), np.ones(27000))
+    """)
+
+
 def test_threads_share_a_factor_beside_numpys_blas():
     q = laplacian(12)
     shared, inverse = sv.cholesky(q), np.linalg.inv(q.toarray())
