@@ -38,13 +38,46 @@ def check_real(diagonal: Array) -> None:
         raise ValueError("the diagonal is not real, so the matrix is not Hermitian")
 
 
+def _converts_whole(x: Any) -> bool:
+    if any(hasattr(x, name) for name in ("__array__", "__array_interface__", "__array_struct__")):
+        return True
+    try:
+        memoryview(x)
+    except TypeError:
+        return False
+    return True
+
+
+def _not_convertible(x: Any) -> str:
+    return f"expected a NumPy array or a SciPy sparse one, so convert this {type(x).__name__} first"
+
+
+def check_convertible(x: Any) -> None:
+    """Refuses another library's array that NumPy would read by indexing each element, which can
+    take hours. Call this before any function of NumPy's sees x."""
+    if isinstance(x, list | tuple):
+        if not set(map(type, x)) <= {int, float, complex}:
+            for item in x:
+                check_convertible(item)
+    elif hasattr(x, "shape") and not (_converts_whole(x) or sparse.issparse(x)):
+        raise TypeError(_not_convertible(x))
+
+
+def to_numpy(x: Any) -> Array:
+    check_convertible(x)
+    try:
+        return np.asarray(x)
+    except RuntimeError as error:  # how some sparse arrays and tensors decline
+        raise TypeError(_not_convertible(x)) from error
+
+
 def numbers(x: Any) -> Array:
     """As a dense array."""
     if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
         raise ValueError("an array has masked entries")
     if isinstance(x, str | os.PathLike | np.lib.npyio.NpzFile):
         raise TypeError("expected numbers, not a file; scipy.sparse.load_npz reads a sparse one")
-    array = np.asarray(x.toarray() if sparse.issparse(x) else x)
+    array = to_numpy(x.toarray() if sparse.issparse(x) else x)
     working_type(array.dtype)
     return array
 

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
-from ._arrays import Array, DType, numbers, packed, working_type
+from ._arrays import Array, DType, numbers, packed, to_numpy, working_type
 from ._handles import Handle, Matrix, Plan
 from ._library import AUTO, ROW_MAJOR, TYPES, BlockTable, call
 from ._options import Source, set_blocks
@@ -30,7 +31,8 @@ def _stacks(name: str, part: Part) -> Stacks:
     elif _is_stacked(part):
         stacks = [numbers(part)] if len(part) else []
     else:
-        stacks = [numbers(block)[np.newaxis] for block in part]
+        is_foreign = hasattr(part, "shape") and not sparse.issparse(part)  # and slow to index
+        stacks = [numbers(block)[np.newaxis] for block in (to_numpy(part) if is_foreign else part)]
     if any(stack.ndim < 3 for stack in stacks):
         raise ValueError(f"each block of {name} needs the shape (..., rows, columns)")
     return stacks

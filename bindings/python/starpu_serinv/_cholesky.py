@@ -9,7 +9,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _seeds
-from ._arrays import AnyMatrix, Array, as_matrix, columns, is_complex, numbers, operand, vector
+from ._arrays import (
+    AnyMatrix,
+    Array,
+    as_matrix,
+    check_convertible,
+    columns,
+    is_complex,
+    numbers,
+    operand,
+    vector,
+)
 from ._entries import Entries
 from ._factor import Factor, factor_all, run_on
 from ._handles import Matrix, Plan
@@ -23,6 +33,7 @@ if TYPE_CHECKING:
 
 
 def _holds_blocks(x: Any) -> bool:
+    check_convertible(x)
     return any(np.ndim(item) == 2 for item in x[:1]) if isinstance(x, list) else np.ndim(x) == 3
 
 
@@ -65,9 +76,10 @@ class Cholesky(Factor):
 
         Under constraints, each column minimises x^H Q x / 2 - Re(b^H x) on C x = e.
         """
-        if "constraints" in self._options and not is_complex(self) and np.iscomplexobj(B):
+        b = numbers(B)
+        if "constraints" in self._options and not is_complex(self) and is_complex(b):
             raise TypeError("B is complex, but the matrix and its constraints are real")
-        return self._substitute(B, "submit_solve")
+        return self._substitute(b, "submit_solve")
 
     def solve_factor(self, B: ArrayLike, adjoint: bool = False) -> Array:
         """inv(F) @ B, or inv(F)^H @ B, where Q = F F^H and F is triangular in the plan's order."""

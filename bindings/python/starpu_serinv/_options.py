@@ -10,7 +10,7 @@ from typing import Any, Literal, Protocol, TypedDict, cast
 import numpy as np
 
 from . import _waiting
-from ._arrays import AnyMatrix, DType, as_matrix, operand, vector
+from ._arrays import AnyMatrix, DType, as_matrix, check_convertible, numbers, operand, vector
 from ._handles import Handle, Matrix, Plan, stop_with_mpi
 from ._library import Goal, Option, Order, call, get
 
@@ -60,6 +60,8 @@ def own_options(options: Any, known: Any) -> Options:
     if unknown := options.keys() - known.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {unknown.pop()!r}")
     own = {name: value for name, value in options.items() if value is not None}
+    for value in own.values():
+        check_convertible(value)
     if np.iscomplexobj(own.get("shift", 0)):
         raise TypeError("the shift must be real; add a complex one to the diagonal yourself")
     if "equals" in own and "constraints" not in own:
@@ -71,6 +73,8 @@ def own_options(options: Any, known: Any) -> Options:
         raise TypeError("give C x = e as constraints=C, equals=e")
     elif constraints is not None:
         own["constraints"] = as_matrix(constraints)
+    if "equals" in own:
+        own["equals"] = numbers(own["equals"])
     for name in own.keys() & {"constraints", "equals", "blocks"}:
         own[name] = copy.deepcopy(own[name])
     return cast(Options, own)
