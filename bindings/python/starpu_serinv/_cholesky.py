@@ -68,8 +68,10 @@ class Cholesky(Factor):
             return make_plan(source, self._options, Goal.PATTERN)
         try:
             return make_plan(source, self._options, Goal.BLOCKS)
-        except MemoryError:  # all but selected_inverse can recompute the factor
-            return make_plan(source, self._options, Goal.DIAGONAL)
+        except MemoryError as error:  # all but selected_inverse can recompute the factor
+            plan = make_plan(source, self._options, Goal.DIAGONAL)
+            plan.shortage = str(error)
+            return plan
 
     def solve(self, B: ArrayLike) -> Array:
         """inv(Q) @ B, for a vector or a matrix of columns.
@@ -131,9 +133,11 @@ class Cholesky(Factor):
         """The entries of the inverse where Q has its own, in the form that Q had.
 
         So a sparse triangle gives that triangle, `Blocks` give `Blocks`, and a dense array gives
-        the whole inverse.
+        the whole inverse. If blocks exceed the option `memory`, a MemoryError gives the need.
         """
         with self._lock:
+            if shortage := self._matrix.plan.shortage:
+                raise MemoryError(f"selected_inverse keeps every block, and there is {shortage}")
             inverse = super().selected_inverse()
             if self._is_dense() and "equals" in self._options:  # each solve has the mean in it
                 inverse -= self.solve(np.zeros((self.shape[0], 1)))

@@ -42,6 +42,7 @@ class Plan(Handle):
     def __init__(self, function: str, *arguments: Any) -> None:
         super().__init__("plan", get(ctypes.c_void_p, function, *arguments))
         self.seconds = self.real(PlanInfo.SECONDS)
+        self.shortage: str | None = None  # why it cannot give the inverse's whole blocks
 
     def integer(self, info: PlanInfo) -> int:
         return int(get(ctypes.c_int64, "plan_get_int", self, info))

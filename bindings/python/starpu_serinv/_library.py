@@ -190,8 +190,14 @@ def _declare(name: str) -> Any:
     return function
 
 
+def _message() -> str:
+    """The library's, without the names that only a C program can use."""
+    message = re.sub(r" \(SERINV_\w+\)", "", library.serinv_error_message().decode())
+    return message.replace("serinv_finalize", "MPI.Finalize")
+
+
 def _failure(status: int) -> Exception:
-    message, row = library.serinv_error_message().decode(), library.serinv_error_row()
+    message, row = _message(), library.serinv_error_row()
     if status in (Error.NOT_POSITIVE, Error.SINGULAR):
         message += f" (row index {row})" if row >= 0 else ""
         if status == Error.NOT_POSITIVE and "singular" in message and "constraints" not in message:

@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -213,16 +214,22 @@ def test_failures_name_the_row_and_leave_the_factor_usable():
     ],
 )
 def test_bad_input(error, call):
-    with pytest.raises(error):
+    with pytest.raises(error) as failure:
         call(laplacian(2))
+    assert "SERINV_" not in str(failure.value)
 
 
 def test_blocks_under_a_cap_give_all_but_the_whole_inverse():
     blocks = sv.Blocks(np.tile(3 * np.eye(128), (120, 1, 1)), np.tile(np.eye(128), (119, 1, 1)))
     f = sv.cholesky(blocks, memory="24M")
     close(f.inverse_diagonal()[128 * 60], 5**-0.5)
-    with pytest.raises(RuntimeError):
-        f.selected_inverse()
+    close(f.logdet_derivative(blocks), 120 * 128)
+    for factor in f, *f.factor_many([blocks]):
+        with pytest.raises(MemoryError, match=r"25165824 bytes are allowed") as failure:
+            factor.selected_inverse()
+    assert "not factored" not in repr(f)
+    need = int(re.search(r"needs at least (\d+) bytes", str(failure.value))[1])
+    close(sv.cholesky(blocks, memory=need).selected_inverse().diagonal[60], 5**-0.5 * np.eye(128))
 
 
 def test_each_block_may_have_either_triangle():
@@ -239,5 +246,6 @@ def test_corrupt_indices_are_refused():
     for zero in False, True:
         q = laplacian(3)
         q.indptr[7], q.data[1] = 10**9, zero
-        with pytest.raises(ValueError):
+        with pytest.raises(ValueError) as failure:
             sv.cholesky(q)
+        assert "SERINV_" not in str(failure.value)

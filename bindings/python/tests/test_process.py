@@ -188,6 +188,8 @@ def test_a_communicator_distributes_the_work(python, mpirun):
         alone = sv.cholesky(q)
         MPI.Finalize()
         close(alone.inverse_diagonal(), inverse.diagonal())
+        with pytest.raises(RuntimeError, match="after MPI.Finalize"):
+            f.inverse_diagonal()
         """,
         mpirun(2),
     )
