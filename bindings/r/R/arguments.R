@@ -2,6 +2,15 @@
 
 refuse <- function(...) stop(..., call. = FALSE)
 
+# An argument may mean something to another package's method, so none is disregarded.
+check_unused <- function(dots, harmless = character()) {
+  given <- if (is.null(names(dots))) character(length(dots)) else names(dots)
+  for (name in setdiff(given, harmless)) {
+    refuse(if (nzchar(name)) paste("the argument", name) else "a further unnamed argument",
+           " is not supported for a factor from serinv()")
+  }
+}
+
 check_finite <- function(values, name) {
   if (!all(is.finite(values))) refuse(name, " has NA, NaN or infinite values")
 }
@@ -40,7 +49,9 @@ as_rows <- function(x, size, name) {
 # A single number stands for so many of it.
 as_values <- function(x, size, name) {
   if (is(x, "Matrix")) x <- as.matrix(x)
-  if (!is.numeric(x) || !length(x) %in% c(1, size)) refuse(name, " must be ", size, " numbers")
+  if (!is.numeric(x) || !length(x) %in% c(1, size)) {
+    refuse(name, " must be ", size, ngettext(size, " number", " numbers"))
+  }
   check_finite(x, name)
   rep_len(as.double(x), size)
 }
@@ -50,6 +61,13 @@ as_whole <- function(x, name, least, most) {
     refuse(name, " must be a whole number from ", least, " to ", most)
   }
   as.double(x)
+}
+
+as_flag <- function(x, name) {
+  if (!(is.logical(x) || is.numeric(x)) || length(x) != 1 || is.na(x)) {
+    refuse(name, " must be TRUE or FALSE")
+  }
+  as.logical(x)
 }
 
 as_constraints <- function(constr, size) {

@@ -44,12 +44,19 @@ unknowns <- function(f) {
 
 serinv <- function(Q, constr = NULL, repeatable = FALSE) {
   q <- as_precision(Q)
-  factorize(q, as_constraints(constr, nrow(q)), isTRUE(repeatable))
+  repeatable <- !is.null(repeatable) && as_flag(repeatable, "repeatable")
+  factorize(q, as_constraints(constr, nrow(q)), repeatable)
 }
 
-update.serinv <- function(object, Q, ...) {
-  chkDots(...)
-  q <- as_precision(Q)
+add_to_diagonal <- function(q, shift) {
+  if (shift == 0) return(q)
+  Matrix::diag(q) <- Matrix::diag(q) + shift
+  as_precision(q)
+}
+
+update.serinv <- function(object, Q, mult = 0, ...) {
+  check_unused(list(...))
+  q <- add_to_diagonal(as_precision(Q), as_values(mult, 1, "mult"))
   if (identical(q@p, object$q@p) && identical(q@i, object$q@i)) {
     return(factorize(q, object$constr, object$repeatable, object$plan))
   }
@@ -58,41 +65,29 @@ update.serinv <- function(object, Q, ...) {
 
 dim.serinv <- function(x) dim(x$q)
 
-print.serinv <- function(x, ...) {
+print.serinv <- function(x, digits = NULL, ...) {
+  # R itself passes these on from print() of a list, and from show().
+  check_unused(list(...), c(names(formals(print.default)), "useS4"))
   constraints <- if (x$constraints > 0) paste0(", constraints ", x$constraints)
   cat("Cholesky factor of a ", nrow(x), " x ", ncol(x), " matrix", constraints, ": order ", x$order,
-      ", ", ceiling(x$bytes / 1e6), " MB, log det ", format(x$logdet), "\n", sep = "")
+      ", ", ceiling(x$bytes / 1e6), " MB, log det ", format(x$logdet, digits = digits), "\n",
+      sep = "")
   invisible(x)
 }
 
-determinant.serinv <- function(x, logarithm = TRUE, ...) {
-  logdet <- .Call(c_logdet, x$handle, x$q)
+determinant.serinv <- function(x, logarithm = TRUE, sqrt = FALSE, ...) {
+  check_unused(list(...))
+  logarithm <- as_flag(logarithm, "logarithm")
+  logdet <- .Call(c_logdet, x$handle, x$q) / if (as_flag(sqrt, "sqrt")) 2 else 1
   modulus <- structure(if (logarithm) logdet else exp(logdet), logarithm = logarithm)
   structure(list(modulus = modulus, sign = 1L), class = "det")
 }
 
-solve.serinv <- function(a, b, ...) {
-  chkDots(...)
-  if (missing(b)) {
-    inverse <- solve(a, diag(nrow(a))) - solve(a, numeric(nrow(a)))
-    colnames(inverse) <- unknowns(a)
-    return(inverse)
-  }
-  is_vector <- length(dim(b)) < 2
-  if (is_vector && is.atomic(b) && !is.null(b)) b <- matrix(b)
-  check_matrix(b, "b")
-  x <- as.matrix(b)
-  if (nrow(x) != nrow(a)) refuse("b has ", nrow(x), " rows, but Q has ", nrow(a))
-  check_finite(x, "b")
-  storage.mode(x) <- "double"
-  x <- .Call(c_solve, a$handle, a$q, x)
-  rownames(x) <- unknowns(a)
-  if (is_vector) x[, 1] else x
-}
+random_seed <- function() sum(floor(runif(2) * 2^26) * c(1, 2^26))
 
 simulate.serinv <- function(object, nsim = 1, seed = NULL, mean = 0, ...) {
-  chkDots(...)
-  if (is.null(seed)) seed <- sum(floor(runif(2) * 2^26) * c(1, 2^26))
+  check_unused(list(...))
+  if (is.null(seed)) seed <- random_seed()
   x <- .Call(
     c_sample, object$handle, object$q, as_whole(nsim, "nsim", 0, .Machine$integer.max),
     as_whole(seed, "seed", -2^53, 2^53), as_values(mean, nrow(object), "mean")

@@ -5,6 +5,7 @@
 \alias{solve.serinv}
 \alias{update.serinv}
 \alias{simulate.serinv}
+\alias{print.serinv}
 \title{Factor a Sparse Precision Matrix}
 \description{
   Computes the Cholesky factor of a symmetric positive-definite matrix, on all cores and in an
@@ -14,10 +15,11 @@
 \usage{
 serinv(Q, constr = NULL, repeatable = FALSE)
 
-\method{determinant}{serinv}(x, logarithm = TRUE, \dots)
-\method{solve}{serinv}(a, b, \dots)
-\method{update}{serinv}(object, Q, \dots)
+\method{determinant}{serinv}(x, logarithm = TRUE, sqrt = FALSE, \dots)
+\method{solve}{serinv}(a, b, system = "A", sparse = FALSE, \dots)
+\method{update}{serinv}(object, Q, mult = 0, \dots)
 \method{simulate}{serinv}(object, nsim = 1, seed = NULL, mean = 0, \dots)
+\method{print}{serinv}(x, digits = NULL, \dots)
 }
 \arguments{
   \item{Q}{a matrix of any class from \pkg{Matrix}, or a base matrix, with either triangle or both.}
@@ -26,12 +28,21 @@ serinv(Q, constr = NULL, repeatable = FALSE)
   \item{repeatable}{whether a seed gives the same samples on any machine. That may be slower.}
   \item{x, a, object}{a factor.}
   \item{logarithm}{whether to return the logarithm of the determinant.}
+  \item{sqrt}{whether to give the determinant of \eqn{L}, which is the square root of that of
+    \code{Q}.}
   \item{b}{a vector or a matrix. If it is missing, the result is the whole inverse.}
+  \item{system}{with \eqn{Q = LL'}: \code{"A"} or \code{"LDLt"} solves \eqn{Qx = b}, \code{"L"} or
+    \code{"LD"} solves \eqn{Lx = b}, and \code{"Lt"} or \code{"DLt"} solves \eqn{L'x = b}.
+    \code{"D"}, \code{"P"} and \code{"Pt"} return \code{b}. Under constraints there is only \code{"A"}.}
+  \item{sparse}{whether to return a sparse matrix.}
+  \item{mult}{a number that is added to the diagonal of \code{Q}.}
   \item{nsim}{the number of samples.}
   \item{seed}{a whole number. \code{NULL} draws one from R's generator, and so follows
     \code{\link{set.seed}}.}
   \item{mean}{the mean before any constraints.}
-  \item{\dots}{not used.}
+  \item{digits}{the significant digits of the log-determinant.}
+  \item{\dots}{any further argument is an error. \code{print} also accepts those of
+    \code{\link{print.default}}.}
 }
 \details{
   Under constraints, with \eqn{Z} an orthonormal basis of the null space of \eqn{A}, the covariance
@@ -44,10 +55,22 @@ serinv(Q, constr = NULL, repeatable = FALSE)
   being saved or returned from another process. After an interrupt, the next call factors again.
   The environment variable \env{STARPU_NCPU} limits the cores.
 }
+\section{Coming from Matrix}{
+  The methods follow those for \code{Matrix::Cholesky(Q, LDL = FALSE)}, with these differences.
+  \itemize{
+    \item \eqn{L} includes the permutation. It is triangular in the order of elimination, and its rows
+      and columns are numbered like those of \code{Q}. So code that applies \code{"P"} and \code{"Pt"}
+      works, and so does code that leaves them out. \eqn{L} may differ between machines unless
+      \code{repeatable} is set.
+    \item \code{sqrt} is \code{FALSE} by default, and a solve is dense by default whatever \code{b} is.
+    \item \code{update} takes the precision matrix itself, in any class. It has no argument
+      \code{parent}, and never forms \code{tcrossprod(Q)}.
+  }
+}
 \value{
   \code{serinv} and \code{update} return a new factor. \code{update} keeps the constraints, and saves
-  the analysis if the pattern is the same. \code{determinant} gives that of \code{Q} itself, not of
-  its triangular factor. \code{simulate} returns a matrix with a sample in each column.
+  the analysis if the pattern is the same. \code{determinant} gives that of \code{Q} itself,
+  unless \code{sqrt} is set. \code{simulate} returns a matrix with a sample in each column.
 }
 \references{
   Maillou, V., Gaedke-Merzhaeuser, L., Ziogas, A. N., Schenk, O. and Luisier, M. (2025). Serinv: A

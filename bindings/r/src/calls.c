@@ -143,6 +143,7 @@ struct question {
     serinv_status (*ask)(serinv_matrix *matrix, const struct question *question);
     double *answer;
     int64_t count; /* of columns, or of rows of `m` */
+    serinv_half half;
     uint64_t seed;
     const double *mean;
     serinv_operand m, q;
@@ -195,6 +196,18 @@ static serinv_status get_solves(serinv_matrix *matrix, const struct question *x)
 static SEXP solve(SEXP pointer, SEXP q, SEXP b)
 {
     return ask(pointer, q, Rf_duplicate(b), (struct question){get_solves, .count = Rf_ncols(b)});
+}
+
+static serinv_status get_half_solves(serinv_matrix *matrix, const struct question *x)
+{
+    return serinv_submit_half_solve(matrix, x->half, x->count, x->answer, x->q.height);
+}
+
+static SEXP half_solve(SEXP pointer, SEXP q, SEXP b, SEXP is_transposed)
+{
+    const serinv_half half = Rf_asLogical(is_transposed) ? SERINV_BACKWARD : SERINV_FORWARD;
+    return ask(pointer, q, Rf_duplicate(b),
+               (struct question){get_half_solves, .count = Rf_ncols(b), .half = half});
 }
 
 static serinv_status get_samples(serinv_matrix *matrix, const struct question *x)
@@ -257,9 +270,9 @@ void R_init_starpuserinv(DllInfo *dll);
 void R_init_starpuserinv(DllInfo *dll)
 {
     static const R_CallMethodDef routines[] = {
-        ROUTINE(plan, 4),    ROUTINE(describe, 1),  ROUTINE(create, 1), ROUTINE(release, 1),
-        ROUTINE(logdet, 2),  ROUTINE(solve, 3),     ROUTINE(sample, 5), ROUTINE(diagonal, 2),
-        ROUTINE(entries, 2), ROUTINE(variances, 3), {NULL, NULL, 0}};
+        ROUTINE(plan, 4),    ROUTINE(describe, 1),  ROUTINE(create, 1),     ROUTINE(release, 1),
+        ROUTINE(logdet, 2),  ROUTINE(solve, 3),     ROUTINE(sample, 5),     ROUTINE(diagonal, 2),
+        ROUTINE(entries, 2), ROUTINE(variances, 3), ROUTINE(half_solve, 4), {NULL, NULL, 0}};
     R_registerRoutines(dll, NULL, routines, NULL, NULL);
     R_useDynamicSymbols(dll, FALSE);
 }
