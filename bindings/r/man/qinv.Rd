@@ -18,7 +18,16 @@ qsample(n = 1L, Q, b = NULL, mu = NULL, constr = NULL, seed = 0L)
   \item{B}{a vector or a matrix.}
   \item{n}{the number of samples.}
   \item{b, mu}{the log density is \eqn{-(x - \mu)'Q(x - \mu)/2 + b'x}, up to a constant.}
-  \item{seed}{a whole number. With 0, the samples follow \code{\link{set.seed}}.}
+  \item{seed}{a whole number. With 0, the samples follow \code{\link{set.seed}}. A negative one
+    continues the stream of the previous call, or acts as 0 if there was none.}
+}
+\details{
+  R-INLA's other arguments are errors. That includes \code{sample}, which \code{inla.qsample} has in
+  the fifth place. Here that place is \code{constr}'s, so give \code{constr} and \code{seed} by name.
+
+  A continued stream never repeats a sample, and follows from its first seed and the calls since. It
+  gives the samples that one larger call would, if the earlier ones are at most 16 or hold at most
+  \eqn{2^{18}}{2^18} numbers.
 }
 \value{
   \code{qinv} gives the inverse where \code{Q} has entries, as \code{\link{selinv}} does. \code{qsolve}

@@ -63,3 +63,43 @@ test_that("no argument is disregarded", {
   expect_output(print(list(f), quote = FALSE), "4 x 4")
   expect_output(methods::show(f), "4 x 4")
 })
+
+test_that("a negative seed continues qsample's stream", {
+  q <- lattice(3)
+  for (constr in list(NULL, list(A = rep(1, 9), e = 2))) {
+    draw <- function(n, seed) qsample(n, q, 1:9, 9:1, constr = constr, seed = seed)
+    expect_close(cbind(draw(1, 123), draw(2, -1), draw(0, -1), draw(40, -7)), draw(43, 123))
+  }
+  expect_close(qsample(2, q, seed = 123), simulate(serinv(q, repeatable = TRUE), 2, seed = 123))
+  set.seed(1)
+  whole <- qsample(3, q)
+  set.seed(1)
+  expect_close(cbind(qsample(1, q), qsample(2, q, seed = -1)), whole)
+  rm(list = ls(stream), envir = stream)
+  set.seed(1)
+  expect_close(qsample(3, q, seed = -1), whole)
+})
+
+test_that("a long stream is repeatable, and repeats no sample", {
+  q <- Diagonal(20000)
+  run <- function() sapply(c(5, -1, -1, -1, -1), function(seed) qsample(9, q, seed = seed)[1, ])
+  x <- run()
+  expect_lte(stream$drawn, 18)
+  expect_close(run(), x)
+  expect_equal(anyDuplicated(c(x, qsample(9, q, seed = 6)[1, ])), 0)
+})
+
+test_that("R-INLA's other arguments are errors", {
+  q <- lattice(2)
+  x <- matrix(1, 4, 2)
+  constr <- list(A = rep(1, 4), e = 3)
+  expect_close(colSums(qsample(2, q, NULL, NULL, constr, 1)), c(3, 3))
+  expect_error(qsample(2, q, NULL, NULL, x), "R-INLA's argument sample")
+  expect_error(qsample(2, q, NULL, NULL, x, constr = constr), "R-INLA's argument sample")
+  expect_error(qsample(2, q, NULL, NULL, NULL, constr), "R-INLA's argument sample")
+  for (name in c("sample", "reordering", "logdens", "compute.mean", "num.threads", "selection")) {
+    expect_error(do.call(qsample, structure(list(1, q, x), names = c("n", "Q", name))), name)
+  }
+  expect_error(qsolve(q, x, method = "forward"), "method")
+  expect_error(qinv(q, NULL, "identity"), "identity")
+})
