@@ -10,6 +10,9 @@
  * same order, and get the same status and message. Ranks outside the communicator make none, not
  * even serinv_finalize. In a forked child, these calls give SERINV_ERROR_STATE.
  *
+ * Values that all ranks pass must be the same but for rounding, or the call gives
+ * SERINV_ERROR_ARGUMENT. In arrays of blocks, a rank may leave the others' tiles null, zero or NaN.
+ *
  * StarPU-MPI aborts the process when MPI reports a failure, or when it has no memory for a message
  * that arrives before its receive.
  */

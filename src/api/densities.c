@@ -62,6 +62,18 @@ static serinv_status check_points(const serinv_matrix *matrix, const struct vect
     return status ? status : sv_check_finite(plan, points, "x");
 }
 
+static serinv_status compare_ranks(serinv_matrix *matrix, const struct vectors *points)
+{
+    struct channel *channel = &matrix->channel;
+    const serinv_type type = matrix->contents.plan->type;
+    const int64_t size = matrix->contents.plan->structure.size;
+    serinv_status status =
+        sv_require_same(channel, &(double){points->count}, 1, "numbers of vectors");
+    if (status || (status = sv_require_same_vector(channel, type, size, points->mean, "the mean")))
+        return status;
+    return sv_require_same_vectors(channel, type, size, points->count, points->data, "x");
+}
+
 serinv_status serinv_get_log_densities(serinv_matrix *matrix, const void *mean, int64_t count,
                                        const void *x, int64_t ld, double *densities)
 {
@@ -71,7 +83,7 @@ serinv_status serinv_get_log_densities(serinv_matrix *matrix, const void *mean, 
     if (status || (status = sv_await(matrix, densities, STATE_FACTORED, SERINV_GOAL_LOGDET)) ||
         (status = serinv_get_logdet(matrix, &logdet)) ||
         (status = sv_agree(&matrix->channel, check_points(matrix, &points))) ||
-        (status = sv_require_same(&matrix->channel, &(double){count}, 1, "numbers of vectors")) ||
+        (status = compare_ranks(matrix, &points)) ||
         (status = find_energies(matrix, &points, densities)))
         return status;
     const struct plan *plan = matrix->contents.plan;

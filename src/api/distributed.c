@@ -59,7 +59,9 @@ static serinv_status ppobtaf(MPI_Comm comm, struct slice x, const serinv_options
              : !slices ? FAIL_MEMORY()
                        : sv_check_arrays(x.layout, x.n, x.b, x.a, &x.arrays, false);
     if (!(status = sv_agree(channel, status)) &&
-        !(status = plan_slices(&x, options, slices, channel, &plan)))
+        !(status = plan_slices(&x, options, slices, channel, &plan)) &&
+        !(status = sv_require_same_tip(channel, x.type, x.a,
+                                       (struct rectangle){x.arrays.tip, x.a, x.arrays.row_major})))
         status = serinv_matrix_create(plan, factor);
     sv_free(slices);
     serinv_plan_destroy(plan);
@@ -128,6 +130,10 @@ static serinv_status ppobtas(serinv_matrix *factor, serinv_type type, int64_t nr
         status = FAIL_MEMORY();
     if (!(status = sv_agree(channel, status)))
         status = sv_require_same(channel, &(double){nrhs}, 1, "numbers of vectors");
+    if (!status && nrhs > 0 && s->a > 0)
+        status =
+            sv_require_same_vectors(channel, type, s->a, nrhs, rectangle_at(type, own, rows, 0),
+                                    "the arrow's rows of the right-hand side");
     if (!status && nrhs > 0) {
         const struct rectangle body = rectangle_at(type, whole, slice[0] * s->b, 0),
                                arrow = rectangle_at(type, whole, s->size - s->a, 0);

@@ -170,6 +170,21 @@ void sv_explain_bad_pivot(struct contents *contents);
 /* results.c: waits, and requires a place for the result and a state from `first` on. */
 serinv_status sv_await(serinv_matrix *matrix, const void *out, enum state first, serinv_goal goal);
 
+/* same_values.c: collective, once the ranks have agreed on the sizes. A null vector is zero. */
+serinv_status sv_require_same_vectors(struct channel *channel, serinv_type type, int64_t rows,
+                                      int64_t count, struct rectangle x, const char *name);
+serinv_status sv_require_same_vector(struct channel *channel, serinv_type type, int64_t rows,
+                                     const void *x, const char *name);
+serinv_status sv_require_same_tip(struct channel *channel, serinv_type type, int64_t a,
+                                  struct rectangle tip);
+serinv_status sv_require_same_entries(serinv_matrix *matrix, const void *values);
+serinv_status sv_require_same_operand(struct channel *channel, const struct row_list *list,
+                                      const char *name);
+
+/* same_values.c: the same, for a Hermitian matrix's arrays or else a general one's blocks. */
+serinv_status sv_require_same_blocks(serinv_matrix *matrix, const struct block_arrays *arrays,
+                                     const serinv_blocks *general);
+
 /* array_checks.c */
 serinv_status sv_check_blocks(const serinv_blocks *blocks);
 serinv_status sv_check_arrays(serinv_layout layout, int64_t n, int64_t b, int64_t a,

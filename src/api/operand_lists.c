@@ -81,13 +81,14 @@ static serinv_status list_rows(const serinv_plan *plan, const serinv_operand *x,
 }
 
 /* Ranks with different patterns would wait for each other forever. */
-static uint32_t checksum_of(const struct row_list *list)
+static serinv_status require_same_pattern(struct channel *channel, const struct row_list *list)
 {
     uint32_t checksum = 0;
+    int64_t terms = 0;
     for (int64_t row = 0; row < list->count; row++)
-        for (struct term x = before_terms(list, row); next_term(&x);)
+        for (struct term x = before_terms(list, row); next_term(&x); terms++)
             checksum = checksum_with(checksum_with(checksum, row), x.unknown);
-    return checksum;
+    return sv_require_same(channel, (double[]){list->count, terms, checksum}, 3, "operands");
 }
 
 serinv_status sv_read_operand(const serinv_plan *plan, struct channel *channel,
@@ -95,8 +96,8 @@ serinv_status sv_read_operand(const serinv_plan *plan, struct channel *channel,
                               struct row_list *list)
 {
     *list = (struct row_list){0};
-    const serinv_status status = sv_agree(channel, list_rows(plan, operand, name, list));
-    if (status || channel->ranks == 1)
+    serinv_status status = sv_agree(channel, list_rows(plan, operand, name, list));
+    if (status || channel->ranks == 1 || (status = require_same_pattern(channel, list)))
         return status;
-    return sv_require_same(channel, (double[]){list->count, checksum_of(list)}, 2, "operands");
+    return sv_require_same_operand(channel, list, name);
 }

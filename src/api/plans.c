@@ -78,8 +78,10 @@ serinv_status sv_make_plan(const struct plan_request *request, serinv_plan **mad
         status = FAIL_MEMORY();
     if (!(status = sv_agree(channel, status)) && !(status = check_same_request(request, channel)))
         status = sv_design(&brief, &plan->design);
-    if (!status && request->options.constraints.height != 0)
-        status = sv_constrain_plan(plan, &request->options);
+    const int64_t constraints = request->options.constraints.height;
+    if (!status && constraints != 0 && !(status = sv_constrain_plan(plan, &request->options)))
+        status = sv_require_same_vector(channel, request->type, constraints,
+                                        request->options.equals, "the constraints' e");
     if (status || !made)
         serinv_plan_destroy(plan);
     else

@@ -60,6 +60,21 @@ static serinv_status check_values(const struct plan *plan, enum passage passage,
                : sv_check_finite(plan, vectors, "the right-hand side");
 }
 
+static serinv_status compare_ranks(serinv_matrix *matrix, enum passage passage,
+                                   const struct vectors *vectors)
+{
+    const serinv_type type = matrix->contents.plan->type;
+    const int64_t size = matrix->contents.plan->structure.size;
+    serinv_status status = SERINV_OK;
+    if (passage == PASSAGE_DRAW || passage == PASSAGE_BACKWARD)
+        status = sv_require_same_vector(&matrix->channel, type, size, vectors->mean, "the mean");
+    if (status || passage == PASSAGE_DRAW)
+        return status;
+    return sv_require_same_vectors(&matrix->channel, type, size, vectors->count, vectors->data,
+                                   passage == PASSAGE_BACKWARD ? "the right-hand side or noise"
+                                                               : "the right-hand side");
+}
+
 /* `status` is this rank's verdict on the arguments. */
 static serinv_status submit_vectors(serinv_matrix *matrix, enum passage passage,
                                     struct vectors vectors, serinv_status status)
@@ -82,6 +97,8 @@ static serinv_status submit_vectors(serinv_matrix *matrix, enum passage passage,
         return status;
     status = sv_agree(&matrix->channel, check_values(plan, passage, &vectors));
     if (status && is_constrained(matrix))
+        return status;
+    if (!status && (status = compare_ranks(matrix, passage, &vectors)))
         return status;
     matrix->owes_vectors = true;
     sv_begin_submission(matrix, PHASE_SOLVE);

@@ -12,6 +12,7 @@
 #include "../starvation.h"
 #include "../sweeps.h"
 #include "base/memory.h"
+#include "disagreement.h"
 #include "starpu_serinv_mpi.h"
 
 static MPI_Comm comm;
@@ -29,8 +30,7 @@ static void distribute(serinv_options *options)
     expect_ok(serinv_options_set_communicator(options, comm));
 }
 
-/* Every rank has rank 0's status and, after a failure, its message and row. */
-static void expect_agreement(serinv_status status)
+void expect_agreement(serinv_status status)
 {
     char own[512] = "no failure", first[sizeof own];
     if (status != SERINV_OK)
@@ -336,6 +336,13 @@ int main(int argc, char **argv)
         sweep_test(try_singular_general_block, base + 29000, 4),
         sweep_test(try_failed_allocation_in_general, base + 30000, 1),
         sweep_test(try_interruption, base + 31000, 4),
+        sweep_test(try_different_matrices, base + 32000, 24),
+        sweep_test(try_different_general_blocks, base + 33000, 8),
+        sweep_test(try_tiles_left_out, base + 34000, 8),
+        cmocka_unit_test(different_vectors_are_refused),
+        cmocka_unit_test(different_operands_are_refused),
+        cmocka_unit_test(different_arrows_of_slices_are_refused),
+        cmocka_unit_test(a_large_value_hides_no_difference),
         cmocka_unit_test(a_bad_argument_on_one_rank_fails_all),
         cmocka_unit_test(ranks_that_ask_for_different_things_are_refused),
     };
