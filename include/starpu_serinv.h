@@ -511,7 +511,7 @@ SERINV_API serinv_status serinv_submit_factor(serinv_matrix *matrix);
  * Overwrites the column-major size x nrhs `rhs` with A^-1 rhs. Leave it alone until the wait.
  * Solves and samples work on a copy of up to 512 columns, beyond SERINV_OPTION_MEMORY. A NaN or
  * infinity leaves `rhs` unsolved and fails the next wait, once; the factor and other solves are
- * good.
+ * good. A result that overflows fails the wait in the same way, with SERINV_ERROR_VALUE.
  */
 SERINV_API serinv_status serinv_submit_solve(serinv_matrix *matrix, int64_t nrhs, void *rhs,
                                              int64_t ld);

@@ -153,6 +153,89 @@ static void a_nan_fails_only_its_own_solve(void **state)
     end_trial(trial);
 }
 
+#define expect_overflow(call)                                                                      \
+    do {                                                                                           \
+        expect_refusal(call, SERINV_ERROR_VALUE);                                                  \
+        expect(strstr(serinv_error_message(), "overflows"), "%s", serinv_error_message());         \
+    } while (0)
+
+/* 1e-20 I of order 2, in single precision. */
+static serinv_matrix *factor_tiny(const serinv_options *options)
+{
+    const int64_t places[] = {0, 1};
+    serinv_plan *plan;
+    serinv_matrix *matrix;
+    expect_ok(
+        serinv_plan_sparse(SERINV_FLOAT, 2, 1, 0, SERINV_COO, 2, places, places, options, &plan));
+    expect_ok(serinv_matrix_create(plan, &matrix));
+    serinv_plan_destroy(plan);
+    expect_ok(serinv_fill_values(matrix, (float[]){1e-20F, 1e-20F}));
+    expect_ok(serinv_submit_factor(matrix));
+    return matrix;
+}
+
+static serinv_status wait_after(serinv_status status, serinv_matrix *matrix)
+{
+    return status ? status : serinv_wait(matrix);
+}
+
+/* It solves for (1, -1), which sums to zero. */
+static void expect_usable_and_destroy(serinv_matrix *matrix)
+{
+    float x[] = {1, -1};
+    expect_ok(wait_after(serinv_submit_solve(matrix, 1, x, 2), matrix));
+    assert_true(fabs(x[0] / 1e20 - 1) < 1e-5 && fabs(x[1] / 1e20 + 1) < 1e-5);
+    serinv_matrix_destroy(matrix);
+}
+
+static void an_overflow_fails_only_its_own_solve(void **state)
+{
+    (void)state;
+    serinv_matrix *m = factor_tiny(NULL);
+    expect_overflow(wait_after(serinv_submit_solve(m, 2, (float[]){1, 1, 1, 1e30F}, 2), m));
+    for (serinv_half half = SERINV_FORWARD; half <= SERINV_BACKWARD; half++)
+        expect_overflow(
+            wait_after(serinv_submit_half_solve(m, half, 1, (float[]){1e30F, 1}, 2), m));
+    /* Only the sum with the mean overflows. */
+    expect_overflow(wait_after(
+        serinv_submit_sample_from_noise(m, (float[]){3e38F, 0}, 1, (float[]){1e28F, 0}, 2), m));
+
+    /* A fill does not hide it. */
+    float x[] = {1e30F, 1};
+    expect_ok(serinv_submit_solve(m, 1, x, 2));
+    expect_overflow(serinv_fill_values(m, (float[]){1, 1}));
+    expect_usable_and_destroy(m);
+
+    serinv_options *options;
+    const serinv_operand sum = {1, SERINV_DENSE, .values = (float[]){1, 1}};
+    expect_ok(serinv_options_create(&options));
+    expect_ok(serinv_options_set_constraints(options, &sum, NULL));
+    m = factor_tiny(options);
+    expect_overflow(serinv_submit_solve(m, 1, (float[]){1e30F, -1e30F}, 2));
+    expect_overflow(serinv_submit_sample_from_noise(m, NULL, 1, (float[]){1e30F, -1e30F}, 2));
+    expect_usable_and_destroy(m);
+
+    expect_ok(serinv_options_set_constraints(options, NULL, NULL));
+    expect_ok(serinv_options_set_int(options, SERINV_OPTION_GENERAL, 1));
+    m = factor_tiny(options);
+    expect_overflow(wait_after(serinv_submit_solve(m, 1, (float[]){1e30F, 1}, 2), m));
+    expect_overflow(wait_after(serinv_submit_adjoint_solve(m, 1, (float[]){1e30F, 1}, 2), m));
+    expect_usable_and_destroy(m);
+    serinv_options_destroy(options);
+}
+
+static void an_overflow_fails_the_lapack_like_solves(void **state)
+{
+    (void)state;
+    const double factor = 1e-100;
+    const serinv_blocks factors = {SERINV_ROW_MAJOR, .diagonal = &(double){1e100}};
+    expect_overflow(serinv_dpobtas(SERINV_ROW_MAJOR, 1, 1, 0, &factor, NULL, NULL, NULL, 2,
+                                   (double[]){1, 1e200}, 2));
+    expect_overflow(serinv_dpobtas_half(SERINV_COL_MAJOR, SERINV_FORWARD, 1, 1, 0, &factor, NULL,
+                                        NULL, NULL, 1, &(double){1e300}, 1));
+    expect_overflow(serinv_gebtas(SERINV_DOUBLE, 1, 1, 0, &factors, 0, 1, &(double){1e300}, 1));
+}
+
 static void a_pivot_near_underflow_is_refused(void **state)
 {
     (void)state;
@@ -200,6 +283,8 @@ int main(int argc, char **argv)
         cmocka_unit_test(a_nan_in_the_tip_is_blamed_in_every_order),
         cmocka_unit_test(a_refill_does_not_hide_a_failed_solve),
         cmocka_unit_test(a_nan_fails_only_its_own_solve),
+        cmocka_unit_test(an_overflow_fails_only_its_own_solve),
+        cmocka_unit_test(an_overflow_fails_the_lapack_like_solves),
         cmocka_unit_test(a_pivot_near_underflow_is_refused),
         cmocka_unit_test(triangles_that_disagree_are_found),
         cmocka_unit_test(a_failing_callback_is_reported),

@@ -278,6 +278,20 @@ static void what_needs_the_factor_says_so(void **state)
     free_dense();
 }
 
+static void a_density_that_overflows_is_refused(void **state)
+{
+    (void)state;
+    struct hand h = {walk(4, 1), .c = zeros(0, 4)};
+    *at(h.a, 0, 0) += 1;
+    double density;
+    expect_ok(factor_by_hand(&h));
+    expect_status(serinv_get_log_densities(h.matrix, NULL, 1, (double[]){1e200, 3e200, 1e200, 0}, 4,
+                                           &density),
+                  SERINV_ERROR_VALUE);
+    let_go(&h);
+    free_dense();
+}
+
 static void bad_operands_are_refused(void **state)
 {
     (void)state;
@@ -358,6 +372,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(drawn_samples_have_their_moments),
         cmocka_unit_test(a_contrast_does_not_cancel),
         cmocka_unit_test(what_needs_the_factor_says_so),
+        cmocka_unit_test(a_density_that_overflows_is_refused),
         cmocka_unit_test(bad_operands_are_refused),
     };
     return run_suite(tests, argc, argv);

@@ -1,4 +1,6 @@
 /* log p(x) = (log det A - n log 2 pi - energy) / 2; if complex, log det A - n log pi - energy. */
+#include <inttypes.h>
+
 #include "api/handles.h"
 #include "base/memory.h"
 #include "statistics/energy.h"
@@ -88,6 +90,10 @@ serinv_status serinv_get_log_densities(serinv_matrix *matrix, const void *mean, 
         return status;
     const struct plan *plan = matrix->contents.plan;
     const double dimension = plan->structure.size - matrix->plan->constraints.count;
+    for (int64_t j = 0; j < count; j++)
+        if (!(densities[j] > -INFINITY)) /* infinite terms of either sign */
+            return FAIL(SERINV_ERROR_VALUE, "the density of column %" PRId64 " of x overflows",
+                        j + 1);
     for (int64_t j = 0; j < count; j++)
         densities[j] = is_complex(plan->type)
                            ? logdet - dimension * log(M_PI) - densities[j]

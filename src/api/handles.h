@@ -38,6 +38,7 @@ struct serinv_matrix {
     enum state state;
     enum state vetted;           /* the latest in which it was found not to be singular */
     struct failure failed_solve; /* for the next wait; it leaves the factor as it is */
+    atomic_bool solve_overflows; /* set by tasks, until a wait makes it that failure */
     bool is_busy;                /* submissions since the latest wait */
     bool owes_vectors;           /* solves or samples among them */
     bool is_summed;              /* the row sums are those of all ranks */
@@ -128,6 +129,9 @@ serinv_status sv_require(serinv_matrix *matrix, enum state first, enum state las
 serinv_status sv_make_room_for_vectors(serinv_matrix *matrix, int64_t count);
 serinv_status sv_submit_solve(serinv_matrix *matrix, bool adjoint, struct vectors vectors);
 serinv_status sv_submit_half_solve(serinv_matrix *matrix, serinv_half half, struct vectors vectors);
+
+/* solves.c: collective, once the solves that were owed have finished. */
+void sv_review_solves(serinv_matrix *matrix);
 
 /* solves.c: solves with the matrix that was factored, pins and all, and waits. */
 serinv_status sv_solve_now(serinv_matrix *matrix, void *columns, int64_t count);

@@ -142,7 +142,10 @@ void serinv_matrix_destroy(serinv_matrix *matrix)
 serinv_status sv_settle(serinv_matrix *matrix)
 {
     const struct failure *failure = &matrix->contents.failure;
+    const bool has_solved = matrix->owes_vectors;
     drain(matrix);
+    if (has_solved)
+        sv_review_solves(matrix);
     if (atomic_exchange(&matrix->contents.is_interrupted, false)) {
         sv_set_message(SERINV_ERROR_INTERRUPTED, "the work was interrupted");
         sv_record_failure(&matrix->contents, -1, -1);

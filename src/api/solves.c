@@ -17,17 +17,35 @@ serinv_status sv_make_room_for_vectors(serinv_matrix *matrix, int64_t count)
     return sv_widen_channel(&matrix->channel, bytes) ? SERINV_OK : FAIL_MEMORY();
 }
 
+/* What went in was finite. */
+static serinv_status refuse_overflow(bool overflows)
+{
+    return overflows ? FAIL(SERINV_ERROR_VALUE, "a solve or sample overflows at this precision; "
+                                                "rescale the matrix or the vectors")
+                     : SERINV_OK;
+}
+
+void sv_review_solves(serinv_matrix *matrix)
+{
+    const bool overflows = atomic_exchange(&matrix->solve_overflows, false);
+    if (sv_agree(&matrix->channel, refuse_overflow(overflows)) && !matrix->failed_solve.status)
+        matrix->failed_solve = *sv_thread_failure();
+}
+
 serinv_status sv_solve_now(serinv_matrix *matrix, void *columns, int64_t count)
 {
     const serinv_status status = sv_agree(
         &matrix->channel, columns ? sv_make_room_for_vectors(matrix, count) : FAIL_MEMORY());
     if (status)
         return status;
+    atomic_bool overflows = false;
     sv_begin_submission(matrix, PHASE_SOLVE);
     sv_graph_substitute(&matrix->graph, is_general(matrix) ? PASSAGE_GENERAL : PASSAGE_SOLVE,
                         (struct vectors){{columns, matrix->plan->design.plan.structure.size, false},
-                                         .count = count});
-    return sv_finish(matrix);
+                                         .count = count,
+                                         .overflows = &overflows});
+    const serinv_status outcome = sv_finish(matrix);
+    return outcome ? outcome : sv_agree(&matrix->channel, refuse_overflow(overflows));
 }
 
 /* What the graph gives is corrected afterwards, and only then gains its mean. */
@@ -48,7 +66,9 @@ static serinv_status substitute_constrained(serinv_matrix *matrix, enum passage 
             add_to_scalar(kriging->type, x.data, entry_index(x, i, j),
                           read_scalar(kriging->type, mean, i));
     sv_free(mean);
-    return sv_conclude(matrix, done ? SERINV_OK : FAIL_MEMORY());
+    return sv_conclude(matrix, done ? refuse_overflow(!sv_is_all_finite(
+                                          kriging->type, kriging->size, vectors.count, x))
+                                    : FAIL_MEMORY());
 }
 
 static serinv_status check_values(const struct plan *plan, enum passage passage,
@@ -104,6 +124,7 @@ static serinv_status submit_vectors(serinv_matrix *matrix, enum passage passage,
     sv_begin_submission(matrix, PHASE_SOLVE);
     if (is_constrained(matrix))
         return substitute_constrained(matrix, passage, vectors);
+    vectors.overflows = &matrix->solve_overflows;
     if (!status)
         sv_graph_substitute(&matrix->graph, passage, vectors);
     else if (!matrix->failed_solve.status)

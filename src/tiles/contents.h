@@ -17,6 +17,7 @@ struct vectors {
     uint64_t seed;
     const void *mean;          /* NULL, or added to the result */
     const struct paths *paths; /* NULL, or sparse vectors in place of all that */
+    atomic_bool *overflows;    /* NULL, or set if a result is not finite */
 };
 
 /* What a column's diagonal tile has shown. Both ratios are of A scaled to a unit diagonal. */

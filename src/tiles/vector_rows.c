@@ -37,9 +37,15 @@ static void store_row(struct contents *contents, const struct host_call *call, i
     const serinv_type type = contents->plan->type;
     const struct vectors *v = call->vectors;
     const double complex mean = v->mean ? read_scalar(type, v->mean, row) : 0;
-    for (int64_t j = 0; j < v->count; j++)
-        write_scalar(type, v->data.data, entry_index(v->data, row, v->first + j),
+    bool is_in_range = true;
+    for (int64_t j = 0; j < v->count; j++) {
+        const int64_t place = entry_index(v->data, row, v->first + j);
+        write_scalar(type, v->data.data, place,
                      mean + read_scalar(type, call->a.data, entry_index(call->a, at, j)));
+        is_in_range &= is_finite(read_scalar(type, v->data.data, place));
+    }
+    if (!is_in_range && v->overflows)
+        *v->overflows = true;
 }
 
 /* Box-Muller on a counter-based generator, so an entry depends on its place and the seed alone. */

@@ -178,6 +178,23 @@ static void a_bad_argument_on_one_rank_fails_all(void **state)
     expect_status(serinv_dppobtasi(NULL, &diagonal, &lower, NULL, NULL), SERINV_ERROR_ARGUMENT);
 }
 
+static void an_overflow_in_one_slice_fails_all(void **state)
+{
+    (void)state;
+    name_case("an overflow on the last rank");
+    const double diagonal = 0x1p-600, lower = 0;
+    double rhs = rank == ranks - 1 ? 0x1p600 : 1;
+    serinv_matrix *factor;
+    expect_ok(serinv_dppobtaf(comm, SERINV_COL_MAJOR, 1, 1, 0, &diagonal, &lower, NULL, NULL, NULL,
+                              &factor));
+    expect_status(serinv_dppobtas(factor, 1, &rhs, 1), SERINV_ERROR_VALUE);
+    expect_agreement(SERINV_ERROR_VALUE);
+    rhs = 1;
+    expect_ok(serinv_dppobtas(factor, 1, &rhs, 1));
+    assert_true(rhs == 0x1p600);
+    serinv_matrix_destroy(factor);
+}
+
 static void ranks_that_ask_for_different_things_are_refused(void **state)
 {
     (void)state;
@@ -344,6 +361,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(different_arrows_of_slices_are_refused),
         cmocka_unit_test(a_large_value_hides_no_difference),
         cmocka_unit_test(a_bad_argument_on_one_rank_fails_all),
+        cmocka_unit_test(an_overflow_in_one_slice_fails_all),
         cmocka_unit_test(ranks_that_ask_for_different_things_are_refused),
     };
     const int failures = run_suite(tests, argc - is_host, argv + is_host);

@@ -54,6 +54,10 @@ test_overflowing_solution() {
     laplacian 20 >a.mtx
     table 20 1 1e307 >rhs.txt
     refused 1 overflows solve a.mtx --rhs rhs.txt
+    refused 1 overflows solve a.mtx --rhs rhs.txt --general
+    refused 1 overflows solve a.mtx --rhs rhs.txt --constraints sum
+    table 20 1 1e38 >rhs.txt
+    refused 1 overflows solve a.mtx --rhs rhs.txt --precision single
 }
 
 test_unwritable_output_is_found_first() {

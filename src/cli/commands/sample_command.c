@@ -24,9 +24,7 @@ static bool sample(struct job *job)
         ranks_agree(
             vector_load(&mean, job->args->mean, a->structure.size, &job->source, job->args) &&
             memory_exists(needs.bytes, job->source.name) && columns_create(&samples, a, count)) &&
-        job_factor(job, &needs) &&
-        job_ok(job, serinv_submit_sample_with_mean(job->matrix, mean.values, job->args->seed, count,
-                                                   samples.values, samples.rows)) &&
+        job_factor(job, &needs) && columns_submit_sample(job, mean.values, &samples) &&
         columns_wait(job, &samples) && job_wait(job) && job_draw(job) && check_factor(job) &&
         ranks_agree(outputs_write_vectors(&job->outputs, &samples));
     free(samples.values);

@@ -76,6 +76,14 @@ bool columns_join(struct io_vectors *columns)
     return transpose(columns, columns_reals(columns) / 2, columns->cols / 2);
 }
 
+/* An overflow is a result that cannot be had, and not bad input. */
+static bool columns_ok(struct job *job, serinv_status status)
+{
+    if (status == SERINV_ERROR_VALUE && strstr(serinv_error_message(), "or sample overflows"))
+        return fail(EXIT_WRONG, "%s: %s", job->source.name, serinv_error_message());
+    return job_ok(job, status);
+}
+
 static bool submit(struct job *job, struct io_vectors *columns, bool is_adjoint)
 {
     /* Every rank has the same values, so they agree without a word while tasks are in flight. */
@@ -83,8 +91,8 @@ static bool submit(struct job *job, struct io_vectors *columns, bool is_adjoint)
         !scalars_narrow(columns->values, columns->values, columns_reals(columns)))
         return fail(EXIT_BAD_INPUT, "%s: a value is too large for single precision",
                     job->args->rhs ? job->args->rhs : job->args->input);
-    return job_ok(job, (is_adjoint ? serinv_submit_adjoint_solve : serinv_submit_solve)(
-                           job->matrix, columns->cols, columns->values, columns->rows));
+    return columns_ok(job, (is_adjoint ? serinv_submit_adjoint_solve : serinv_submit_solve)(
+                               job->matrix, columns->cols, columns->values, columns->rows));
 }
 
 bool columns_submit_solve(struct job *job, struct io_vectors *columns)
@@ -97,12 +105,18 @@ bool columns_submit_adjoint_solve(struct job *job, struct io_vectors *columns)
     return submit(job, columns, true);
 }
 
+bool columns_submit_sample(struct job *job, const void *mean, struct io_vectors *columns)
+{
+    return columns_ok(job, serinv_submit_sample_with_mean(job->matrix, mean, job->args->seed,
+                                                          columns->cols, columns->values,
+                                                          columns->rows));
+}
+
 bool columns_wait(struct job *job, struct io_vectors *columns)
 {
-    if (!job_ok(job, serinv_wait(job->matrix)))
+    if (!columns_ok(job, serinv_wait(job->matrix)))
         return false;
     if (job->source.is_single)
         scalars_widen(columns->values, columns->values, columns_reals(columns));
-    return scalars_are_finite(columns->values, columns_reals(columns)) ||
-           fail(EXIT_WRONG, "%s: the result overflows at this precision", job->source.name);
+    return true;
 }

@@ -21,6 +21,7 @@ bool columns_join(struct io_vectors *columns);
 /* Collective. From a submission to columns_wait, the values are in the library's precision. */
 bool columns_submit_solve(struct job *job, struct io_vectors *columns);
 bool columns_submit_adjoint_solve(struct job *job, struct io_vectors *columns); /* general only */
+bool columns_submit_sample(struct job *job, const void *mean, struct io_vectors *columns);
 bool columns_wait(struct job *job, struct io_vectors *columns);
 
 #endif

@@ -24,11 +24,3 @@ void scalars_widen(double *doubles, const void *floats, int64_t count)
         doubles[i] = value;
     }
 }
-
-bool scalars_are_finite(const double *doubles, int64_t count)
-{
-    for (int64_t i = 0; i < count; i++)
-        if (!isfinite(doubles[i]))
-            return false;
-    return true;
-}

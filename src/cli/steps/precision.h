@@ -17,6 +17,4 @@ static inline int64_t reals_per_scalar(bool is_complex)
 bool scalars_narrow(void *floats, const double *doubles, int64_t count);
 void scalars_widen(double *doubles, const void *floats, int64_t count);
 
-bool scalars_are_finite(const double *doubles, int64_t count);
-
 #endif
