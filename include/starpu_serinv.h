@@ -612,8 +612,9 @@ SERINV_API serinv_status serinv_get_variances(serinv_matrix *matrix, const serin
 
 /*
  * tr(A^-1 dA), the derivative of log det along a Hermitian dA that is given by either triangle or
- * both. Call it after the inversion, as often as you like. An entry outside what the goal has
- * computed needs SERINV_OPTION_KEEP_FACTOR, and otherwise gives SERINV_ERROR_STATE.
+ * both. As with A, two triangles that are not mirror images give SERINV_ERROR_VALUE. Call it after
+ * the inversion, as often as you like. An entry outside what the goal has computed needs
+ * SERINV_OPTION_KEEP_FACTOR, and otherwise gives SERINV_ERROR_STATE.
  */
 SERINV_API serinv_status serinv_get_logdet_derivative(serinv_matrix *matrix,
                                                       const serinv_operand *da, double *derivative);

@@ -278,6 +278,51 @@ static void what_needs_the_factor_says_so(void **state)
     free_dense();
 }
 
+/* dA of order 3 gets the status that A would, in any format. */
+static void try_triangles_of_a_derivative(uint64_t seed)
+{
+    static const struct {
+        double complex entries[3][3];
+        const char *refusal;
+    } cases[] = {
+        {{{0, 0, 0}, {1, 0, 0}, {0, 2, 0}}, NULL},
+        {{{0, 1, 0}, {0, 0, 2}, {0, 0, 0}}, NULL},
+        {{{0, 1, 0}, {1, 0, 2}, {0, 2 + 1e-10, 0}}, NULL},
+        {{{0, 1 + I, 0}, {1 - I, 0, 2}, {0, 2, 0}}, NULL},
+        {{{0, 1, 0}, {0, 0, 0}, {0, 2, 0}}, "(1, 2) of dA differs from its mirror image"},
+        {{{0, 1, 0}, {1, 0, 2}, {0, 2.001, 0}}, "(2, 3) of dA differs from its mirror image"},
+        {{{1e30, 0, 0}, {0, 0, 2}, {0, 3, 0}}, "(2, 3) of dA differs from its mirror image"},
+        {{{0, 1 + I, 0}, {1 + I, 0, 2}, {0, 2, 0}}, "(1, 2) of dA differs from its mirror image"},
+        {{{I, 1, 0}, {1, 0, 2}, {0, 2, 0}}, "(1, 1) of dA is not real"},
+    };
+    const int chosen = (int)(seed % COUNT(cases));
+    name_case("seed %d", (int)seed);
+    const struct dense da = zeros(3, 3);
+    for (int i = 0; i < 9; i++)
+        *at(da, i / 3, i % 3) = cases[chosen].entries[i / 3][i % 3];
+    const serinv_operand operand = random_operand(&seed, SERINV_COMPLEX_DOUBLE, 0, da);
+    const double complex a[] = {2, -1, 0, -1, 2, -1, 0, -1, 2}; /* X(2, 1) = X(3, 2) = 1/2 */
+    serinv_plan *plan;
+    serinv_matrix *matrix;
+    double derivative;
+    expect_ok(serinv_plan_dense(SERINV_COMPLEX_DOUBLE, 3, 3, 0, NULL, &plan));
+    expect_ok(serinv_matrix_create(plan, &matrix));
+    expect_ok(serinv_fill_blocks(matrix, SERINV_COL_MAJOR, a, NULL, NULL, NULL));
+    expect_ok(serinv_submit_factor(matrix));
+    expect_ok(serinv_submit_invert(matrix));
+    const char *refusal = cases[chosen].refusal;
+    expect_status(serinv_get_logdet_derivative(matrix, &operand, &derivative),
+                  refusal ? SERINV_ERROR_VALUE : SERINV_OK);
+    if (refusal)
+        expect(strstr(serinv_error_message(), refusal), "the message is: %s",
+               serinv_error_message());
+    else
+        expect(fabs(derivative - 3) < 1e-9, "the derivative is %.17g", derivative);
+    serinv_matrix_destroy(matrix);
+    serinv_plan_destroy(plan);
+    free_dense();
+}
+
 static void a_density_that_overflows_is_refused(void **state)
 {
     (void)state;
@@ -363,6 +408,7 @@ int main(int argc, char **argv)
         sweep_test(try_statistics_of_a_graph, 210000, 200),
         sweep_test(try_statistics_in_least_memory, 220000, 24),
         sweep_test(try_lapack_like_halves, 230000, 24),
+        sweep_test(try_triangles_of_a_derivative, 240000, 72),
         cmocka_unit_test(a_second_order_walk_needs_no_jitter),
         cmocka_unit_test(an_interaction_takes_many_constraints),
         cmocka_unit_test(an_unknown_without_entries_can_be_fixed),

@@ -9,10 +9,10 @@ enum { CHORES = 64 };
 struct trace {
     const serinv_matrix *matrix;
     struct row_list da;
+    bool has_both_triangles;
     int64_t grain;
     struct partial {
         double diagonal, others;
-        bool has_lower, has_upper;
     } * partials;
 };
 
@@ -32,8 +32,6 @@ static void sum_rows(const void *job, int64_t first, int64_t end, const struct t
                 sum.diagonal += creal(a.value) * creal(x);
             else
                 sum.others += creal(a.value * x);
-            sum.has_lower |= i > j;
-            sum.has_upper |= i < j;
         }
     trace->partials[first / trace->grain] = sum;
 }
@@ -49,9 +47,8 @@ static serinv_status sum_entries(serinv_matrix *matrix, struct trace *trace, dou
                  trace->grain);
     trace->partials = NULL;
     for (const struct partial *p = partials; p < partials + CHORES; p++)
-        sum = (struct partial){sum.diagonal + p->diagonal, sum.others + p->others,
-                               sum.has_lower || p->has_lower, sum.has_upper || p->has_upper};
-    *result = sum.diagonal + (sum.has_lower && sum.has_upper ? 1 : 2) * sum.others;
+        sum = (struct partial){sum.diagonal + p->diagonal, sum.others + p->others};
+    *result = sum.diagonal + (trace->has_both_triangles ? 1 : 2) * sum.others;
     return sv_finish(matrix);
 }
 
@@ -103,6 +100,8 @@ serinv_status serinv_get_logdet_derivative(serinv_matrix *matrix, const serinv_o
         trace.da.count != size)
         status = FAIL(SERINV_ERROR_ARGUMENT, "dA has %" PRId64 " rows, but A has %" PRId64,
                       trace.da.count, size);
+    if (!status && (trace.has_both_triangles = sv_has_both_triangles(&trace.da)))
+        status = sv_agree(&matrix->channel, sv_check_mirrors(&trace.da, "dA"));
     double sum = 0;
     if (!status && !(status = sv_open_known(matrix)) &&
         !(status = sum_entries(matrix, &trace, &sum)) && isnan(sum) &&

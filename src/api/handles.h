@@ -149,6 +149,13 @@ serinv_status sv_read_operand(const serinv_plan *plan, struct channel *channel,
                               const serinv_operand *operand, const char *name,
                               struct row_list *list);
 
+/* operand_lists.c: of a square, sparse one. False if memory has run out; else free its copy. */
+bool sv_transpose_operand(const struct row_list *list, struct row_list *transposed);
+
+/* operand_mirrors.c: of a square one, whose zeros do not count. */
+bool sv_has_both_triangles(const struct row_list *list);
+serinv_status sv_check_mirrors(const struct row_list *list, const char *name);
+
 /* known_entries.c: collective. Puts into the table what an inversion has reported, if any. */
 serinv_status sv_open_known(serinv_matrix *matrix);
 

@@ -47,6 +47,15 @@ static bool sort_by_rows(struct row_list *list)
     return true;
 }
 
+bool sv_transpose_operand(const struct row_list *list, struct row_list *transposed)
+{
+    *transposed = *list;
+    transposed->index.format = SERINV_CSC;
+    transposed->index.rows = list->index.cols;
+    transposed->index.cols = list->index.rows;
+    return sort_by_rows(transposed);
+}
+
 static serinv_status list_rows(const serinv_plan *plan, const serinv_operand *x, const char *name,
                                struct row_list *list)
 {
