@@ -10,6 +10,7 @@
 enum {
     TASK_BYTES = 2000,        /* a task in flight, with StarPU's bookkeeping */
     PLAN_BYTES_PER_TILE = 64, /* at the least, for a first estimate */
+    MANY_TILES = 1000000,
 };
 
 /* About what it takes to wake the workers, register some data and wait for a task. */
@@ -88,6 +89,11 @@ static bool build_plan(const struct study *study, const struct workload *workloa
     return !sparse || sv_place_entries(plan, sparse);
 }
 
+static bool streams(const struct brief *brief)
+{
+    return brief->goal == SERINV_GOAL_LOGDET && brief->constraints <= 0;
+}
+
 /*
  * A chain's tiles stay, for the caller to take blocks and handles of. A tree's boundaries would add
  * a third to that, so there they share their memory with the factor.
@@ -96,7 +102,7 @@ static enum retention retention_of(const struct brief *brief, const struct plan 
 {
     if (brief->in_arrays)
         return RETAIN_IN_ARRAYS;
-    if (brief->goal == SERINV_GOAL_LOGDET && brief->constraints <= 0)
+    if (streams(brief))
         return RETAIN_NOTHING;
     return plan->order == SERINV_ORDER_CHAIN ? RETAIN_ALL : RETAIN_FACTOR;
 }
@@ -149,14 +155,54 @@ static serinv_status fit_memory(const struct brief *brief, const struct workload
     return status;
 }
 
-/* A plan that would itself exhaust the machine is not attempted, and its size is the need. */
-static bool is_out_of_reach(const struct brief *brief, double tiles, double limit)
+/*
+ * Of a rank's tiles in a chain of equal, full blocks, without a plan: a few percent below the least
+ * that a rehearsal finds. Of other matrices, next to nothing is known.
+ */
+static double estimate_tile_bytes(const struct study *study, const struct proposal *proposal)
 {
-    const double bytes = tiles * PLAN_BYTES_PER_TILE;
-    if (bytes < 1e9)
+    const struct brief *brief = study->brief;
+    const struct structure *s = &study->chain.structure;
+    const double n = s->n, b = s->b, a = s->a, bytes = scalar_bytes(brief->type);
+    if (proposal->order != SERINV_ORDER_CHAIN)
+        return 0;
+    if (study->chain.skips_tiles || s->starts)
+        return 0.5 * b * b * bytes / proposal->layout.ranks;
+    const double column = b * (1.5 * b + a), checkpoint = 0.5 * (b + a) * (b + a);
+    double scalars = (n - 1) * column + checkpoint;
+    if (streams(brief))
+        scalars = fmin(scalars, column + checkpoint);
+    else if (brief->goal < SERINV_GOAL_BLOCKS)
+        scalars = fmin(scalars, 2 * sqrt(n * column * checkpoint));
+    return scalars * bytes / proposal->layout.ranks;
+}
+
+/* The least that the plan and its rehearsal take. That has a slot for each tile that is kept. */
+static double estimate_plan_bytes(const struct brief *brief, const struct proposal *proposal)
+{
+    const bool has_slots = proposal->order == SERINV_ORDER_CHAIN && !proposal->layout.bundles &&
+                           !brief->in_arrays && !streams(brief);
+    return proposal->prediction.tiles *
+           (PLAN_BYTES_PER_TILE +
+            (double)(has_slots * sizeof(struct slot)) / proposal->layout.ranks);
+}
+
+/*
+ * A large plan takes long to build. It is not attempted if it would itself exhaust the machine, or
+ * if its tiles would, even were they half as large as estimated.
+ */
+static bool is_out_of_reach(const struct study *study, const struct proposal *proposal,
+                            double limit)
+{
+    const double tiles = proposal->prediction.tiles;
+    if (tiles < MANY_TILES)
         return false;
-    double is_too_large = tiles > INT32_MAX / 2 || bytes > fmin(limit, sv_free_memory(1));
-    sv_reduce(brief->channel, REDUCE_MAX, &is_too_large, 1);
+    const double bytes = estimate_plan_bytes(study->brief, proposal),
+                 free_bytes = sv_free_memory(1);
+    double is_too_large =
+        tiles > INT32_MAX / 2 || bytes > fmin(fmax(limit, 1e9), free_bytes) ||
+        bytes + estimate_tile_bytes(study, proposal) / 2 > fmax(limit, free_bytes);
+    sv_reduce(study->brief->channel, REDUCE_MAX, &is_too_large, 1);
     return is_too_large;
 }
 
@@ -166,10 +212,9 @@ serinv_status sv_realise(const struct study *study, const struct workload *workl
     const struct brief *brief = study->brief;
     const struct prediction *prediction = &proposal->prediction;
     *design = (struct design){0};
-    if (is_out_of_reach(brief, prediction->tiles, limit)) {
-        const double b = proposal->order == SERINV_ORDER_CHAIN ? study->chain.structure.b : 0;
+    if (is_out_of_reach(study, proposal, limit)) {
         design->work.bytes =
-            prediction->tiles * PLAN_BYTES_PER_TILE + 0.5 * b * b * scalar_bytes(brief->type);
+            estimate_plan_bytes(brief, proposal) + estimate_tile_bytes(study, proposal);
         return SERINV_OK;
     }
     const bool is_built = build_plan(study, workload, proposal, &design->plan);

@@ -136,4 +136,16 @@ test_plans_keep_to_the_address_limit() {
     limited -v $limit refused 4 'memory' invert dense:4000,64,0 --select bta --tile 8 --memory 8G
 }
 
+# The plans alone would take 4 GB or more. Checkpoints need 2 sqrt(n 1.2 GB 0.4 GB) = 408 GiB.
+test_a_huge_plan_is_refused_unbuilt() {
+    needs_true_memory_use
+    export STARPU_NCUDA=0
+    local huge=('dense:100000,10000,0' --tile 500 --cores 1)
+    limited -v 4880 refused 4 'needs at least 4[12][0-9.]* GiB' invert "${huge[@]}"
+    limited -v 4880 attempt info "${huge[@]}"
+    contains err 'not enough free memory: this needs at least 109[0-9.]* TiB'
+    limited -v 4880 refused 4 'needs at least 109[0-9.]* TiB' invert "${huge[@]}" --select bta
+    limited -v 4000 refused 4 'needs at least 5[0-9.]* GiB' logdet "${huge[@]}"
+}
+
 run_cases
