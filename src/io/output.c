@@ -17,7 +17,7 @@
 
 #include "io/doomed.h"
 
-enum { BUFFER_BYTES = 1 << 18, NAMING_ATTEMPTS = 100 };
+enum { BUFFER_BYTES = 1 << 18, NAMING_ATTEMPTS = 100, MOST_LINKS = 40 };
 
 struct io_output {
     FILE *stream;
@@ -98,6 +98,27 @@ static int take_name(struct io_output *output, int nameless)
     return -1;
 }
 
+/* Where a file that does not exist would be created, which realpath cannot tell. Sets errno. */
+static bool follow_links(const char *path, char target[PATH_MAX])
+{
+    char link[PATH_MAX];
+    int kept = 0; /* of the path so far: a relative link starts in its own directory */
+    for (int step = 0; step <= MOST_LINKS; step++) {
+        if (snprintf(target + kept, PATH_MAX - kept, "%s", path) >= PATH_MAX - kept) {
+            errno = ENAMETOOLONG;
+            return false;
+        }
+        const ssize_t length = readlink(target, link, sizeof link - 1);
+        if (length < 0)
+            return true;
+        link[length] = '\0';
+        path = link;
+        kept = *link == '/' ? 0 : directory_length(target);
+    }
+    errno = ELOOP;
+    return false;
+}
+
 /* Returns a descriptor, or -1 with errno set. */
 static int open_beside(struct io_output *output, const char *path)
 {
@@ -108,9 +129,8 @@ static int open_beside(struct io_output *output, const char *path)
     output->is_direct = exists && !S_ISREG(earlier.st_mode);
     if (output->is_direct)
         return open(path, O_WRONLY | O_CLOEXEC);
-    if (!exists)
-        snprintf(output->target, sizeof output->target, "%s", path);
-    else if (access(path, W_OK) != 0 || !realpath(path, output->target))
+    if (exists ? access(path, W_OK) != 0 || !realpath(path, output->target)
+               : !follow_links(path, output->target))
         return -1;
 
     int descriptor = create_nameless(output);
@@ -185,16 +205,35 @@ void io_abandon(struct io_output *output)
     free(output);
 }
 
+/* A file that does not exist yet is known by its directory and its name there. */
+struct identity {
+    struct stat status;
+    char name[PATH_MAX];
+};
+
+static bool identify(const char *path, struct identity *file)
+{
+    char target[PATH_MAX];
+    file->name[0] = '\0';
+    if (strcmp(path, "-") == 0)
+        return fstat(STDIN_FILENO, &file->status) == 0;
+    if (stat(path, &file->status) == 0)
+        return true;
+    if (!follow_links(path, target))
+        return false;
+    const int length = directory_length(target);
+    snprintf(file->name, sizeof file->name, "%s", target + length);
+    target[length] = '\0';
+    return file->name[0] && stat(length ? target : ".", &file->status) == 0;
+}
+
 bool io_same_file(const char *path, const char *other)
 {
-    struct stat files[2];
-    const char *paths[2] = {path, other};
-    for (int k = 0; k < 2; k++) {
-        bool is_standard_input = strcmp(paths[k], "-") == 0;
-        if ((is_standard_input ? fstat(STDIN_FILENO, &files[k]) : stat(paths[k], &files[k])) != 0)
-            return strcmp(path, other) == 0;
-    }
-    return files[0].st_dev == files[1].st_dev && files[0].st_ino == files[1].st_ino;
+    struct identity x, y;
+    if (!identify(path, &x) || !identify(other, &y))
+        return strcmp(path, other) == 0;
+    return x.status.st_dev == y.status.st_dev && x.status.st_ino == y.status.st_ino &&
+           strcmp(x.name, y.name) == 0;
 }
 
 /* ---- Writing --------------------------------------------------------------------------------- */

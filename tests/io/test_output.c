@@ -144,6 +144,34 @@ static void links_and_pipes_are_written_through(void **state)
     assert_true(lstat("pipe.txt", &file) == 0 && S_ISFIFO(file.st_mode));
 }
 
+static void a_dangling_link_gets_its_target(void **state)
+{
+    (void)state;
+    struct stat file;
+    struct io_error error;
+    char here[PATH_MAX], absolute[PATH_MAX + 32];
+    assert_non_null(getcwd(here, sizeof here));
+    snprintf(absolute, sizeof absolute, "%s/folder/second.txt", here);
+    assert_int_equal(mkdir("folder", 0700), 0);
+    assert_int_equal(symlink(absolute, "first.txt"), 0);
+    assert_int_equal(symlink("third.txt", "folder/second.txt"), 0);
+    assert_true(io_same_file("first.txt", "./folder/third.txt"));
+    assert_false(io_same_file("first.txt", "third.txt"));
+
+    io_abandon(begin("first.txt", "abandoned"));
+    assert_int_not_equal(stat("folder/third.txt", &file), 0);
+    commit(begin("first.txt", "text"));
+    expect_file("folder/third.txt", "text");
+    assert_true(lstat("first.txt", &file) == 0 && S_ISLNK(file.st_mode));
+    assert_true(lstat("folder/second.txt", &file) == 0 && S_ISLNK(file.st_mode));
+    assert_true(!unlink("folder/second.txt") && !unlink("folder/third.txt") && !rmdir("folder"));
+
+    assert_null(io_open_output("first.txt", &error));
+    expect_error(&error, "first.txt", IO_NO_RESOURCE, "cannot be written");
+    assert_int_equal(symlink("loop.txt", "loop.txt"), 0);
+    assert_null(io_open_output("loop.txt", &error));
+}
+
 static void one_file_is_known_by_all_its_names(void **state)
 {
     (void)state;
@@ -164,6 +192,7 @@ int main(void)
         test_in_scratch(an_unwritable_path_is_found_on_opening),
         test_in_scratch(a_fatal_signal_leaves_the_earlier_file),
         test_in_scratch(links_and_pipes_are_written_through),
+        test_in_scratch(a_dangling_link_gets_its_target),
         test_in_scratch(one_file_is_known_by_all_its_names),
     };
     signal(SIGINT, SIG_DFL); /* a shell's background job and nohup ignore these */
