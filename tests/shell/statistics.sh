@@ -44,6 +44,37 @@ test_constraints_in_every_format() {
     contains out 'under 1 independent constraint'
 }
 
+# Two separate walks of three steps, each summing to zero.
+test_a_pattern_is_a_matrix_of_ones() {
+    local file banner='%%MatrixMarket matrix coordinate pattern'
+    printf '%s\n' '1 1 1' '2 1 -1' '2 2 2' '3 2 -1' '3 3 1' |
+        awk '{ print; print $1 + 3, $2 + 3, $3 }' >a.txt
+    printf '%s\n' "$banner general" '2 6 6' '1 1' '1 2' '1 3' '2 4' '2 5' '2 6' >c.mtx
+    printf '%s\n' title '2 1 1 0' 'PRA 2 6 6 0' '(7I2) (6I2)' ' 1 2 3 4 5 6 7' ' 1 1 1 2 2 2' >c.pra
+    printf '%s\n' "$banner symmetric" '6 6 6' {1..6} | sed '3,$s/.*/& &/' >identity.mtx
+    table 6 1 'i % 3 == 2 ? 2 / 9 : 5 / 9' >expected.txt
+    for file in c.mtx c.pra; do
+        run invert a.txt --constraints $file --combinations identity.mtx -o x.txt
+        agree x.txt expected.txt 1e-13
+    done
+    printf '%s\n' "$banner general" '6 1 6' {1..6}' 1' >ones.mtx
+    run solve a.txt --shift 2 --rhs ones.mtx -o x.txt
+    table 6 1 0.5 >expected.txt
+    agree x.txt expected.txt 1e-13
+    run convert a.txt -o a.mtx
+    run quadratic a.mtx --general --shift 1 --rhs identity.mtx
+    holds '.trace | near(2 * (1 + 1 / 4 + 1 / 16); 1e-13)'
+    refused 2 'no values' invert identity.mtx
+}
+
+test_constraints_from_r() {
+    needs_data
+    run invert "$data/cases/two_parts.mtx" --constraints "$data/cases/two_parts_constraints.mtx" \
+        --select diag -o x.txt
+    table 6 1 'i % 3 == 2 ? 2 / 9 : 5 / 9' >expected.txt
+    agree x.txt expected.txt 1e-13
+}
+
 test_solves_and_samples_keep_to_them() {
     walk 5 >a.mtx
     table 5 1 '(i == 5) - (i == 1)' >b.txt

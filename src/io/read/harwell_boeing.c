@@ -12,6 +12,7 @@ enum { TYPE_LETTERS = 3 };
 struct header {
     int64_t count;
     bool has_right_hand_sides;
+    bool takes_ones, is_pattern;
     struct fortran_format pointers, indices, values;
 };
 
@@ -72,7 +73,8 @@ static bool read_type_and_sizes(struct text *text, struct header *header, struct
     const char *type = text->line + strspn(text->line, " ");
     if (!starts_with_type(type))
         return text_refuse(text, "expected a Harwell-Boeing type like RSA");
-    if (strchr("PpQq", type[0]))
+    header->is_pattern = strchr("Pp", type[0]); /* the values of a Q lie in another file */
+    if (strchr("Qq", type[0]) || (header->is_pattern && !header->takes_ones))
         return text_refuse(text, "the Harwell-Boeing type %.3s is a pattern, with no values", type);
     if (strchr("Ee", type[2]))
         return text_refuse(text, "the Harwell-Boeing type %.3s is elemental; assemble the matrix",
@@ -101,7 +103,7 @@ static bool read_formats(struct text *text, struct header *header)
     const char *cursor = text->line;
     return (fortran_parse_format(&cursor, &header->pointers) &&
             fortran_parse_format(&cursor, &header->indices) &&
-            fortran_parse_format(&cursor, &header->values)) ||
+            (header->is_pattern || fortran_parse_format(&cursor, &header->values))) ||
            text_refuse(text, "expected three Fortran formats of one repeated field, "
                              "like (16I5) (16I5) (1P,4E20.12)");
 }
@@ -144,7 +146,9 @@ static bool read_values(struct text *text, const struct header *header, struct e
     struct fortran_list values = {
         .text = text, .format = header->values, .what = "value", .left = reals};
     for (int64_t k = 0; k < reals; k++)
-        if (!fortran_next(&values, &entries->values[k]))
+        if (header->is_pattern)
+            entries->values[k] = 1;
+        else if (!fortran_next(&values, &entries->values[k]))
             return false;
     entries->count = header->count;
     /* Reading to the end also compares the checksum of gzipped data. */
@@ -170,7 +174,7 @@ static bool read_header(struct text *text, struct header *header, struct content
 static bool read_harwell_boeing(struct input *input, struct contents *contents)
 {
     struct text text = text_open(input);
-    struct header header = {0};
+    struct header header = {.takes_ones = contents_takes_ones(contents, &input->context)};
     struct entries *entries = &contents->entries;
     entries->first_index = 1;
     bool ok = read_header(&text, &header, contents) && input_can_hold(input, header.count, 2) &&

@@ -11,7 +11,7 @@
 static const double R_NOT_FINITE = 1e308;
 
 struct header {
-    bool is_vector, is_array;
+    bool is_vector, is_array, is_pattern;
     int64_t count;
 };
 
@@ -37,7 +37,8 @@ static bool recognises(const struct input *input)
     return percents > 0 && strncasecmp(c, "MatrixMarket", strlen("MatrixMarket")) == 0;
 }
 
-static bool read_banner(struct text *text, struct header *header, struct entries *entries)
+static bool read_banner(struct text *text, bool takes_ones, struct header *header,
+                        struct entries *entries)
 {
     do {
         if (!text_next_line(text))
@@ -57,11 +58,13 @@ static bool read_banner(struct text *text, struct header *header, struct entries
     entries->is_dense = header->is_array = is_word(format, "array");
     if (!header->is_array && !is_word(format, "coordinate"))
         return text_refuse(text, "the format is '%s', not coordinate or array", format);
-    if (is_word(field, "pattern"))
+    header->is_pattern = is_word(field, "pattern");
+    if (header->is_pattern && (header->is_array || !takes_ones))
         return text_refuse(text, "a pattern file has no values");
     entries->is_complex = is_word(field, "complex");
-    if (!entries->is_complex && !is_word(field, "real") && !is_word(field, "double") &&
-        !is_word(field, "integer") && !is_word(field, "unsigned-integer"))
+    if (!entries->is_complex && !header->is_pattern && !is_word(field, "real") &&
+        !is_word(field, "double") && !is_word(field, "integer") &&
+        !is_word(field, "unsigned-integer"))
         return text_refuse(text, "the field is '%s', not real, integer or complex", field);
     if (is_word(symmetry, "symmetric"))
         entries->symmetry = SYMMETRIC;
@@ -82,7 +85,7 @@ static int index_count(const struct header *header)
 
 static int number_count(const struct header *header, const struct entries *entries)
 {
-    return index_count(header) + (entries->is_complex ? 2 : 1);
+    return index_count(header) + (header->is_pattern ? 0 : entries->is_complex ? 2 : 1);
 }
 
 /* The first row that an array lists of a column, both from 1. */
@@ -129,6 +132,8 @@ static bool read_entry(struct text *text, const struct header *header, struct en
     if ((indices > 0 && !text_whole(text, number[0], "row", 1, entries->rows, &row)) ||
         (indices > 1 && !text_whole(text, number[1], "column", 1, entries->cols, &col)))
         return false;
+    if (header->is_pattern)
+        return entries_add(entries, &text->input->context, row - 1, col - 1, 1);
     double re = creal(number[indices]), im = entries->is_complex ? creal(number[indices + 1]) : 0;
     if (fabs(re) == R_NOT_FINITE || fabs(im) == R_NOT_FINITE)
         return text_refuse(text, "the value is 1e308, which R writes for NaN and Inf");
@@ -163,8 +168,9 @@ static bool read_matrix_market(struct input *input, struct contents *contents)
     struct header header = {0};
     struct entries *entries = &contents->entries;
     entries->first_index = 1;
-    bool ok = read_banner(&text, &header, entries) && read_sizes(&text, &header, entries) &&
-              read_entries(&text, &header, entries);
+    bool ok =
+        read_banner(&text, contents_takes_ones(contents, &input->context), &header, entries) &&
+        read_sizes(&text, &header, entries) && read_entries(&text, &header, entries);
     text_close(&text);
     return ok;
 }

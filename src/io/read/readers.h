@@ -32,6 +32,16 @@ static inline bool contents_wants_matrix(const struct contents *contents)
     return contents->vector_rows == WANTS_MATRIX;
 }
 
+/*
+ * R writes a matrix of ones as a pattern, and so it is read as rows, vectors or a right side. In
+ * place of A, a pattern is far more often a graph whose values were never stored.
+ */
+static inline bool contents_takes_ones(const struct contents *contents,
+                                       const struct io_context *context)
+{
+    return !contents_wants_matrix(contents) || context->size > 0;
+}
+
 struct reader {
     const char *name;
     bool (*recognises)(const struct input *input); /* by the bytes at hand; NULL takes anything */
