@@ -54,9 +54,13 @@ static bool add_mirrors(struct entries *entries, const struct io_context *contex
     return true;
 }
 
-static bool take_entries(struct entries *entries, int64_t width, const struct io_context *context,
+static bool take_entries(struct contents *contents, int64_t width, const struct io_context *context,
                          struct io_rows *rows)
 {
+    struct entries *entries = &contents->entries;
+    if (entries->cols == 1 && entries->rows > 1 && entries->rows < width && !entries->is_open)
+        return io_refuse(context, "is one column of %" PRId64 " rows, but needs %" PRId64 "%s",
+                         entries->rows, width, contents->lost_row);
     const bool is_column = entries->cols == 1 && entries->rows == width && !entries->is_open;
     if (!is_column && (entries->is_open ? entries->cols > width : entries->cols != width))
         return io_refuse(context, "has %" PRId64 " columns, but the matrix has %" PRId64 "%s",
@@ -98,7 +102,7 @@ bool io_read_rows(const char *path, int64_t width, int64_t memory_limit, struct 
     if (ok && contents.kind == HOLDS_ARRAY)
         ok = list_array(&contents.arrays[0], &context, &contents.entries);
     ok = ok && add_mirrors(&contents.entries, &context) &&
-         take_entries(&contents.entries, width, &context, rows);
+         take_entries(&contents, width, &context, rows);
     contents_free(&contents);
     if (!ok)
         io_free_rows(rows);

@@ -90,18 +90,17 @@ static const char *skip_blanks(const char *c, char separator)
     return c;
 }
 
-/* A cell like #N/A or #DIV/0! must not hide the rest of its line. */
-static bool is_spreadsheet_error(const char *c)
+bool text_is_spreadsheet_error(const char *cell)
 {
-    const char *end = c + 1 + strspn(c + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
-    bool is_marked = end > c + 1 && (*end == '!' || *end == '?');
-    return (is_marked || strncmp(c, "#N/A", 4) == 0) && strchr(",;\t\r\"", end[is_marked]);
+    const char *end = cell + 1 + strspn(cell + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+    bool is_marked = end > cell + 1 && (*end == '!' || *end == '?');
+    return (is_marked || strncmp(cell, "#N/A", 4) == 0) && strchr(",;\t\r\"", end[is_marked]);
 }
 
 /* A comment ends a line too, and so does the end-of-file mark of DOS. */
 static bool is_line_end(const char *c)
 {
-    return *c == '\0' || *c == '%' || *c == '\x1a' || (*c == '#' && !is_spreadsheet_error(c));
+    return *c == '\0' || *c == '%' || *c == '\x1a' || (*c == '#' && !text_is_spreadsheet_error(c));
 }
 
 /* Spreadsheets pad rows with empty cells. */
@@ -117,6 +116,17 @@ static inline bool has_more_fields(const char *c)
 bool text_has_fields(const char *line)
 {
     return has_more_fields(line);
+}
+
+void text_note_if_empty(struct text *text)
+{
+    if (!text->empty_line_number && !text->line[strspn(text->line, " \t\r,;\"")])
+        text->empty_line_number = text->line_number;
+}
+
+int text_quoted_length(const char *line)
+{
+    return (int)smaller((int64_t)strcspn(line, "\r"), LONGEST_QUOTE);
 }
 
 /* The line keeps its length, so that it can be read again. */
@@ -370,8 +380,10 @@ static bool check_row(struct text *text, const struct findings *found)
 bool text_next_row(struct text *text)
 {
     while (text_next_line(text)) {
-        if (!has_more_fields(text->line))
+        if (!has_more_fields(text->line)) {
+            text_note_if_empty(text);
             continue;
+        }
         struct findings found;
         if (!split_fields(text, &found))
             return false;

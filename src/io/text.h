@@ -18,6 +18,7 @@ struct text {
     struct input *input;
     int64_t line_number;
     char *line;
+    int64_t empty_line_number; /* the first that may stand for a row without values, or 0 */
 
     double complex *numbers; /* of the current line; all finite */
     int64_t count;
@@ -54,6 +55,15 @@ void text_rewind(struct text *text);
 
 /* False of a blank line, a comment, and a row of empty cells. */
 bool text_has_fields(const char *line);
+
+/* Keeps the number of the current line if it is the first with neither fields nor a comment. */
+void text_note_if_empty(struct text *text);
+
+/* Whether a cell that starts with # is like #N/A or #DIV/0!, and so no comment. */
+bool text_is_spreadsheet_error(const char *cell);
+
+/* How much of a line a message quotes. */
+int text_quoted_length(const char *line);
 
 /* Replaces the no-break spaces and minus signs of UTF-8, and says whether there were any. */
 bool text_replace_typography(char *line);

@@ -10,10 +10,12 @@ static bool is_lying_down(const struct io_vectors *vectors, int64_t rows)
 }
 
 /* Leaves the shape that the file has. */
-static bool allocate(struct io_vectors *vectors, int64_t rows, const struct io_context *context)
+static bool allocate(struct io_vectors *vectors, int64_t rows, const char *lost_row,
+                     const struct io_context *context)
 {
     if (vectors->rows != rows && !is_lying_down(vectors, rows))
-        return io_refuse(context, "has %" PRId64 " rows, but needs %" PRId64, vectors->rows, rows);
+        return io_refuse(context, "has %" PRId64 " rows, but needs %" PRId64 "%s", vectors->rows,
+                         rows, vectors->rows < rows ? lost_row : "");
     if (vectors->cols == 0)
         return io_refuse(context, "has no columns");
     vectors->values =
@@ -30,11 +32,12 @@ static bool accumulate(const struct panel *panel, int64_t row, int64_t col, doub
     return scalar_is_finite(sum);
 }
 
-static bool from_entries(const struct entries *entries, int64_t rows,
+static bool from_entries(const struct contents *contents, int64_t rows,
                          const struct io_context *context, struct io_vectors *vectors)
 {
+    const struct entries *entries = &contents->entries;
     *vectors = (struct io_vectors){entries->rows, entries->cols, entries->is_complex, NULL};
-    if (!allocate(vectors, rows, context))
+    if (!allocate(vectors, rows, contents->lost_row, context))
         return false;
     struct panel panel = panel_of(vectors);
     for (int64_t k = 0; k < entries->count; k++) {
@@ -63,7 +66,7 @@ static bool from_array(const struct array *array, int64_t rows, const struct io_
                          array->rank);
     *vectors = (struct io_vectors){array->shape[0], array->rank == 2 ? array->shape[1] : 1,
                                    array->kind == 'c', NULL};
-    if (!allocate(vectors, rows, context))
+    if (!allocate(vectors, rows, "", context))
         return false;
     struct panel panel = panel_of(vectors);
     return view_read(view_of(array, 0), context, &panel);
@@ -75,7 +78,7 @@ static bool from_contents(const struct contents *contents, int64_t rows,
     if (contents->kind == HOLDS_BLOCKS)
         return io_refuse(context, "holds the blocks of a matrix, not vectors");
     return contents->kind == HOLDS_ARRAY ? from_array(&contents->arrays[0], rows, context, vectors)
-                                         : from_entries(&contents->entries, rows, context, vectors);
+                                         : from_entries(contents, rows, context, vectors);
 }
 
 bool io_read_vectors(const char *path, int64_t rows, int64_t memory_limit,

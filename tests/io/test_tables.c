@@ -240,6 +240,36 @@ static void unclear_vectors_are_refused_with_the_reason(void **state)
         expect_vectors_refusal(sample_text(cases[k][0]), 3, IO_BAD_INPUT, cases[k][1]);
 }
 
+static void a_missing_value_is_named_with_its_line(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {
+        {"y\nn/a\n8\n9\n", "line 2: 'n/a' is not a number"},
+        {"y\r\n#N/A\r\n8\r\n9\r\n", "line 2: '#N/A' is not a number"},
+        {"y\nNA\nNA\n9\n", "line 2: 'NA' is not a number"},
+        {"y\nNA\n7\n8\n9\n", "line 2: 'NA' is not a number"},
+        {"NA\n8\n9\n", "line 1: looks like the first row, but not all of it is numbers: 'NA'"},
+        {"a,b\nn/a,1\n2,8\n3,9\n", "line 2: 'n/a' is not a number"},
+        {"a,b\n,7\n2,8\n3,9\n", "line 2: a field is empty"},
+        {"name,y\nu,n/a\nv,8\nw,9\n", "line 2: 'n/a' is not a number"},
+        {"name,y\nu,\nv,8\nw,9\n", "line 2: 0 values"},
+        {"i,j,x\nNA,NA,NA\n2,1,8\n", "line 2: 'NA' is not a number"},
+        {"y\n\n8\n9\n", "has 2 rows, but needs 3; line 2 is empty"},
+        {"y\n\"\"\n8\n9\n", "line 2 is empty"},
+        {"Title\n\ny\n7\n\n9\n", "line 5 is empty"},
+        {"a,b\n,\n2,8\n3,9\n", "line 2 is empty"},
+        {"y\n?\n8\n9\n\n", "line 2, '?', was taken for a heading"},
+        {"y\r\n7 kg\r\n8\r\n9\r\n", "line 2, '7 kg', was taken for a heading"}};
+    for (size_t k = 0; k < COUNT(cases); k++)
+        expect_vectors_refusal(sample_text(cases[k][0]), 3, IO_BAD_INPUT, cases[k][1]);
+    expect_refusal(sample_text("a,b\n?,?\n7,4\n"), DETECT, IO_BAD_INPUT, "line 2, '?,?', was");
+
+    static const char *const whole[] = {"Na\n7\n8.5\n0\n", "y\n-\n7\n8.5\n0\n",
+                                        "y\n\n7\n\n8.5\n0\n",
+                                        "i,j,x\nn/a,n/a,kg\n2,1,8.5\n1,1,7\n"};
+    expect_vectors(whole, COUNT(whole), 1, (double complex[]){7, 8.5, 0});
+}
+
 static void looking_ahead_survives_the_end_of_the_buffer(void **state)
 {
     (void)state;
@@ -263,6 +293,7 @@ int main(void)
         cmocka_unit_test(unclear_matrices_are_refused_with_the_reason),
         cmocka_unit_test(vectors_follow_their_heading),
         cmocka_unit_test(unclear_vectors_are_refused_with_the_reason),
+        cmocka_unit_test(a_missing_value_is_named_with_its_line),
         cmocka_unit_test(looking_ahead_survives_the_end_of_the_buffer),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -67,6 +67,17 @@ test_a_pattern_is_a_matrix_of_ones() {
     refused 2 'no values' invert identity.mtx
 }
 
+# Nothing else would show that a row is lost.
+test_a_row_of_missing_values_is_no_heading() {
+    walk 3 >a.mtx
+    printf '%s\n' a,b,c NA,NA,NA 1,1,1 >c.csv
+    refused 2 "line 2: 'NA'" logdet a.mtx --constraints c.csv
+    printf '%s\n' 'NA NA 1' '1 1 1' >c.txt
+    refused 2 "line 1: .*'NA NA 1'" logdet a.mtx --constraints c.txt
+    printf '%s\n' weight '' 1 1 >c.txt
+    refused 2 'line 2 is empty' logdet a.mtx --constraints c.txt
+}
+
 test_constraints_from_r() {
     needs_data
     run invert "$data/cases/two_parts.mtx" --constraints "$data/cases/two_parts_constraints.mtx" \

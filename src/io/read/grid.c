@@ -40,6 +40,19 @@ static bool read_rows(struct text *text, struct entries *entries, struct borders
     return !text->input->has_failed;
 }
 
+/* A row without values passes for an empty line or, at the top, for a heading. */
+static void name_lost_row(const struct text *text, const struct heading *heading,
+                          struct contents *contents)
+{
+    if (text->empty_line_number > 0 &&
+        !(heading->follows_words && text->empty_line_number == text->line_number))
+        snprintf(contents->lost_row, sizeof contents->lost_row, "; line %" PRId64 " is empty",
+                 text->empty_line_number);
+    else if (heading->last_words[0])
+        snprintf(contents->lost_row, sizeof contents->lost_row, "; %s was taken for a heading",
+                 heading->last_words);
+}
+
 static void crop(struct entries *entries, int top, int left)
 {
     int64_t kept = 0;
@@ -59,8 +72,9 @@ static void crop(struct entries *entries, int top, int left)
 /* ---- A matrix: its shape settles what the borders are ---------------------------------------- */
 
 static bool settle_matrix(const struct heading *heading, const struct borders *borders,
-                          const struct io_context *context, struct entries *entries)
+                          const struct io_context *context, struct contents *contents)
 {
+    struct entries *entries = &contents->entries;
     bool has_heading = heading->line_number > 0;
     if (entries->rows == entries->cols + 1 && borders->row_counts && !has_heading)
         crop(entries, 1, 0);
@@ -70,8 +84,9 @@ static bool settle_matrix(const struct heading *heading, const struct borders *b
     return entries->rows == entries->cols ||
            io_refuse(context,
                      "the table is %" PRId64 " x %" PRId64 ", but a whole matrix is square, and "
-                     "triplets have 3 or 4 columns, or a heading that names i, j and x",
-                     entries->rows, entries->cols);
+                     "triplets have 3 or 4 columns, or a heading that names i, j and x%s",
+                     entries->rows, entries->cols,
+                     entries->rows < entries->cols ? contents->lost_row : "");
 }
 
 /* ---- Vectors --------------------------------------------------------------------------------- */
@@ -178,11 +193,12 @@ bool grid_read(struct text *text, const struct heading *heading, struct contents
     entries->first_index = 1;
     if (!read_rows(text, entries, &borders))
         return false;
+    name_lost_row(text, heading, contents);
     if (contents->vector_rows == WANTS_ROWS && heading->line_number == 0 && borders.row_counts &&
         text->separator != ' ' && entries->rows > 1)
         return io_refuse(context, "the first row could be values, or the numbers that pandas gives "
                                   "to columns; remove it, or put a heading of names above it");
     return contents_wants_matrix(contents)
-               ? settle_matrix(heading, &borders, context, entries)
+               ? settle_matrix(heading, &borders, context, contents)
                : settle_vectors(heading, &borders, contents->vector_rows, context, entries);
 }

@@ -159,6 +159,11 @@ bool heading_read(struct text *text, bool wants_matrix, struct heading *heading)
     struct top top;
     *heading = (struct heading){0};
     bool ok = top_find(text, &top);
+    if (ok && top.line_number > 0) {
+        heading->follows_words = top.follows_words;
+        snprintf(heading->last_words, sizeof heading->last_words, "line %" PRId64 ", '%.*s',",
+                 top.line_number, text_quoted_length(top.names), top.names);
+    }
     if (ok) {
         if (wants_matrix && is_title_of_triplets(&top))
             top.fit = FITS_NOT;

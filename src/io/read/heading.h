@@ -17,6 +17,10 @@ struct heading {
     bool names_triplets;    /* it has a name for the row and one for the column */
     bool is_series;         /* its names only count the columns */
     bool may_be_title;      /* or else the first column, which has no name, holds row names */
+
+    /* The last line above the rows that has words, as a message names it; or "". See struct top. */
+    char last_words[80];
+    bool follows_words;
 };
 
 /* Leaves the text before its first row, and set to pass over row names and further columns. */

@@ -23,6 +23,7 @@ struct contents {
     struct entries entries;
     struct array arrays[BLOCK_ARRAYS]; /* the first alone, for one array */
     struct structure structure;        /* of the blocks */
+    char lost_row[128]; /* ends a message about too few rows: what may have been one; or "" */
 };
 
 enum { WANTS_MATRIX = 0, WANTS_ROWS = -1 };

@@ -13,9 +13,22 @@ struct shape {
     int64_t margin; /* empty ones before the first that is filled */
     int64_t numbers, words, quoted;
     int64_t near_numbers; /* among the words */
+    int64_t missing;      /* among those */
+    int64_t gaps;         /* empty cells among the words */
     bool starts_with_tab, starts_with_word, has_fraction;
     bool counts; /* 0, 1, 2, ... or 1, 2, 3, ... */
 };
+
+/* As R, pandas and spreadsheets spell it. The case matters, as a column may be called Na. */
+static bool is_missing_value(const struct cell *cell)
+{
+    static const char *const spellings[] = {"NA", "N/A", "n/a", "<NA>", "null", "NULL"};
+    for (size_t k = 0; k < sizeof spellings / sizeof *spellings; k++)
+        if (cell->length == strlen(spellings[k]) &&
+            !memcmp(cell->start, spellings[k], cell->length))
+            return true;
+    return cell->length > 0 && *cell->start == '#' && text_is_spreadsheet_error(cell->start);
+}
 
 /* 1/3 and TRUE are values, though not ones that are read. */
 static bool is_near_number(const struct cell *cell)
@@ -24,7 +37,7 @@ static bool is_near_number(const struct cell *cell)
     const size_t numerator = strspn(text, "+-.0123456789");
     if (numerator > 0 && text[numerator] == '/')
         return numerator + 1 + strspn(text + numerator + 1, ".0123456789") == cell->length;
-    return (cell->length == 4 && strncasecmp(text, "true", 4) == 0) ||
+    return is_missing_value(cell) || (cell->length == 4 && strncasecmp(text, "true", 4) == 0) ||
            (cell->length == 5 && strncasecmp(text, "false", 5) == 0);
 }
 
@@ -48,6 +61,8 @@ static struct shape shape_of(const char *line, char separator)
         shape.numbers += cell.is_number;
         shape.words += !cell.is_number;
         shape.near_numbers += !cell.is_number && cell.length > 0 && is_near_number(&cell);
+        shape.missing += is_missing_value(&cell);
+        shape.gaps += cell.length == 0;
         shape.quoted += cell.is_quoted;
     }
     shape.padded = shape.cells;
@@ -171,16 +186,29 @@ static bool numbers_columns(struct shape line, struct shape next)
     return line.margin > next.margin || (line.counts && (lacks_corner || alone_is_quoted));
 }
 
+/* Under a heading, it has no word but perhaps a row name like the next line's, and lacks a value.
+ */
+static bool is_row_with_gaps(struct shape line, struct shape next)
+{
+    const int64_t words = line.words - line.missing - line.gaps;
+    if (words == 1 && line.starts_with_word && next.starts_with_word && next.numbers > 0)
+        return line.missing > 0 ||
+               (line.numbers == 0 && line.padded == next.cells && line.cells < next.cells);
+    return words == 0 && (line.missing > 0 || (line.margin > next.margin && !line.counts));
+}
+
 /* Judges the current line, and may read on to do so. */
 static bool is_row(struct text *text, const struct top *top)
 {
     struct shape line = shape_of(text->line, text->separator);
-    if (top->names_triplets || line.numbers == 0)
-        return line.numbers > 0;
+    if (top->names_triplets && line.numbers > 0)
+        return true;
     bool has_label = top_has_quoted_label(text->line, text->separator) ||
                      (top->fit != FITS_NOT && shape_of(top->names, top->separator).margin > 0);
     struct shape next = next_shape(text, text->separator);
-    if (numbers_columns(line, next))
+    if (top->fit == FITS_EXACTLY && is_row_with_gaps(line, next))
+        return true;
+    if (line.numbers == 0 || numbers_columns(line, next))
         return false;
     /* True of "n/a 2.5" but not of "Table 1", so that a damaged first row is not passed over. */
     if (line.words - (has_label && line.starts_with_word) < line.numbers + line.has_fraction)
@@ -208,6 +236,8 @@ static bool find_first_row(struct text *text, struct top *top, struct top *comme
     for (text_mark(text); text_next_line(text); text_mark(text)) {
         text_replace_typography(text->line);
         if (!text_has_fields(text->line)) {
+            if (top->names)
+                text_note_if_empty(text);
             const char *words = text->line + strspn(text->line, "#% ");
             if (text_has_fields(words) && !keep_line(text, words, comment))
                 return false;
@@ -222,7 +252,11 @@ static bool find_first_row(struct text *text, struct top *top, struct top *comme
             return !text->input->has_failed;
         /* A line of units may follow the names. */
         bool is_units = top->names_triplets && !names_indices(text->line, text->separator);
-        if (!is_units && !keep_line(text, text->line, top))
+        if (is_units)
+            continue;
+        top->follows_words = top->names != NULL;
+        text->empty_line_number = 0;
+        if (!keep_line(text, text->line, top))
             return false;
     }
     return !text->input->has_failed &&
@@ -237,8 +271,9 @@ bool top_find(struct text *text, struct top *top)
     bool ok = find_first_row(text, top, &comment);
     if (ok && top->is_damaged_row)
         ok = io_refuse(&text->input->context,
-                       "line %" PRId64 ": looks like the first row, but not all of it is numbers",
-                       top->line_number);
+                       "line %" PRId64
+                       ": looks like the first row, but not all of it is numbers: '%.*s'",
+                       top->line_number, text_quoted_length(top->names), top->names);
     if (ok && top->fit == FITS_NOT && comment_is_heading(&comment)) {
         free(top->names);
         *top = comment;

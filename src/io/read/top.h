@@ -14,6 +14,7 @@ struct top {
     char separator; /* of the names */
     bool names_triplets;
     bool is_damaged_row; /* and neither a title nor a heading */
+    bool follows_words;  /* so those may be the heading, and this a row without its values */
 };
 
 /* Sets the text's separator, and leaves the text before its first row. */
