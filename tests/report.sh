@@ -37,26 +37,40 @@ check_cases() {
         /^\[ +(FAILED|ERROR) +\]/ { print "FAIL: " name ": " running; running = "" }' <<<"$output")
     [[ -z $cases ]] || echo "$cases"
     if ((status == 77)); then
-        echo "SKIP: $name"
+        [[ $cases == *"SKIP: "* ]] || echo "SKIP: $name"
     elif ((status != 0)); then
         [[ $cases == *"FAIL: "* ]] || echo "FAIL: $name (exit status $status)"
         show_failure "$(grep -vE '^\[ +OK \]' <<<"$output")"
+    elif [[ $output == *'] 0 test(s) run'* ]]; then
+        report_failure "$name (no case was chosen)" ""
     elif [[ -z $cases ]]; then
         echo "PASS: $name"
     fi
 }
 
-# check_pytest NAME COMMAND...: the same for pytest's cases.
+# check_pytest NAME COMMAND...: the same for pytest's cases. It folds skips into "[N] PLACE".
 check_pytest() {
     local name=$1 output status=0 cases
     output=$("${@:2}" -q -r psxfE --tb=short --color=no -p no:cacheprovider 2>&1 </dev/null) || status=$?
-    cases=$(sed -nE -e '1,/^=+ short test summary info/d' -e 's|^([A-Z]+) (\[[0-9]+\] )?[^ :]*/|\1 |' \
-        -e "s/^PASSED /PASS: $name: /p" -e "s/^(SKIPPED|XFAIL) /SKIP: $name: /p" \
-        -e "s/^(FAILED|ERROR) /FAIL: $name: /p" <<<"$output")
+    cases=$(sed -E '1,/^=+ short test summary info/d' <<<"$output" |
+        awk '{ times = /^SKIPPED \[[0-9]+\] / ? substr($2, 2) + 0 : 1; while (times--) print }' |
+        sed -nE -e 's|^([A-Z]+) (\[[0-9]+\] )?[^ :]*/|\1 |' \
+            -e "s/^PASSED /PASS: $name: /p" -e "s/^(SKIPPED|XFAIL) /SKIP: $name: /p" \
+            -e "s/^(FAILED|ERROR) /FAIL: $name: /p")
     [[ -z $cases ]] || echo "$cases"
     ((status != 0)) || return 0
     [[ $cases == *"FAIL: "* ]] || echo "FAIL: $name (exit status $status)"
     show_failure "$(sed -E '/^=+ short test summary info/,$d' <<<"$output")"
+}
+
+# list_testthat_skips NAME FILE: one line for each skip that the file's last tally counts.
+list_testthat_skips() {
+    local count skip
+    count=$(sed -nE 's/.*\[ FAIL [0-9]+ \| WARN [0-9]+ \| SKIP ([0-9]+) \|.*/\1/p' "$2" | tail -n 1)
+    [[ -n $count ]] || report_failure "$1 (no tally in $2)" ""
+    for ((skip = 1; skip <= count; skip++)); do
+        echo "SKIP: $1: $skip of $count, see $2"
+    done
 }
 
 # relay NAME COMMAND...: for a command that prints such lines itself, but might die without one.
@@ -73,8 +87,11 @@ relay() {
     rm -f "$log" "$log.status"
 }
 
-# Prints "N passed, N failed" for a file of such lines, and fails unless all that ran passed.
+# Counts a file of such lines, and fails unless some tests ran and all of those passed.
 summarize() {
-    awk '/^PASS: / { passed++ } /^FAIL: / { failed++ }
-        END { printf "%d passed, %d failed\n", passed, failed; exit failed > 0 || passed == 0 }' "$1"
+    awk '/^PASS: / { passed++ } /^FAIL: / { failed++ } /^SKIP: / { skipped++ }
+        END {
+            printf "%d passed, %d failed, %d skipped\n", passed, failed, skipped
+            exit failed > 0 || passed == 0
+        }' "$1"
 }

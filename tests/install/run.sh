@@ -80,6 +80,12 @@ main_header_stands_alone() {
     cc -std=c99 -pedantic -Wall -Wextra -Werror -fsyntax-only -x c "$includedir/starpu_serinv.h"
 }
 
+# if_installed NAME COMMAND...: skips what is named after MPI, in an installation without it.
+if_installed() {
+    [[ $1 != *mpi* ]] || has_mpi || return 77
+    "${@:2}"
+}
+
 check "install: the program runs from anywhere" program_runs
 check "install: the manual names every command" manual_names_every_command
 check "install: the manual renders" manual_renders
@@ -89,11 +95,9 @@ check "install: static library" static_library_links
 check "install: starpu_serinv.h needs no other package" main_header_stands_alone
 for path in "$here"/../../examples/*.c; do
     example=$(basename "$path" .c)
-    [[ $example != mpi_* ]] || has_mpi || continue
-    check "install: $example builds with pkg-config alone" example_builds "$example"
+    check "install: $example builds with pkg-config alone" if_installed "$example" example_builds "$example"
 done
 for header in starpu_serinv.h starpu_serinv_starpu.h starpu_serinv_mpi.h; do
-    [[ $header != *mpi* ]] || has_mpi || continue
-    check "install: $header as C++" header_compiles "$header" c++ -x c++
+    check "install: $header as C++" if_installed "$header" header_compiles "$header" c++ -x c++
 done
 ((failures == 0))

@@ -119,21 +119,29 @@ static void invalid_samples_are_refused(void **state)
     expect_refused_at("inla/Ax_126_128.dat", "126 x 128, not square");
 }
 
+static void lack_data(void **state)
+{
+    (void)state;
+    skip();
+}
+
 int main(void)
 {
     const char *folder = getenv("SERINV_TEST_DATA");
-    if (!folder || !*folder)
-        return SKIPPED;
-    if (chdir(folder) != 0) {
+    const bool has_data = folder && *folder;
+    if (has_data && chdir(folder) != 0) {
         perror(folder);
         return EXIT_FAILURE;
     }
-    const struct CMUnitTest tests[] = {
+    struct CMUnitTest tests[] = {
         cmocka_unit_test(every_listed_matrix_is_read_with_no_options),
         cmocka_unit_test(the_inla_model_has_its_own_structure),
         cmocka_unit_test(harwell_boeing_agrees_with_matrix_market),
         cmocka_unit_test(matrix_market_samples_are_read),
         cmocka_unit_test(invalid_samples_are_refused),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    for (size_t k = 0; !has_data && k < COUNT(tests); k++)
+        tests[k].test_func = lack_data;
+    const int failures = cmocka_run_group_tests(tests, NULL, NULL);
+    return has_data ? failures : SKIPPED;
 }

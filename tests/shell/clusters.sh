@@ -68,7 +68,8 @@ test_openmp_blas_starts_no_teams() {
 test_bound_program_keeps_its_binding() {
     [ -x "$build/tests/test_openmp" ] || skip
     OMP_PROC_BIND=true OMP_PLACES=cores STARPU_NCUDA=0 OPENBLAS_NUM_THREADS=1 \
-        "${launcher[@]}" "$build/tests/test_openmp" '*binding*'
+        "${launcher[@]}" "$build/tests/test_openmp" '*binding*' >out
+    ! grep -q SKIPPED out || skip
 }
 
 test_bound_main_thread_leaves_all_cores() {
