@@ -33,6 +33,7 @@ static bool assemble(serinv_matrix *matrix, serinv_plan *plan)
     struct demands demands = plan->design.demands;
     demands.has_gpus = uses_workers(matrix) && sv_runtime()->gpus > 0;
     demands.workers = uses_workers(matrix) ? (int)starpu_worker_get_count() : 1;
+    demands.recomputes = plan->design.policy.retention == RETAIN_CHECKPOINTS;
     sv_prepare_codelets();
     sv_create_ledger(&matrix->ledger, plan->design.window, rank, plan->traces);
     return sv_create_contents(&matrix->contents, &plan->design.plan, &demands) &&

@@ -8,6 +8,8 @@ void sv_clear_failure(struct contents *contents)
 {
     contents->failure.status = SERINV_OK;
     contents->failed_column = INT_MAX;
+    for (int k = 0; contents->findings && k < contents->plan->column_count; k++)
+        contents->findings[k] = (struct findings){0};
 }
 
 void sv_record_failure(struct contents *contents, int column, int64_t row)

@@ -67,7 +67,8 @@ bool sv_create_contents(struct contents *c, const struct plan *plan, const struc
     *c = (struct contents){.plan = plan,
                            .shift = demands->shift,
                            .has_gpus = demands->has_gpus,
-                           .stack_bytes = stack_bytes(plan)};
+                           .stack_bytes = stack_bytes(plan),
+                           .repeats_columns = demands->verifies || demands->recomputes};
     pthread_mutex_init(&c->lock, NULL);
     sv_clear_failure(c);
     struct array arrays[ARRAYS];

@@ -82,6 +82,12 @@ struct contents {
     char *stacks; /* one for each worker, for the bundles */
     int64_t stack_bytes;
 
+    /*
+     * A check or a recomputation fills or factors a column again, in no order with the first time.
+     * Its scales and findings are then set under the lock, by whichever comes first.
+     */
+    bool repeats_columns;
+
     pthread_mutex_t lock; /* guards the sums and the failure */
     struct failure failure;
     atomic_int failed_column;   /* later columns drain as no-ops; INT_MAX while all is well */
@@ -103,7 +109,7 @@ static inline double pin_root(double scale)
 struct demands {
     int64_t entries; /* negative if the plan is dense */
     double shift;
-    bool has_pins, extracts_diagonal, extracts_pattern, verifies, has_gpus;
+    bool has_pins, extracts_diagonal, extracts_pattern, verifies, recomputes, has_gpus;
     int workers;
 };
 
@@ -153,7 +159,7 @@ host_fn sv_review_inverse, sv_require_finite;
 /* lu_review.c: takes column k's share of the determinant from GETRI's report. */
 void sv_review_lu(struct contents *contents, int k, int bad_pivot);
 
-/* blame.c */
+/* blame.c. Clearing is for a new factorization, and takes the findings with it. */
 void sv_clear_failure(struct contents *contents);
 
 /* Records this thread's latest failure, unless an earlier column has failed. -1 stops all work. */

@@ -34,7 +34,10 @@ static inline void extract_diagonal(struct contents *contents, int k, struct rec
         found.trace += (float)scaled;
         note_growth(&found, j, scaled);
     }
-    contents->findings[k] = found;
+    /* A late repetition of the factorization may be reading the product. */
+    contents->findings[k].growth = found.growth;
+    contents->findings[k].worst = found.worst;
+    contents->findings[k].trace = found.trace;
 }
 
 static void extract_entries(const struct plan *plan, const struct pattern *pattern, int64_t t,

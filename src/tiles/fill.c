@@ -189,15 +189,21 @@ static void finish_diagonal(struct contents *contents, const struct place *at,
     const struct plan *plan = contents->plan;
     const bool sets_scales = !plan->pattern || !plan->pattern->both_triangles;
     double *scales = contents->scales + at->col;
+    if (contents->repeats_columns)
+        pthread_mutex_lock(&contents->lock);
     for (int j = 0; j < at->cols; j++) {
         const int64_t index = entry_index(tile, j, j);
         double complex entry = read_scalar(plan->type, tile.data, index) + contents->shift;
-        if (sets_scales)
-            scales[j] = sqrt(fabs(creal(entry)));
+        const double scale = sqrt(fabs(creal(entry)));
+        /* Other tasks may be reading a scale that is already right. */
+        if (sets_scales && scales[j] != scale && !(isnan(scales[j]) && isnan(scale)))
+            scales[j] = scale;
         if (contents->is_pinned && contents->is_pinned[row_at(plan, at->col + j)])
             entry += pin_root(scales[j]) * pin_root(scales[j]);
         write_scalar(plan->type, tile.data, index, entry);
     }
+    if (contents->repeats_columns)
+        pthread_mutex_unlock(&contents->lock);
 }
 
 void sv_fill_tile(struct contents *contents, const struct host_call *call)

@@ -29,17 +29,30 @@ double sv_sum_logdet(const struct contents *contents)
 }
 
 /* A bad pivot is left as it was before its square root. */
-static void refuse_pivot(struct contents *contents, int k, int j, double pivot, bool is_reported)
+static void refuse_pivot(struct contents *contents, int k, int j, double pivot, bool is_reported,
+                         struct findings *found)
 {
     const bool is_bad = is_reported || !(pivot > 0);
     const double ratio = contents->scales[contents->plan->columns[k].position + j] /
                          (is_bad ? sqrt(fabs(pivot)) : pivot);
-    note_growth(&contents->findings[k], j, pivot == 0 ? INFINITY : ratio * ratio);
+    note_growth(found, j, pivot == 0 ? INFINITY : ratio * ratio);
     sv_blame_pivot(contents->plan, k, j, is_bad ? SERINV_ERROR_NOT_POSITIVE : SERINV_ERROR_VALUE,
                    is_bad
                        ? "the matrix is not positive definite: the factorization fails"
                        : "the matrix needs rescaling: a pivot is too near the limits of its type");
     sv_record_failure(contents, k, sv_thread_failure()->row);
+}
+
+static void keep_findings(struct contents *contents, int k, struct findings found)
+{
+    if (!contents->repeats_columns) {
+        contents->findings[k] = found;
+        return;
+    }
+    pthread_mutex_lock(&contents->lock);
+    if (contents->findings[k].product == 0)
+        contents->findings[k] = found;
+    pthread_mutex_unlock(&contents->lock);
 }
 
 void sv_review_pivots(struct contents *contents, int k, int bad_pivot, const void *pivots,
@@ -66,8 +79,8 @@ void sv_review_pivots(struct contents *contents, int k, int bad_pivot, const voi
         found.product = rescaled(found.product * pivot, &found.exponent);
     }
     found.growth = (float)(worst_scale / worst_pivot * (worst_scale / worst_pivot));
-    contents->findings[k] = found;
     if (j < column->size)
         refuse_pivot(contents, k, j, creal(read_scalar(type, pivots, j * stride)),
-                     j == bad_pivot - 1);
+                     j == bad_pivot - 1, &found);
+    keep_findings(contents, k, found);
 }
