@@ -12,6 +12,12 @@ enum { PAGE = 4 << 10, HUGE_PAGE = 2 << 20 };
 bool (*sv_allocation_hook)(void);
 static _Atomic int64_t live;
 
+/* A stronger order would chain all threads that allocate, and hide their races from a sanitizer. */
+static void add_to_live(int change)
+{
+    atomic_fetch_add_explicit(&live, change, memory_order_relaxed);
+}
+
 int64_t sv_live_allocations(void)
 {
     return live;
@@ -41,7 +47,7 @@ static bool permitted(int64_t count, size_t size)
 
 static void *counted(void *memory)
 {
-    live += memory != NULL;
+    add_to_live(memory != NULL);
     return memory;
 }
 
@@ -86,7 +92,7 @@ bool sv_reserve(void *array, int64_t *capacity, int64_t count, size_t size)
     void *grown = permitted(count, size) ? realloc(old, count * size) : NULL;
     if (!grown)
         return false;
-    live += is_new;
+    add_to_live(is_new);
     memcpy(array, &grown, sizeof grown);
     *capacity = count;
     return true;
@@ -94,6 +100,6 @@ bool sv_reserve(void *array, int64_t *capacity, int64_t count, size_t size)
 
 void sv_free(void *memory)
 {
-    live -= memory != NULL;
+    add_to_live(-(memory != NULL));
     free(memory);
 }

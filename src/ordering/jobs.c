@@ -13,10 +13,16 @@ struct jobs {
     atomic_bool failed;
 };
 
+/* Jobs do not follow each other, and a sanitizer must not think so. */
+static int next_job(struct jobs *jobs)
+{
+    return atomic_fetch_add_explicit(&jobs->next, 1, memory_order_relaxed);
+}
+
 static void *take_jobs(void *argument)
 {
     struct jobs *jobs = argument;
-    for (int index = jobs->next++; index < jobs->count && !jobs->failed; index = jobs->next++)
+    for (int index = next_job(jobs); index < jobs->count && !jobs->failed; index = next_job(jobs))
         if (!jobs->job(jobs->context, index))
             jobs->failed = true;
     return NULL;
