@@ -21,4 +21,5 @@ include src/cli/module.am
 include tests/module.am
 include tests/io/module.am
 include tests/cuda/module.am
+include tests/threads/module.am
 include bindings/module.am
