@@ -187,7 +187,8 @@ static void finish_diagonal(struct contents *contents, const struct place *at,
                             struct rectangle tile)
 {
     const struct plan *plan = contents->plan;
-    const bool sets_scales = !plan->pattern || !plan->pattern->both_triangles;
+    const bool sets_scales =
+        !contents->arrays_hold_factor && (!plan->pattern || !plan->pattern->both_triangles);
     double *scales = contents->scales + at->col;
     if (contents->repeats_columns)
         pthread_mutex_lock(&contents->lock);

@@ -45,7 +45,8 @@ static void refuse_pivot(struct contents *contents, int k, int j, double pivot, 
 
 static void keep_findings(struct contents *contents, int k, struct findings found)
 {
-    if (!contents->repeats_columns) {
+    /* A factor in arrays is read, and reviewed, once for each sweep. */
+    if (!contents->repeats_columns && !contents->arrays_hold_factor) {
         contents->findings[k] = found;
         return;
     }
