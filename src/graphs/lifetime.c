@@ -33,12 +33,18 @@ static bool is_copied(const struct graph *g, const struct sweep *sweep, const st
     return sweep->tiles == TILES_INVERTED && g->policy.keeps_factor && stays_factored(g, run);
 }
 
+/* The rest is the same in both, and bundles in flight are reading it. */
 static void swap_with_copy(struct graph *g, int parcel)
 {
-    sv_recall(&g->stream, &g->data[parcel]);
-    const struct datum own = g->data[parcel];
-    g->data[parcel] = g->copies[parcel];
-    g->copies[parcel] = own;
+    struct datum *datum = &g->data[parcel], *copy = &g->copies[parcel];
+    sv_recall(&g->stream, datum);
+    const struct datum own = *datum;
+    datum->slot = copy->slot;
+    datum->lent = copy->lent;
+    datum->fit = copy->fit;
+    copy->slot = own.slot;
+    copy->lent = own.lent;
+    copy->fit = own.fit;
 }
 
 static void set_factor_aside(struct graph *g, const struct run *run)
