@@ -50,6 +50,7 @@ for modes in 'w w' 'w r' 'r w'; do
 done
 check_cases "threads, tasks" run tests/threads/test_tasks
 SERINV_TEST_QUICK=1 check_cases "threads, callers" run tests/threads/test_callers
+SERINV_TEST_QUICK=1 check_cases "threads, probes" run tests/threads/test_probes 'try_*'
 SERINV_TEST_QUICK=1 check_cases "threads, orders" run tests/test_orders '*threads*'
 check "threads: the program draws its progress" program_draws_progress
 ((failures == 0))
