@@ -15,6 +15,13 @@ static inline void transpose(int64_t bytes, int64_t length, int64_t lines, const
         for (int64_t line = 0; line < lines; line++) {
             char *out = to + (i + line * to_ld) * bytes;
             __builtin_prefetch(out + STRIP * bytes, 1);
+            if (bytes == 16) { /* a strip has two cache lines, and the next strip's are due */
+                const char *ahead =
+                    from + (line / 4 * 4 + (i + STRIP + line % 4) * from_ld) * bytes;
+                __builtin_prefetch(out + STRIP * bytes + 64, 1);
+                __builtin_prefetch(ahead);
+                __builtin_prefetch(ahead + 4 * from_ld * bytes);
+            }
 #pragma GCC unroll 8
             for (int s = 0; s < STRIP; s++)
                 memcpy(out + s * bytes, from + (line + (i + s) * from_ld) * bytes, bytes);
@@ -26,11 +33,15 @@ static inline void transpose(int64_t bytes, int64_t length, int64_t lines, const
 
 void sv_conjugate(serinv_type type, void *line, int64_t length)
 {
-    for (int64_t i = 1; i < 2 * length; i += 2)
-        if (is_single(type))
-            ((float *)line)[i] *= -1;
-        else
-            ((double *)line)[i] *= -1;
+    if (is_single(type)) {
+#pragma GCC unroll 4
+        for (float complex *x = line; x < (float complex *)line + length; x++)
+            *x = conjf(*x);
+    } else {
+#pragma GCC unroll 4
+        for (double complex *x = line; x < (double complex *)line + length; x++)
+            *x = conj(*x);
+    }
 }
 
 void sv_copy_rectangle(serinv_type type, int64_t rows, int64_t cols, struct rectangle from,
