@@ -55,8 +55,9 @@ typedef enum serinv_status {
     SERINV_ERROR_MEMORY = 5,
     SERINV_ERROR_CALLBACK = 6, /* a serinv_block_fn returned non-zero */
     SERINV_ERROR_RUNTIME = 7,  /* StarPU, MPI, a device or the file system failed */
-    SERINV_ERROR_SINGULAR = 8, /* a general matrix's diagonal block, as elimination has left it */
-    SERINV_ERROR_INTERRUPTED = 9
+    SERINV_ERROR_SINGULAR = 8, /* a general matrix, or a block as elimination has left it */
+    SERINV_ERROR_INTERRUPTED = 9,
+    SERINV_ERROR_INACCURATE = 10 /* a general matrix's elimination leaves under three digits */
 } serinv_status;
 
 /* One line about this thread's latest failed call. Valid until its next failure. */
@@ -64,6 +65,21 @@ SERINV_API const char *serinv_error_message(void);
 
 /* The row of A that this thread's latest failed call blames, such as a bad pivot's; else -1. */
 SERINV_API int64_t serinv_error_row(void);
+
+/*
+ * The correct digits to expect, relative to a result's largest entry once rows and columns are
+ * scaled. They are measured for general matrices and under constraints, and are otherwise -1.
+ *
+ * Both calls speak of this thread's latest LAPACK-like call or wait, which every serinv_get_* with
+ * a result includes. After a wait, they give the worst of that matrix's results since its fill.
+ */
+SERINV_API int serinv_digits(void);
+
+/*
+ * NULL, or a line to show the user: half of the digits that the condition allows are gone, or fewer
+ * than three are left. Valid until this thread's next call.
+ */
+SERINV_API const char *serinv_warning_message(void);
 
 /* The version of the library that is running, to compare with SERINV_VERSION. */
 SERINV_API const char *serinv_version(void);

@@ -143,6 +143,8 @@ static serinv_status read_general(const struct plan_request *request, struct bri
                              : NULL;
     brief->goal = SERINV_GOAL_BLOCKS;
     brief->keeps_factor = false;
+    brief->merges_blocks = request->b == SERINV_AUTO &&
+                           request->options.integers[SERINV_OPTION_ORDER] != SERINV_ORDER_CHAIN;
     return option ? FAIL(SERINV_ERROR_ARGUMENT, "general matrices do not go with %s", option)
                   : SERINV_OK;
 }

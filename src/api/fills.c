@@ -61,6 +61,8 @@ serinv_status serinv_fill_values(serinv_matrix *matrix, const void *values)
     const double start = starpu_timing_now();
     sv_set_values(&matrix->contents, values);
     matrix->contents.has_values = true;
+    if (is_constrained(matrix) && sv_pin_vague_unknowns(matrix, &(bool){false}))
+        return sv_fail_matrix(matrix);
     sv_note_own_work(&matrix->ledger, PHASE_FILL, start);
     sv_graph_fill(&matrix->graph);
     return SERINV_OK;

@@ -43,9 +43,20 @@ static serinv_status open_call(serinv_type type, int64_t n, int64_t b, int64_t a
         return status;
     if (!holds_factors)
         return serinv_submit_factor(call->a);
+    sv_start_recording(call->a, RECORD_NOTHING, true);
     sv_graph_load(&call->a->graph, PLANE_L);
-    call->a->state = STATE_FACTORED;
+    call->a->state = call->a->vetted = STATE_FACTORED;
+    call->a->assessment = (struct assessment){.condition = 1, .has_factors_alone = true};
     return SERINV_OK;
+}
+
+/* Before anything is overwritten. */
+static serinv_status require_sound_solves(serinv_matrix *matrix, bool adjoint)
+{
+    serinv_status status = sv_finish(matrix);
+    if (!status)
+        status = sv_judge_solves(matrix, adjoint);
+    return status ? status : serinv_wait(matrix);
 }
 
 static serinv_status close_call(struct call *call, serinv_status status)
@@ -67,6 +78,8 @@ serinv_status serinv_gebtaf(serinv_type type, int64_t n, int64_t b, int64_t a,
     if (!status && phase)
         status = serinv_get_phase(call.a, phase);
     if (!status)
+        status = sv_judge_factors(call.a);
+    if (!status)
         status = sv_deliver(call.a, PLANE_L, (struct destination){.blocks = *blocks});
     return close_call(&call, status);
 }
@@ -77,6 +90,8 @@ serinv_status serinv_gebtas(serinv_type type, int64_t n, int64_t b, int64_t a,
 {
     struct call call;
     serinv_status status = open_call(type, n, b, a, factors, true, &call);
+    if (!status)
+        status = require_sound_solves(call.a, adjoint);
     if (!status)
         status = sv_submit_solve(
             call.a, adjoint,
@@ -91,7 +106,9 @@ static serinv_status solve_quadratic(struct call *call, const serinv_blocks *rhs
     if (status || (status = serinv_fill_general_blocks(call->b, rhs)) ||
         (status = serinv_submit_quadratic(call->a, call->b, symmetry)))
         return status;
-    return serinv_get_inverse_blocks(call->b, rhs);
+    status = serinv_get_inverse_blocks(call->b, rhs);
+    sv_merge_verdicts(&call->a->verdict, &call->b->verdict);
+    return status;
 }
 
 serinv_status serinv_gebtasi(serinv_type type, int64_t n, int64_t b, int64_t a,

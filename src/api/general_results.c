@@ -63,6 +63,7 @@ serinv_status sv_deliver(serinv_matrix *matrix, enum plane lower, struct destina
     }
     matrix->contents.destination = destination;
     sv_begin_submission(matrix, PHASE_INVERT);
+    matrix->graph.stream.is_awaited = true;
     sv_graph_deliver(&matrix->graph, lower);
     const serinv_status status = sv_finish(matrix);
     if (!status && is_shared)
@@ -108,6 +109,16 @@ serinv_status serinv_get_phase(serinv_matrix *matrix, serinv_complex_double *pha
     return status;
 }
 
+/* Those of the first or the last diagonal block. An arrow that was found does not displace them. */
+static struct row_range end_rows(const serinv_plan *plan, bool is_last)
+{
+    const struct structure *s = &plan->design.plan.structure;
+    struct row_range rows = structure_rows(s, is_last ? s->n - 1 : 0);
+    if (plan->has_found_arrow)
+        rows.start = is_last ? s->size - rows.count : 0;
+    return rows;
+}
+
 /* By a solve for the unit vectors of one end, which works in every order. */
 serinv_status serinv_get_corner_block(serinv_matrix *matrix, serinv_corner corner, void *out,
                                       int64_t ld)
@@ -117,8 +128,8 @@ serinv_status serinv_get_corner_block(serinv_matrix *matrix, serinv_corner corne
         return status;
     const struct plan *plan = matrix->contents.plan;
     const struct structure *s = &plan->structure;
-    const struct row_range rows = structure_rows(s, corner ? 0 : s->n - 1),
-                           cols = structure_rows(s, corner ? s->n - 1 : 0);
+    const struct row_range rows = end_rows(matrix->plan, !corner),
+                           cols = end_rows(matrix->plan, corner);
     status = (unsigned)corner > SERINV_UPPER_CORNER
                  ? FAIL(SERINV_ERROR_ARGUMENT, "%d is not a corner", (int)corner)
                  : sv_check_vectors(&(struct vectors){{out, ld, false}, .count = cols.count},

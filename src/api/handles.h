@@ -2,6 +2,7 @@
 #ifndef SERINV_API_HANDLES_H
 #define SERINV_API_HANDLES_H
 
+#include "api/lu_accuracy.h"
 #include "api/options.h"
 #include "codelets/ledger.h"
 #include "mpi/channel.h"
@@ -18,6 +19,7 @@ struct serinv_plan {
     serinv_goal goal;
     enum implementation cpu_kernels;
     bool traces, is_hypothetical;
+    bool has_found_arrow; /* so it means nothing to the caller */
     struct team *team;
     unsigned team_era; /* a team lasts until the runtime stops */
     int64_t *slices;   /* of the distributed LAPACK-like calls, else NULL */
@@ -36,7 +38,7 @@ struct serinv_matrix {
     serinv_plan *plan;
     unsigned forks; /* the runtime's, in the process that last used it */
     enum state state;
-    enum state vetted;           /* the latest in which it was found not to be singular */
+    enum state vetted;           /* the latest in which its results were found fit */
     struct failure failed_solve; /* for the next wait; it leaves the factor as it is */
     atomic_bool solve_overflows; /* set by tasks, until a wait makes it that failure */
     bool is_busy;                /* submissions since the latest wait */
@@ -50,8 +52,10 @@ struct serinv_matrix {
     serinv_event *gathered_events;
     struct kriging kriging; /* zero without constraints */
     struct known known;
-    bool is_quadratic;  /* it is a B, and has no factor of its own */
-    bool knows_results; /* `known` has all that the inversion has reported */
+    struct assessment assessment; /* of a general matrix */
+    struct verdict verdict;       /* on its results since the fill */
+    bool is_quadratic;            /* it is a B, and has no factor of its own */
+    bool knows_results;           /* `known` has all that the inversion has reported */
 };
 
 static inline bool is_constrained(const serinv_matrix *matrix)
@@ -139,9 +143,10 @@ serinv_status sv_solve_now(serinv_matrix *matrix, void *columns, int64_t count);
 /* general_results.c: collective. Delivers two planes, from `lower` on, and waits. */
 serinv_status sv_deliver(serinv_matrix *matrix, enum plane lower, struct destination destination);
 
-/* constrained.c. The last two are collective. */
+/* constrained.c. All but the first are collective. */
 void sv_reset_pins(serinv_matrix *matrix);
 serinv_status sv_constrain_plan(serinv_plan *plan, const serinv_options *options);
+serinv_status sv_pin_vague_unknowns(serinv_matrix *matrix, bool *has_changed);
 serinv_status sv_finish_constrained_factor(serinv_matrix *matrix);
 
 /* operand_lists.c: collective. Free the list's copy in any case. */

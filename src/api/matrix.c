@@ -30,6 +30,7 @@ static bool assemble(serinv_matrix *matrix, serinv_plan *plan)
     sv_count_matrix(1);
     matrix->plan = plan;
     matrix->forks = sv_runtime()->forks;
+    sv_clear_verdict(&matrix->verdict);
     struct demands demands = plan->design.demands;
     demands.has_gpus = uses_workers(matrix) && sv_runtime()->gpus > 0;
     demands.workers = uses_workers(matrix) ? (int)starpu_worker_get_count() : 1;
@@ -112,7 +113,7 @@ static void drain(serinv_matrix *matrix)
     matrix->graph.stream.latest_written = NULL;
     sv_empty_pool(&matrix->graph.stream.vector_tiles);
     sv_end_work(uses_workers(matrix));
-    matrix->is_busy = matrix->owes_vectors = false;
+    matrix->is_busy = matrix->owes_vectors = matrix->graph.stream.is_awaited = false;
 }
 
 void serinv_matrix_destroy(serinv_matrix *matrix)
@@ -166,10 +167,14 @@ serinv_status sv_fail_matrix(serinv_matrix *matrix)
 
 serinv_status sv_finish(serinv_matrix *matrix)
 {
-    if (matrix->is_busy && (sv_settle(matrix) || sv_refuse_singular(matrix)))
-        return sv_fail_matrix(matrix);
-    if (matrix->state != STATE_FAILED)
+    if (matrix->is_busy &&
+        (sv_settle(matrix) || (is_general(matrix) ? sv_judge_general : sv_refuse_singular)(matrix)))
+        sv_fail_matrix(matrix);
+    if (matrix->state != STATE_FAILED) {
+        *sv_thread_verdict() = matrix->verdict;
         return SERINV_OK;
+    }
+    sv_clear_verdict(sv_thread_verdict());
     *sv_thread_failure() = matrix->contents.failure;
     return matrix->contents.failure.status;
 }
@@ -247,6 +252,8 @@ void sv_clear_matrix(serinv_matrix *matrix)
     sv_forget_known(matrix);
     if (is_constrained(matrix))
         sv_reset_pins(matrix);
+    matrix->assessment = (struct assessment){0};
+    sv_clear_verdict(&matrix->verdict);
     matrix->contents.source = NULL;
     matrix->contents.has_values = matrix->is_quadratic = false;
     matrix->contents.arrays.offsets = matrix->plan->offsets;
@@ -260,6 +267,7 @@ serinv_status serinv_submit_factor(serinv_matrix *matrix)
         return status;
     if (is_general(matrix)) { /* only now is it known to be an A, and filled */
         matrix->contents.shift = matrix->plan->design.demands.shift;
+        sv_start_recording(matrix, RECORD_A, true);
         sv_begin_submission(matrix, PHASE_FILL);
     }
     sv_begin_submission(matrix, PHASE_FACTOR);

@@ -46,6 +46,7 @@ static bool keep_request(const struct plan_request *request, const struct brief 
     plan->cpu_kernels = brief->cpu_kernels;
     plan->traces = request->options.integers[SERINV_OPTION_TRACE];
     plan->is_hypothetical = brief->is_hypothetical;
+    plan->has_found_arrow = brief->structure.a < 0;
     plan->stored_b = request->b;
     plan->index_base = request->options.integers[SERINV_OPTION_INDEX_BASE];
     return (!request->slices ||

@@ -19,14 +19,14 @@ static serinv_status check_pair(serinv_matrix *a, serinv_matrix *b, serinv_symme
 serinv_status serinv_submit_quadratic(serinv_matrix *a, serinv_matrix *b, serinv_symmetry symmetry)
 {
     serinv_status status = check_pair(a, b, symmetry);
-    if (status || (status = serinv_submit_invert(a)) || (status = sv_finish(a)))
+    if (status)
+        return status;
+    a->assessment.can_reread = a->contents.has_values || a->vetted < STATE_FACTORED;
+    if ((status = serinv_submit_invert(a)) || (status = sv_finish(a)))
         return status;
     b->contents.shift = 0;
-    sv_begin_submission(b, PHASE_FILL);
-    sv_begin_submission(b, PHASE_INVERT);
-    sv_graph_quadratic(&b->graph, &a->graph,
-                       symmetry == SERINV_SKEW_HERMITIAN ? -1 : (int)symmetry);
+    b->graph.sign = symmetry == SERINV_SKEW_HERMITIAN ? -1 : (int)symmetry;
     b->state = STATE_INVERTED;
     b->is_quadratic = true;
-    return SERINV_OK;
+    return sv_begin_quadratic(a, b);
 }

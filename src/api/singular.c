@@ -92,7 +92,7 @@ serinv_status sv_refuse_singular(serinv_matrix *matrix)
     const struct plan *plan = &handle->design.plan;
     const bool is_like_lapack =
         handle->slices || handle->design.policy.retention == RETAIN_IN_ARRAYS;
-    if (is_like_lapack || is_general(matrix) || matrix->vetted >= matrix->state)
+    if (is_like_lapack || matrix->vetted >= matrix->state)
         return SERINV_OK;
     matrix->vetted = matrix->state;
 
@@ -108,17 +108,21 @@ serinv_status sv_refuse_singular(serinv_matrix *matrix)
     const double limit = largest_norm(plan->type);
     if (growth < suspicious_growth(plan) || (matrix->state == STATE_INVERTED && trace < limit))
         return SERINV_OK;
+    double norm = matrix->state == STATE_INVERTED ? trace : growth;
     if (growth < limit) {
         const serinv_status status = run_probes(matrix);
         matrix->vetted = STATE_INVERTED;
-        if (status || estimate_norm(matrix) < limit)
+        if (status || (norm = estimate_norm(matrix)) < limit)
             return status;
     }
     const bool is_here = worst.growth == growth;
     if (is_here) {
         sv_blame_pivot(plan, k, worst.worst, SERINV_ERROR_NOT_POSITIVE,
                        SINGULAR ": this shows most");
+        if (is_constrained(matrix))
+            sv_refuse_constrained(plan->type, norm, sv_thread_failure()->row);
         sv_thread_failure()->is_singular = true;
+        sv_thread_failure()->norm = norm;
     }
     return sv_agree(&matrix->channel, is_here ? SERINV_ERROR_NOT_POSITIVE : SERINV_OK);
 }

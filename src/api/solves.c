@@ -32,6 +32,15 @@ void sv_review_solves(serinv_matrix *matrix)
         matrix->failed_solve = *sv_thread_failure();
 }
 
+/* A general matrix's solves are judged at the wait. One that is sure to fail spares its vectors. */
+static void substitute(serinv_matrix *matrix, enum passage passage, struct vectors vectors)
+{
+    const bool adjoint = passage == PASSAGE_ADJOINT;
+    matrix->assessment.owes_verdict[adjoint] = is_general(matrix);
+    if (!deserves_refusal(matrix->assessment.solves[adjoint]))
+        sv_graph_substitute(&matrix->graph, passage, vectors);
+}
+
 serinv_status sv_solve_now(serinv_matrix *matrix, void *columns, int64_t count)
 {
     const serinv_status status = sv_agree(
@@ -40,11 +49,11 @@ serinv_status sv_solve_now(serinv_matrix *matrix, void *columns, int64_t count)
         return status;
     atomic_bool overflows = false;
     sv_begin_submission(matrix, PHASE_SOLVE);
-    sv_graph_substitute(&matrix->graph, is_general(matrix) ? PASSAGE_GENERAL : PASSAGE_SOLVE,
-                        (struct vectors){{columns, matrix->plan->design.plan.structure.size, false},
-                                         .count = count,
-                                         .overflows = &overflows});
-    const serinv_status outcome = sv_finish(matrix);
+    substitute(matrix, is_general(matrix) ? PASSAGE_GENERAL : PASSAGE_SOLVE,
+               (struct vectors){{columns, matrix->plan->design.plan.structure.size, false},
+                                .count = count,
+                                .overflows = &overflows});
+    const serinv_status outcome = is_general(matrix) ? serinv_wait(matrix) : sv_finish(matrix);
     return outcome ? outcome : sv_agree(&matrix->channel, refuse_overflow(overflows));
 }
 
@@ -126,7 +135,7 @@ static serinv_status submit_vectors(serinv_matrix *matrix, enum passage passage,
         return substitute_constrained(matrix, passage, vectors);
     vectors.overflows = &matrix->solve_overflows;
     if (!status)
-        sv_graph_substitute(&matrix->graph, passage, vectors);
+        substitute(matrix, passage, vectors);
     else if (!matrix->failed_solve.status)
         matrix->failed_solve = *sv_thread_failure();
     return SERINV_OK;

@@ -13,6 +13,7 @@ struct failure {
     int64_t precedence; /* of several failures, the lowest is reported */
     int64_t row;
     bool is_singular; /* the matrix is, and that row is in a null vector */
+    double norm;      /* then that of its scaled inverse, if it was estimated */
     char message[1000];
 };
 

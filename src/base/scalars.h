@@ -22,6 +22,23 @@ static inline bool is_single(serinv_type type)
     return type == SERINV_FLOAT || type == SERINV_COMPLEX_FLOAT;
 }
 
+static inline int parts_of(serinv_type type)
+{
+    return is_complex(type) ? 2 : 1;
+}
+
+/* The same in double precision. */
+static inline serinv_type wide_type(serinv_type type)
+{
+    return is_complex(type) ? SERINV_COMPLEX_DOUBLE : SERINV_DOUBLE;
+}
+
+/* That of its real and imaginary parts. */
+static inline serinv_type real_type(serinv_type type)
+{
+    return is_single(type) ? SERINV_FLOAT : SERINV_DOUBLE;
+}
+
 static inline double epsilon_of(serinv_type type)
 {
     return is_single(type) ? FLT_EPSILON : DBL_EPSILON;
@@ -32,6 +49,12 @@ static inline double epsilon_of(serinv_type type)
 static inline double largest_norm(serinv_type type)
 {
     return is_single(type) ? 1e6 : 1e14;
+}
+
+/* Kernels flush denormals. With pivots from this to its inverse, that is below rounding. */
+static inline double least_pivot(serinv_type type)
+{
+    return is_single(type) ? (double)FLT_MIN / FLT_EPSILON : DBL_MIN / DBL_EPSILON;
 }
 
 static inline int64_t scalar_bytes(serinv_type type)

@@ -29,7 +29,9 @@ static const struct {
     [HOST_MERGE] = {"merge", sv_merge_paths, false},
     [HOST_SQUARE] = {"square", sv_square_paths, true},
     [HOST_REVIEW] = {"review", sv_review_inverse, false},
-    [HOST_FINITE] = {"finite", sv_require_finite, false},
+    [HOST_MEASURE_FACTORS] = {"measure_factors", sv_measure_factors, false},
+    [HOST_MEASURE_RESULT] = {"measure_result", sv_measure_result, false},
+    [HOST_PERTURB] = {"perturb", sv_perturb_tile, false},
     [HOST_DELIVER] = {"deliver", sv_deliver_tile, true},
     [HOST_BUNDLE] = {"batch", NULL, false},
     [HOST_CHORE] = {"chore", NULL, false},
@@ -130,10 +132,11 @@ static void run_operation(struct desk *desk, const struct formula *formula,
         return;
     }
     host_ops[formula->op].run(
-        contents, &(struct host_call){
-                      formula, formula->column,
-                      diagonal_tile(contents->plan, formula->column) + formula->tile, x[OPERAND_A],
-                      x[OPERAND_B], x[OPERAND_C], &desk->task->vectors, desk->context});
+        contents,
+        &(struct host_call){formula, formula->column,
+                            diagonal_tile(contents->plan, formula->column) + formula->tile,
+                            x[OPERAND_A], x[OPERAND_B], x[OPERAND_C], &desk->task->vectors,
+                            desk->context, desk->kernels});
 }
 
 static void locate_operands(const struct desk *desk, struct rectangle x[OPERAND_COUNT])

@@ -105,7 +105,8 @@ static void launch(struct stream *stream, struct task *task, enum urgency urgenc
     if (stream->scratch)
         sv_run_task(task, memory, stream->scratch);
     else
-        sv_submit_task(task, urgency, handles, accesses->modes);
+        sv_submit_task(task, stream->is_awaited ? URGENCY_CRITICAL : urgency, handles,
+                       accesses->modes);
 }
 
 /* A tile that is written whole need not be fetched to a device first. */
@@ -246,4 +247,20 @@ bool sv_keep_on_this_thread(struct stream *stream)
     if (!stream->scratch)
         stream->scratch = sv_borrow_scratch();
     return stream->scratch;
+}
+
+void sv_relieve_workers(struct stream *stream)
+{
+    if (!stream->scratch)
+        stream->scratch = sv_borrow_scratch();
+    stream->vector_tiles.is_private = stream->scratch;
+}
+
+void sv_recall_workers(struct stream *stream)
+{
+    if (stream->tiles.is_private)
+        return;
+    sv_return_scratch(stream->scratch);
+    stream->scratch = NULL;
+    stream->vector_tiles.is_private = false;
 }

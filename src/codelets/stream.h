@@ -25,6 +25,7 @@ struct stream {
     enum phase phase;
     int level;
     struct vectors vectors;
+    bool is_awaited; /* the caller is about to wait for the next few tasks, so they go first */
 
     double flops, tasks;
     bool starved; /* an allocation has failed: from now on only the messages are kept up */
@@ -36,6 +37,13 @@ void sv_close_stream(struct stream *stream);
 
 /* From now on, does without StarPU. False if memory has run out. */
 bool sv_keep_on_this_thread(struct stream *stream);
+
+/*
+ * The same for a while, in which nothing is in flight and only vectors get new memory. Their pool
+ * must be empty at both ends. Without memory for it, the workers go on.
+ */
+void sv_relieve_workers(struct stream *stream);
+void sv_recall_workers(struct stream *stream);
 
 /* One task, on this rank, which owns all of the errand's data. */
 void sv_emit_errand(struct stream *stream, const struct errand *errand);

@@ -67,6 +67,7 @@ static void run_errand(const struct errand *errand, struct sink *sink)
                       .sink = sink,
                       .data = origin->data,
                       .sign = origin->sign,
+                      .perturbs = origin->perturbs,
                       .vector_data = origin->vector_data,
                       .limit = errand->limit};
     memcpy(g.planes, origin->planes, sizeof g.planes);
@@ -105,6 +106,8 @@ static struct toll toll_of(const struct graph *g, const struct sweep *sweep,
                            const struct errand *errand)
 {
     const serinv_type type = g->plan->type;
+    if (g->stream.is_awaited && g->stream.scratch) /* probes that no scheduler sees */
+        return (struct toll){0};
     if (g->plan->layout.is_general) {
         struct tally tally = {{.emit = charge},
                               type,

@@ -25,6 +25,15 @@ static void load_column(struct graph *g, enum plane lower, int k)
         }
 }
 
+static void reread_column(struct graph *g, int k)
+{
+    const int64_t kk = diagonal_tile(g->plan, k);
+    for (int64_t t = kk; t < end_tile(g->plan, k); t++)
+        for (int is_upper = 0; g->plan->tiles[t].in_a && is_upper <= (t > kk); is_upper++)
+            emit(g, move_of(g, HOST_FILL, k, t, is_upper), URGENCY_SOON, NO_TILE, NO_TILE,
+                 workspace(g, t, k));
+}
+
 static void deliver_column(struct graph *g, enum plane lower, int k)
 {
     const int64_t kk = diagonal_tile(g->plan, k);
@@ -59,25 +68,27 @@ static void deliver_factors(struct graph *g, int k)
     deliver_column(g, PLANE_L, k);
 }
 
-static void skip(struct graph *g, int c)
-{
-    (void)g, (void)c;
-}
-
 void sv_graph_load(struct graph *g, enum plane lower)
 {
     static const struct sweep values = {PHASE_FILL, .column = load_values, .join = load_values,
                                         .changes = OWN_PLANES},
-                              factors = {PHASE_FILL, .column = load_factors, .join = skip,
+                              factors = {PHASE_FILL, .column = load_factors, .join = sv_skip_column,
                                          .changes = FACTOR_PLANES};
     sv_sweep(g, lower == PLANE_LOWER ? &values : &factors);
 }
 
+void sv_graph_reread(struct graph *g)
+{
+    static const struct sweep reread = {PHASE_FILL, .column = reread_column,
+                                        .join = sv_skip_column};
+    sv_sweep(g, &reread);
+}
+
 void sv_graph_deliver(struct graph *g, enum plane lower)
 {
-    static const struct sweep result = {PHASE_INVERT, .column = deliver_result, .join = skip,
-                                        .reads = OWN_PLANES},
-                              factors = {PHASE_INVERT, .column = deliver_factors, .join = skip,
-                                         .reads = FACTOR_PLANES};
+    static const struct sweep result = {PHASE_INVERT, .column = deliver_result,
+                                        .join = sv_skip_column, .reads = OWN_PLANES},
+                              factors = {PHASE_INVERT, .column = deliver_factors,
+                                         .join = sv_skip_column, .reads = FACTOR_PLANES};
     sv_sweep(g, lower == PLANE_LOWER ? &result : &factors);
 }

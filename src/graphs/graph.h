@@ -71,7 +71,8 @@ struct graph {
     struct sink *sink;
     struct datum *data;                  /* one for each parcel */
     struct datum *planes[PLANES_IN_USE]; /* the first is the same */
-    int sign; /* 0, or a general matrix is sign times its adjoint, and lower alone */
+    int sign;      /* 0, or a general matrix is sign times its adjoint, and lower alone */
+    bool perturbs; /* each kernel's result, to see what rounding does to the whole */
     struct datum *vector_data; /* one for each run */
     int limit;                 /* while a segment is recomputed, the step at which it ends */
     int first_vector, vectors; /* of the panel that is in the vectors' data */
@@ -126,12 +127,15 @@ static inline struct datum *inverse_data(const struct graph *graph)
     return graph->policy.keeps_factor ? graph->copies : graph->data;
 }
 
-/* quadratic.c: fills the graph with B, and overwrites that with A^-1 B A^-H. */
-void sv_graph_quadratic(struct graph *graph, const struct graph *of_a, int sign);
+/* quadratic.c: overwrites B, which was loaded with its sign, with A^-1 B A^-H. */
+void sv_graph_quadratic(struct graph *graph, const struct graph *of_a);
 
 /* freight.c: between a general matrix's source or destination and two planes, from `lower` on. */
 void sv_graph_load(struct graph *graph, enum plane lower);
 void sv_graph_deliver(struct graph *graph, enum plane lower);
+
+/* freight.c: fills a general matrix's tiles into workspace, only to measure them. */
+void sv_graph_reread(struct graph *graph);
 
 /* slices.c: for blocks that lie in each rank's arrays, whoever owns their tiles. */
 void sv_graph_import(struct graph *graph, const int64_t *slices);
@@ -143,7 +147,13 @@ enum { VECTOR_PANEL = 512 };
 /* ---- For the graphs themselves ---- */
 
 extern const struct sweep sv_factor_sweep, sv_invert_sweep, sv_forward_sweep;
-extern const struct sweep sv_general_factor_sweep, sv_general_invert_sweep;
+
+/* general.c. The last also looks for a singular block. */
+extern const struct sweep sv_general_factor_sweep, sv_general_invert_sweep,
+    sv_reviewed_factor_sweep;
+
+/* norms.c: the norms of l, t and G's diagonal tiles; those of a whole result. */
+extern const struct sweep sv_recurrence_measures, sv_result_measures;
 
 /* solve.c: the sweeps of each passage; and one that substitutes as it factors. */
 extern const struct sweep *const sv_passages[][2];
@@ -153,6 +163,7 @@ extern const struct sweep sv_streaming_sweep;
 void sv_sweep(struct graph *graph, const struct sweep *sweep);
 void sv_enter(struct graph *graph, enum phase phase, const struct front *front);
 void sv_tick(struct graph *graph);
+column_fn sv_skip_column;
 
 /* bundle.c: does a sweep's work on the columns of a run of pivots; as one task, if a bundle. */
 void sv_work_through(struct graph *graph, const struct sweep *sweep, const struct run *run);
@@ -175,6 +186,9 @@ bool sv_is_fused(serinv_type type, int width, int64_t tiles, int64_t rows);
 /* fuse.c: these emit the fused operation on column k and return true, if it suits that column. */
 bool sv_fuse_with_square(struct graph *graph, enum kernel_op op, int k);
 bool sv_fuse_with_vectors(struct graph *graph, enum kernel_op op, int k);
+
+/* norms.c */
+void sv_perturb(struct graph *graph, int k, struct view c);
 
 /* join.c */
 column_fn sv_add_to_parent, sv_copy_from_parent, sv_add_vectors_to_parent,

@@ -74,10 +74,9 @@ static void backward_column(struct graph *g, int k)
     sv_subtract_inner(g, k, T, g->sign ? WORK_STRIP : LOWER, x_kk);
     if (g->sign)
         mirror(g, k, x_kk);
-    consume(g, x_kk.datum->owner, HOST_FINITE, k, kk, x_kk, NO_TILE);
 }
 
-void sv_graph_quadratic(struct graph *g, const struct graph *of_a, int sign)
+void sv_graph_quadratic(struct graph *g, const struct graph *of_a)
 {
     static const struct sweep forward = {.phase = PHASE_INVERT,
                                          .tiles = TILES_FACTORED,
@@ -98,8 +97,6 @@ void sv_graph_quadratic(struct graph *g, const struct graph *of_a, int sign)
     g->planes[PLANE_T] = of_a->planes[PLANE_T];
     g->planes[PLANE_G_LOWER] = of_a->planes[PLANE_LOWER];
     g->planes[PLANE_G_UPPER] = of_a->planes[PLANE_UPPER];
-    g->sign = sign;
-    sv_graph_load(g, PLANE_LOWER);
     sv_sweep(g, &forward);
     sv_sweep(g, &backward);
 }

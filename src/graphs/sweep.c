@@ -20,6 +20,11 @@ void sv_tick(struct graph *g)
     g->stream.vector_tiles.clock++;
 }
 
+void sv_skip_column(struct graph *g, int k)
+{
+    (void)g, (void)k;
+}
+
 static bool takes_part(const struct graph *g, const struct run *run)
 {
     const struct front *front = &g->plan->fronts[run->front];

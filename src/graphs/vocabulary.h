@@ -88,6 +88,8 @@ static inline void emit(struct graph *g, struct formula formula, enum urgency ur
     formula.m = c.rows;
     formula.n = c.cols;
     g->sink->emit(g->sink, c.datum->owner, &formula, urgency, (struct view[]){a, b, c});
+    if (g->perturbs && formula.op < KERNEL_OP_COUNT)
+        sv_perturb(g, formula.column, c);
 }
 
 /* In these, k is the column being eliminated and C is the last argument. */

@@ -89,10 +89,27 @@ typedef bool kernel_fn(const struct kernel_call *call, void *context);
 
 #define KERNEL_SCRATCH_BYTES ((size_t)1 << 20)
 
+enum { WEIGHTINGS = 2 };
+
+/*
+ * One pass over M = op(tile), on the host. All arrays have the tile's precision, are aligned to 64
+ * bytes, and have room for as many scalars as the tile's longer side, in whole multiples of that.
+ */
+struct scan {
+    const void *tile;
+    int rows, cols;
+    ptrdiff_t ld;
+    bool adjoint;
+    void *weights[WEIGHTINGS]; /* real w_j, which are overwritten */
+    void *sums[WEIGHTINGS];    /* sum_j M_ij w_j */
+    void *largest; /* max_j |M_ij w_j| with the first weights, for each part of a scalar */
+};
+
 /* One implementation of every operation, for one scalar type. */
 struct kernel_set {
     const char *name; /* "blas", "native" or "cuda" */
     kernel_fn *run[KERNEL_OP_COUNT];
+    void (*scan)(const struct scan *scan); /* NULL under CUDA */
 };
 
 const char *sv_kernel_name(enum kernel_op op);

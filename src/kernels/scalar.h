@@ -10,6 +10,10 @@
 #define PASTE_EXPANDED(a, b, c) a##b##c
 #define PASTE(a, b, c) PASTE_EXPANDED(a, b, c)
 
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED_FOR _Pragma("GCC unroll 16") for
+#define PARTLY_UNROLLED_FOR _Pragma("GCC unroll 4") for
+
 #if SCALAR_BITS == 32
 typedef float real;
 #else

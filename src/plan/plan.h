@@ -186,6 +186,12 @@ static inline int64_t end_tile(const struct plan *plan, int column)
     return plan->columns[column + 1].first_tile;
 }
 
+/* Those of the pivots' columns. */
+static inline int64_t count_tiles(const struct plan *plan)
+{
+    return diagonal_tile(plan, plan->column_count);
+}
+
 /* The tile in row i of a column, which must have one. */
 static inline int64_t find_tile(const struct plan *plan, int i, int column)
 {

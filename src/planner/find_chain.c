@@ -87,6 +87,17 @@ static bool try_other_chains(struct study *study, int32_t *space)
     return try_arrow(&finder, study->node_of, study->sparse_rows);
 }
 
+/*
+ * A general matrix pivots within its blocks. A periodic band's singular leading parts recur every
+ * few rows, and a size with many divisors misses them.
+ */
+static void merge_tiny_blocks(struct structure *s)
+{
+    enum { MERGED_ROWS = 12, LARGEST_TINY = 3 };
+    if (s->b <= LARGEST_TINY)
+        *s = structure_of(s->size, MERGED_ROWS, s->a, s->arrow_first);
+}
+
 bool sv_find_chain(struct study *study)
 {
     const struct brief *brief = study->brief;
@@ -100,6 +111,8 @@ bool sv_find_chain(struct study *study)
                                                     : ARROW_ANYWHERE;
     sv_find_structure(&envelope, (struct givens){given->b, given->a, side},
                       &study->chain.structure);
+    if (brief->merges_blocks)
+        merge_tiny_blocks(&study->chain.structure);
     for (int64_t row = 0; row < given->size; row++)
         study->positions[row] = shift_to_position(&study->chain.structure, row);
     const bool is_free = given->b < 0 && given->a < 0 && brief->goal < SERINV_GOAL_BLOCKS;

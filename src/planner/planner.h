@@ -17,6 +17,7 @@ struct brief {
     bool inverts, verifies, in_arrays, keeps_factor;
     double shift;
     int64_t constraints;     /* at most so many are independent */
+    bool merges_blocks;      /* that are found, to pivot in */
     bool is_hypothetical;    /* for other ranks than the channel's */
     int64_t memory, workers; /* negative: the machine's */
     struct channel *channel;

@@ -130,11 +130,11 @@ static void set_policy(const struct brief *brief, const struct workload *workloa
                                        : design->policy.retention == RETAIN_ALL;
 }
 
-/* Their basis; and twice as many vectors, before their solve, in it and after it. */
+/* Their basis; and twice as many vectors, before their solve, in it and after it; and probes. */
 static double constraint_bytes(const struct brief *brief)
 {
-    const double k = larger(brief->constraints, 0);
-    return ((5 * k + 1.25 * fmin(2 * k, VECTOR_PANEL)) * brief->structure.size) *
+    const double k = larger(brief->constraints, 0), probes = k > 0 ? 4 : 0;
+    return ((5 * k + probes + 1.25 * fmin(2 * k + probes, VECTOR_PANEL)) * brief->structure.size) *
                scalar_bytes(brief->type) +
            12 * k * k * sizeof(double complex);
 }

@@ -34,16 +34,13 @@ static void stand_in(struct graph *g, const struct sweep *sweep, int k)
     }
 }
 
-static void do_nothing(struct graph *g, int k)
-{
-    (void)g, (void)k;
-}
-
 /* A solve holds a segment beside all that is kept. Its work is not the plan's. */
 static void play_solve(struct graph *g)
 {
-    static const struct sweep reading = {
-        .phase = PHASE_SOLVE, .tiles = TILES_READ, .column = do_nothing, .join = do_nothing};
+    static const struct sweep reading = {.phase = PHASE_SOLVE,
+                                         .tiles = TILES_READ,
+                                         .column = sv_skip_column,
+                                         .join = sv_skip_column};
     const double flops = g->stream.flops, tasks = g->stream.tasks;
     sv_sweep(g, &reading);
     g->stream.flops = flops;

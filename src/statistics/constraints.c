@@ -137,6 +137,21 @@ static void form_basis(const struct qr *qr, struct constraints *out)
         write_scalar(qr->c->type, out->basis, i, read_scalar(qr->wide, qr->tall, i));
 }
 
+void sv_find_pivot_rows(serinv_type wide, int size, int count, void *tall, int *swaps,
+                        int64_t *rows)
+{
+    if (is_complex(wide))
+        LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, size, count, tall, size, swaps);
+    else
+        LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, size, count, tall, size, swaps);
+    for (int j = 0; j < count; j++) {
+        rows[j] = swaps[j] - 1;
+        for (int earlier = j - 1; earlier >= 0; earlier--)
+            if (rows[j] == swaps[earlier] - 1)
+                rows[j] = earlier;
+    }
+}
+
 /* The pivot rows of B's LU factorization. */
 static void choose_pins(const struct qr *qr, struct constraints *out)
 {
@@ -144,17 +159,7 @@ static void choose_pins(const struct qr *qr, struct constraints *out)
         for (int i = 0; i < qr->size; i++)
             write_scalar(qr->wide, column_of(qr, j), i,
                          read_scalar(qr->wide, column_of(qr, j), i) * preference(i, qr->size));
-    int *swaps = qr->order;
-    if (is_complex(qr->wide))
-        LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, qr->size, out->count, qr->tall, qr->size, swaps);
-    else
-        LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, qr->size, out->count, qr->tall, qr->size, swaps);
-    for (int j = 0; j < out->count; j++) {
-        out->pins[j] = swaps[j] - 1;
-        for (int earlier = j - 1; earlier >= 0; earlier--)
-            if (out->pins[j] == swaps[earlier] - 1)
-                out->pins[j] = earlier;
-    }
+    sv_find_pivot_rows(qr->wide, qr->size, out->count, qr->tall, qr->order, out->pins);
 }
 
 static serinv_status fill_constraints(const struct qr *qr, const void *equals,
@@ -180,8 +185,7 @@ serinv_status sv_make_constraints(const struct row_list *c, const void *equals,
     const int64_t bad = equals ? sv_find_not_finite(c->type, equals, c->count) : -1;
     if (bad >= 0)
         return FAIL(SERINV_ERROR_VALUE, "constraint %" PRId64 " equals NaN or infinity", bad + 1);
-    struct qr qr = {c, is_complex(c->type) ? SERINV_COMPLEX_DOUBLE : SERINV_DOUBLE,
-                    (int)c->index.size, (int)c->count,
+    struct qr qr = {c, wide_type(c->type), (int)c->index.size, (int)c->count,
                     .height = (int)smaller(c->index.size, c->count)};
     qr.tall = sv_allocate((int64_t)qr.size * qr.count, scalar_bytes(qr.wide));
     qr.r = sv_allocate((int64_t)qr.height * qr.count, sizeof *qr.r);

@@ -16,4 +16,8 @@ serinv_status sv_make_constraints(const struct row_list *c, const void *equals,
                                   struct constraints *constraints);
 void sv_free_constraints(struct constraints *constraints);
 
+/* Overwrites a size x count matrix in double precision with its LU factors. */
+void sv_find_pivot_rows(serinv_type wide, int size, int count, void *tall, int *swaps,
+                        int64_t *rows);
+
 #endif

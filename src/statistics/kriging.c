@@ -10,7 +10,7 @@
 bool sv_create_kriging(struct kriging *k, const struct constraints *constraints, serinv_type type,
                        int64_t size)
 {
-    const int64_t room = 2LL * constraints->count;
+    const int64_t room = 3LL * constraints->count;
     *k = (struct kriging){.constraints = constraints,
                           .type = type,
                           .size = size,
@@ -39,14 +39,13 @@ void *sv_kriging_sources(struct kriging *k, const double *scales)
 {
     const int64_t count = k->constraints->count;
     forget_values(k);
-    void *u = sv_allocate(k->size * kriging_order(k), scalar_bytes(k->type));
+    void *u = sv_allocate(k->size * (kriging_order(k) + KRIGING_PROBES), scalar_bytes(k->type));
     if (!u)
         return NULL;
     memcpy(u, k->constraints->basis, k->size * count * scalar_bytes(k->type));
-    for (int p = 0; p < k->pins; p++) {
-        k->roots[p] = pin_root(scales[k->pinned[p]]);
+    for (int p = 0; p < k->pins; p++)
         write_scalar(k->type, u, k->pinned[p] + (count + p) * k->size, k->roots[p]);
-    }
+    sv_draw_kriging_probes(k, scales, scalar_at(k->type, u, kriging_order(k) * k->size));
     return u;
 }
 
@@ -79,11 +78,21 @@ double complex *sv_measure_vectors(const struct kriging *k, struct stream *strea
     return measures;
 }
 
-static serinv_status fall_short(void)
+/* Rounding gives a singular matrix a norm of about 1 / epsilon. */
+serinv_status sv_refuse_constrained(serinv_type type, double norm, int64_t row)
 {
-    return FAIL(SERINV_ERROR_NOT_POSITIVE,
-                "the constraints do not suffice: under them the matrix is still singular to "
-                "working precision, or indefinite");
+    if (norm >= largest_norm(type) && norm * epsilon_of(type) < 1)
+        sv_set_message(SERINV_ERROR_NOT_POSITIVE,
+                       "under its constraints the matrix is too ill conditioned, or they do not "
+                       "suffice: its condition is about %.2g, and this precision takes up to %.0e",
+                       norm, largest_norm(type));
+    else
+        sv_set_message(SERINV_ERROR_NOT_POSITIVE,
+                       "the constraints do not suffice: under them the matrix is still singular, "
+                       "indefinite, or too ill conditioned, with a condition beyond %.0e",
+                       largest_norm(type));
+    sv_thread_failure()->row = row;
+    return SERINV_ERROR_NOT_POSITIVE;
 }
 
 /* U^H V = [W .; F P] becomes [L .; F L^-H, H], where W = L L^H and H = I - P + F W^-1 F^H. */
@@ -95,10 +104,11 @@ static serinv_status impose_constraints(struct kriging *k, double complex *gram)
     for (int64_t j = 0; j < r; j++)
         variances[j] = creal(gram[j + j * m]);
     bool is_sound = LAPACKE_zpotrf_work(LAPACK_COL_MAJOR, 'L', r, gram, m) == 0;
-    k->logdet = 0;
+    k->logdet = k->gram_growth = 0;
     for (int64_t j = 0; is_sound && j < r; j++) {
         const double pivot = creal(gram[j + j * m]);
-        is_sound = pivot * pivot * largest_norm(k->type) > variances[j];
+        k->gram_growth = fmax(k->gram_growth, variances[j] / pivot / pivot);
+        is_sound = k->gram_growth < largest_norm(k->type);
         k->logdet += 2 * log(pivot);
     }
     if (!is_sound)
@@ -122,7 +132,7 @@ static serinv_status release_pins(struct kriging *k, double complex *gram)
     if (LAPACKE_zheev_work(LAPACK_COL_MAJOR, 'V', 'L', p, q, m, k->slack, g, r * m,
                            (double *)(g + (int64_t)r * m)) != 0 ||
         !(k->slack[0] > 0))
-        return fall_short();
+        return sv_refuse_constrained(k->type, 0, -1);
     memset(g, 0, sizeof *g * m * m);
     for (int64_t i = 0; i < p; i++) {
         k->logdet += log(k->slack[i]);
@@ -140,7 +150,7 @@ static serinv_status release_pins(struct kriging *k, double complex *gram)
 }
 
 /* Undoing a pin adds at most the norm of the scaled covariance. The least slack adds the most. */
-static bool is_bounded(const struct kriging *k, const double *scales)
+static double least_norm(const struct kriging *k, const double *scales)
 {
     double norm = 0;
     for (int64_t row = 0; row < k->size; row++) {
@@ -148,7 +158,7 @@ static bool is_bounded(const struct kriging *k, const double *scales)
             scales[row] * read_scalar(k->type, direction_at(k, row), k->constraints->count);
         norm += creal(y * conj(y));
     }
-    return norm < largest_norm(k->type) && k->slack[0] * k->slack[0] * largest_norm(k->type) > 1;
+    return fmax(norm, 1 / (k->slack[0] * k->slack[0]));
 }
 
 serinv_status sv_prepare_kriging(struct kriging *k, struct stream *stream, void *solves,
@@ -177,7 +187,9 @@ serinv_status sv_prepare_kriging(struct kriging *k, struct stream *stream, void 
                                                   .b = v,
                                                   .c = {k->directions, m, false},
                                                   .adjoint_b = true});
-        status = is_bounded(k, scales) ? SERINV_OK : fall_short();
+        const double norm = least_norm(k, scales);
+        if (!(norm < largest_norm(k->type)))
+            status = sv_refuse_constrained(k->type, norm, -1);
     }
     sv_free(gram);
     return status;

@@ -1,6 +1,6 @@
 /*
  * Turns results for the matrix that was factored into those for A under the constraints B^H x = d.
- * That matrix is A + E^H D E, where E selects the pinned rows and D is their part of A's diagonal.
+ * That matrix is A + E^H D E, where E selects the pinned rows and D has the strengths of the pins.
  * With U = [B, E^H D^1/2] and V its solves, the covariance is the inverse plus Y J Y^H, where
  * Y = V G^H. J is -1 for each constraint, which this imposes, and 1 for each pin, which it undoes.
  * docs/statistics.md derives G.
@@ -8,7 +8,7 @@
 #ifndef SERINV_STATISTICS_KRIGING_H
 #define SERINV_STATISTICS_KRIGING_H
 
-#include "statistics/constraints.h"
+#include "statistics/pins.h"
 #include "statistics/products.h"
 
 struct kriging {
@@ -16,8 +16,8 @@ struct kriging {
     serinv_type type;
     int64_t size;
 
-    /* These have room for twice as many pins as constraints. */
-    int pins;
+    /* For each constraint there is a first pin, and may be a vague unknown's and a spare one. */
+    int pins, spare_pins;
     int64_t *pinned;
     double *roots; /* D^1/2 */
     double *slack; /* S, in (0, 1]; 0 would mean that A is singular on the subspace */
@@ -25,6 +25,9 @@ struct kriging {
     double complex *mixing; /* G */
     void *directions;       /* Y^H */
     double logdet;          /* to add */
+
+    /* Factors by which variances cancel: that of struct pin, and in the factorization of W. */
+    double shrinkage, gram_growth;
 };
 
 /* Of G. */
@@ -44,12 +47,32 @@ bool sv_create_kriging(struct kriging *k, const struct constraints *constraints,
                        int64_t size);
 void sv_destroy_kriging(struct kriging *k);
 
-/* kriging.c: a new array that holds U, or NULL. `scales` are those of struct contents, by row. */
+enum { KRIGING_PROBES = 4 };
+
+/*
+ * kriging.c: a new array that holds U and then the probes, or NULL. Here and below, `scales` are
+ * the roots of the pinned matrix's diagonal, by row.
+ */
 void *sv_kriging_sources(struct kriging *k, const double *scales);
 
 /* kriging.c: finds G and Y from V. SERINV_ERROR_NOT_POSITIVE if the constraints fall short. */
 serinv_status sv_prepare_kriging(struct kriging *k, struct stream *stream, void *solves,
                                  const double *scales);
+
+/* kriging.c: fails, given the norm of the scaled covariance; 0 if that is unknown. */
+serinv_status sv_refuse_constrained(serinv_type type, double norm, int64_t row);
+
+struct cancellation {
+    double norm;  /* of the scaled covariance, which is about its condition */
+    double ratio; /* the pinned matrix's inverse over that */
+    int64_t row;  /* where that inverse is largest */
+    double loss;  /* all that cancels, as a factor of the rounding */
+};
+
+/* cancellation.c: the second takes their solves, and is false if memory has run out. */
+void sv_draw_kriging_probes(const struct kriging *k, const double *scales, void *probes);
+bool sv_assess_kriging(const struct kriging *k, struct stream *stream, const double *scales,
+                       void *probes, struct cancellation *found);
 
 /* kriging.c: a new array that holds U^H X, or NULL. */
 double complex *sv_measure_vectors(const struct kriging *k, struct stream *stream,

@@ -1,6 +1,7 @@
 /* Keeps the failure that comes first in elimination order, so that it does not depend on timing. */
 #include <inttypes.h>
 #include <limits.h>
+#include <stdio.h>
 
 #include "tiles/contents.h"
 
@@ -28,17 +29,29 @@ void sv_record_failure(struct contents *contents, int column, int64_t row)
     pthread_mutex_unlock(&contents->lock);
 }
 
-void sv_blame_pivot(const struct plan *plan, int k, int j, serinv_status status, const char *cause)
+void sv_name_position(const struct plan *plan, int64_t position, const char *cause, char *text,
+                      size_t size)
 {
     const struct structure *s = &plan->structure;
-    const int64_t position = plan->columns[k].position + j;
     const int64_t row = row_at(plan, position), block = block_at(s, position);
     if (plan->order != SERINV_ORDER_CHAIN)
-        sv_set_message(status, "%s at row %" PRId64, cause, row + 1);
+        snprintf(text, size, "%s at row %" PRId64, cause, row + 1);
     else if (block == s->n)
-        sv_set_message(status, "%s at row %" PRId64 ", in the arrow's tip block", cause, row + 1);
+        snprintf(text, size, "%s at row %" PRId64 ", in the arrow's tip block", cause, row + 1);
     else
-        sv_set_message(status, "%s at row %" PRId64 ", in block %" PRId64, cause, row + 1,
-                       block + 1);
-    sv_thread_failure()->row = row;
+        snprintf(text, size, "%s at row %" PRId64 ", in block %" PRId64, cause, row + 1, block + 1);
+}
+
+void sv_blame_position(const struct plan *plan, int64_t position, serinv_status status,
+                       const char *cause)
+{
+    char text[sizeof sv_thread_failure()->message];
+    sv_name_position(plan, position, cause, text, sizeof text);
+    sv_set_message(status, "%s", text);
+    sv_thread_failure()->row = row_at(plan, position);
+}
+
+void sv_blame_pivot(const struct plan *plan, int k, int j, serinv_status status, const char *cause)
+{
+    sv_blame_position(plan, plan->columns[k].position + j, status, cause);
 }

@@ -9,6 +9,7 @@
 #include "plan/plan.h"
 #include "tiles/arrays.h"
 #include "tiles/formula.h"
+#include "tiles/measures.h"
 
 /* Columns `first` to `first + count` of the caller's right-hand sides or samples. */
 struct vectors {
@@ -48,8 +49,8 @@ struct contents {
     /* A comes from `values` if the plan is sparse, else from `source` if set, else `arrays`. */
     void *values;
     double shift;
-    double *scales;  /* sqrt |a_ii| by position, shifted */
-    bool *is_pinned; /* by row: its diagonal entry gains pin_root squared. NULL if none can be */
+    double *scales;    /* sqrt |a_ii| by position, shifted */
+    double *pin_roots; /* by row: 0, OWN_SCALE, or the root of its pin. NULL without constraints */
     serinv_block_fn *source;
     void *user;
     struct block_arrays arrays;
@@ -64,6 +65,7 @@ struct contents {
         void *values, *diagonal;
     } destination;
     double complex *phases; /* by column; 0 if it has not been factored here */
+    struct measures measures;
 
     /* Each rank sets the parts of its own tiles, and leaves the others zero. */
     struct findings *findings; /* by column */
@@ -100,9 +102,13 @@ static inline void *pivots_of(const struct contents *contents, int column)
                      contents->plan->columns[column].position);
 }
 
-static inline double pin_root(double scale)
+enum { OWN_SCALE = -1 };
+
+/* A pin adds the square of this to a row's diagonal entry. */
+static inline double pin_root(const struct contents *contents, int64_t row, double scale)
 {
-    return scale > 0 ? scale : 1;
+    const double root = contents->pin_roots[row];
+    return root != OWN_SCALE ? root : scale > 0 ? scale : 1;
 }
 
 /* Which of those arrays a matrix has. */
@@ -127,6 +133,7 @@ struct host_call {
     struct rectangle a, b, c;
     const struct vectors *vectors;
     void *scratch; /* KERNEL_SCRATCH_BYTES */
+    const struct kernel_set *kernels;
 };
 
 typedef void host_fn(struct contents *contents, const struct host_call *call);
@@ -153,8 +160,17 @@ host_fn sv_sow_seeds, sv_merge_paths, sv_square_paths;
 /* deliver.c: the destination's block = a, or its mirror image = alpha a^H. */
 host_fn sv_deliver_tile;
 
-/* lu_review.c: fails if b is too large for the inverse of a sum with a in it; if a overflows. */
-host_fn sv_review_inverse, sv_require_finite;
+/* measures.c: records c, which was just filled. True if that has shown it to be finite. */
+bool sv_record_input(struct contents *contents, const struct host_call *call);
+
+/* measures.c: changes c by some roundings. */
+host_fn sv_perturb_tile;
+
+/* measures.c: a and b are l and t^H; a is a result's tile, and b any mirror image's adjoint. */
+host_fn sv_measure_factors, sv_measure_result;
+
+/* lu_review.c: fails if b is too large for the inverse of a sum with a in it. */
+host_fn sv_review_inverse;
 
 /* lu_review.c: takes column k's share of the determinant from GETRI's report. */
 void sv_review_lu(struct contents *contents, int k, int bad_pivot);
@@ -165,7 +181,15 @@ void sv_clear_failure(struct contents *contents);
 /* Records this thread's latest failure, unless an earlier column has failed. -1 stops all work. */
 void sv_record_failure(struct contents *contents, int column, int64_t row);
 
-/* Leaves the message "CAUSE at row ...", for column k's pivot j. */
+#define NEEDS_RESCALING "the matrix needs rescaling: a pivot is too near the limits of its type"
+
+/* Writes "CAUSE at row ..." for a position, with its block in a chain. */
+void sv_name_position(const struct plan *plan, int64_t position, const char *cause, char *text,
+                      size_t size);
+
+/* Leave that as the message, for a position or for column k's pivot j. */
+void sv_blame_position(const struct plan *plan, int64_t position, serinv_status status,
+                       const char *cause);
 void sv_blame_pivot(const struct plan *plan, int k, int j, serinv_status status, const char *cause);
 
 /* pivots.c: takes column k's share of log det from its pivots, `stride` apart, or fails. */

@@ -103,6 +103,16 @@ static bool check_finite(struct contents *contents, const struct place *at, stru
     return true;
 }
 
+static void finish_general(struct contents *contents, const struct place *at,
+                           const struct host_call *call)
+{
+    for (int j = 0; contents->shift != 0 && at->row == at->col && j < at->cols; j++)
+        add_to_scalar(contents->plan->type, call->c.data, entry_index(call->c, j, j),
+                      contents->shift);
+    if (!sv_record_input(contents, call))
+        check_finite(contents, at, call->c);
+}
+
 static void fill_dense(struct contents *contents, const struct place *at,
                        const struct host_call *call)
 {
@@ -119,6 +129,8 @@ static void fill_dense(struct contents *contents, const struct place *at,
         sv_set_message(SERINV_ERROR_CALLBACK, "the source of the blocks failed, returning %d",
                        code);
         sv_record_failure(contents, at->column, row_at(contents->plan, at->row));
+    } else if (contents->plan->layout.is_general) {
+        finish_general(contents, at, call);
     } else if (check_finite(contents, at, call->c) && contents->arrays_hold_factor &&
                at->row == at->col) {
         sv_review_pivots(contents, at->column, 0, call->c.data, call->c.ld + 1);
@@ -183,12 +195,18 @@ static void fill_sparse(struct contents *contents, const struct place *at,
     check_entries(contents, at, call, false);
 }
 
+/* Comparing two triangles needs them in every tile, and choosing pins before any. */
+static bool has_scales_first(const struct contents *contents)
+{
+    const struct pattern *pattern = contents->plan->pattern;
+    return pattern && (pattern->both_triangles || contents->pin_roots);
+}
+
 static void finish_diagonal(struct contents *contents, const struct place *at,
                             struct rectangle tile)
 {
     const struct plan *plan = contents->plan;
-    const bool sets_scales =
-        !contents->arrays_hold_factor && (!plan->pattern || !plan->pattern->both_triangles);
+    const bool sets_scales = !contents->arrays_hold_factor && !has_scales_first(contents);
     double *scales = contents->scales + at->col;
     if (contents->repeats_columns)
         pthread_mutex_lock(&contents->lock);
@@ -199,8 +217,10 @@ static void finish_diagonal(struct contents *contents, const struct place *at,
         /* Other tasks may be reading a scale that is already right. */
         if (sets_scales && scales[j] != scale && !(isnan(scales[j]) && isnan(scale)))
             scales[j] = scale;
-        if (contents->is_pinned && contents->is_pinned[row_at(plan, at->col + j)])
-            entry += pin_root(scales[j]) * pin_root(scales[j]);
+        if (contents->pin_roots) {
+            const double root = pin_root(contents, row_at(plan, at->col + j), scales[j]);
+            entry += root * root;
+        }
         write_scalar(plan->type, tile.data, index, entry);
     }
     if (contents->repeats_columns)
@@ -224,18 +244,17 @@ void sv_fill_tile(struct contents *contents, const struct host_call *call)
                                               shift_to_row(&plan->structure, col),
                              !is_general && row == col};
     (plan->pattern && !is_general ? fill_sparse : fill_dense)(contents, &at, call);
-    if (at.row == at.col)
+    if (at.row == at.col && !is_general)
         finish_diagonal(contents, &at, call->c);
 }
 
-/* With both triangles, every tile's comparison needs the scales, so they come first. */
 void sv_set_values(struct contents *contents, const void *values)
 {
     const struct plan *plan = contents->plan;
     const struct pattern *pattern = plan->pattern;
     const serinv_type type = plan->type;
     memcpy(contents->values, values, pattern->entry_count * scalar_bytes(type));
-    for (int k = 0; pattern->both_triangles && k < plan->column_count; k++) {
+    for (int k = 0; has_scales_first(contents) && k < plan->column_count; k++) {
         double *scales = contents->scales + plan->columns[k].position;
         memset(scales, 0, plan->columns[k].size * sizeof *scales);
         const struct entry *end = entries_of(pattern, diagonal_tile(plan, k) + 1);

@@ -8,6 +8,18 @@ static void refuse_block(struct contents *contents, int k, int j)
     sv_record_failure(contents, k, sv_thread_failure()->row);
 }
 
+/* The first pivots to overflow would have been refused, unless a block's inverse made them. */
+static void refuse_pivot(struct contents *contents, int k, int j, double modulus)
+{
+    if (!isfinite(modulus)) {
+        refuse_block(contents, k, j);
+        return;
+    }
+    sv_blame_pivot(contents->plan, k, j, SERINV_ERROR_VALUE,
+                   "the elimination is unstable, or " NEEDS_RESCALING);
+    sv_record_failure(contents, k, sv_thread_failure()->row);
+}
+
 void sv_review_lu(struct contents *contents, int k, int bad_pivot)
 {
     const struct column *column = &contents->plan->columns[k];
@@ -15,11 +27,16 @@ void sv_review_lu(struct contents *contents, int k, int bad_pivot)
         refuse_block(contents, k, bad_pivot - 1);
         return;
     }
+    const double least = least_pivot(contents->plan->type);
     struct findings found = {.product = 1};
     double complex phase = 1;
     for (int j = 0, shift; j < column->size; j++) {
         const double complex pivot = read_scalar(contents->plan->type, pivots_of(contents, k), j);
         const double modulus = cabs(pivot);
+        if (!(modulus >= least && modulus * least <= 1)) {
+            refuse_pivot(contents, k, j, modulus);
+            return;
+        }
         phase *= pivot / (contents->swaps[column->position + j] == j + 1 ? modulus : -modulus);
         found.product = frexp(found.product * modulus, &shift);
         found.exponent += shift;
@@ -31,11 +48,10 @@ void sv_review_lu(struct contents *contents, int k, int bad_pivot)
 /* The square of the Frobenius norm. */
 static double sum_squares(serinv_type type, int n, struct rectangle x)
 {
-    const serinv_type real = is_single(type) ? SERINV_FLOAT : SERINV_DOUBLE;
     double sum = 0;
     for (int j = 0; j < n; j++) {
         const void *column = rectangle_at(type, x, 0, j).data;
-        sum += creal(sv_dot(real, is_complex(type) ? 2 * n : n, column, column));
+        sum += creal(sv_dot(real_type(type), (int64_t)n * parts_of(type), column, column));
     }
     return sum;
 }
@@ -58,14 +74,4 @@ void sv_review_inverse(struct contents *contents, const struct host_call *call)
             return;
         }
     }
-}
-
-/* An overflow in a block beside it reaches the diagonal block. */
-void sv_require_finite(struct contents *contents, const struct host_call *call)
-{
-    const struct plan *plan = contents->plan;
-    if (sv_is_all_finite(plan->type, call->formula->m, call->formula->n, call->a))
-        return;
-    sv_blame_pivot(plan, call->column, 0, SERINV_ERROR_VALUE, "the result overflows");
-    sv_record_failure(contents, plan->column_count, sv_thread_failure()->row);
 }

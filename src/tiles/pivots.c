@@ -1,6 +1,4 @@
 /* What the diagonal of the factor tells: log det, or that the matrix is unfit. */
-#include <float.h>
-
 #include "tiles/contents.h"
 
 /* Keeps a product so near 1 that the next pivot, or the next such product, cannot overflow it. */
@@ -37,9 +35,8 @@ static void refuse_pivot(struct contents *contents, int k, int j, double pivot, 
                          (is_bad ? sqrt(fabs(pivot)) : pivot);
     note_growth(found, j, pivot == 0 ? INFINITY : ratio * ratio);
     sv_blame_pivot(contents->plan, k, j, is_bad ? SERINV_ERROR_NOT_POSITIVE : SERINV_ERROR_VALUE,
-                   is_bad
-                       ? "the matrix is not positive definite: the factorization fails"
-                       : "the matrix needs rescaling: a pivot is too near the limits of its type");
+                   is_bad ? "the matrix is not positive definite: the factorization fails"
+                          : NEEDS_RESCALING);
     sv_record_failure(contents, k, sv_thread_failure()->row);
 }
 
@@ -61,9 +58,7 @@ void sv_review_pivots(struct contents *contents, int k, int bad_pivot, const voi
 {
     const serinv_type type = contents->plan->type;
     const struct column *column = &contents->plan->columns[k];
-    /* Kernels flush denormals. Within these bounds, what they flush is below rounding. */
-    const double least =
-        is_single(type) ? sqrt((double)FLT_MIN / FLT_EPSILON) : sqrt(DBL_MIN / DBL_EPSILON);
+    const double least = sqrt(least_pivot(type));
     const double *scales = contents->scales + column->position;
     struct findings found = {.product = 1};
     double worst_scale = 0, worst_pivot = 1; /* their ratio, squared, is the growth */

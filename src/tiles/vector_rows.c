@@ -64,9 +64,31 @@ static void draw_row(struct contents *contents, const struct host_call *call, in
     }
 }
 
+/* A chain of full blocks has the caller's rows in order. */
+static bool copy_columns(const struct plan *plan, const struct host_call *call, bool loads)
+{
+    const struct vectors *v = call->vectors;
+    const struct run *run = run_of(plan, call->column);
+    if (plan->rows || v->mean)
+        return false;
+    for (const struct column *c = plan->columns + run->first; c < plan->columns + run->end; c++) {
+        const struct rectangle own = rectangle_at(plan->type, loads ? call->c : call->a, c->offset,
+                                                  0),
+                               callers = rectangle_at(plan->type, v->data,
+                                                      row_at(plan, c->position), v->first);
+        sv_copy_rectangle(plan->type, c->size, v->count, loads ? callers : own, false,
+                          loads ? own : callers);
+    }
+    if (!loads && v->overflows &&
+        !sv_is_all_finite(plan->type, pivot_rows(plan, call->column), v->count, call->a))
+        *v->overflows = true;
+    return true;
+}
+
 void sv_load_vectors(struct contents *contents, const struct host_call *call)
 {
-    for_each_row(contents, call, load_row);
+    if (!copy_columns(contents->plan, call, true))
+        for_each_row(contents, call, load_row);
     clear_boundaries(contents->plan, call);
 }
 
@@ -78,7 +100,8 @@ void sv_draw_vectors(struct contents *contents, const struct host_call *call)
 
 void sv_store_vectors(struct contents *contents, const struct host_call *call)
 {
-    for_each_row(contents, call, store_row);
+    if (!copy_columns(contents->plan, call, false))
+        for_each_row(contents, call, store_row);
 }
 
 void sv_draw_probes(struct contents *contents, const struct host_call *call)

@@ -3,6 +3,7 @@
 #include <lapacke.h>
 #include <string.h>
 
+#include "kernels/row_scan.h"
 #include "kernels/scalar.h"
 #include "kernels/sets.h"
 
@@ -177,6 +178,7 @@ static bool mirror(const struct kernel_call *call, void *scratch)
 
 const struct kernel_set PASTE(sv_blas_, SCALAR_LETTER, ) = {
     .name = "blas",
+    .scan = scan_tile,
     .run =
         {
             [KERNEL_POTRF] = potrf,

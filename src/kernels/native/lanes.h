@@ -7,10 +7,6 @@
 
 #include "kernels/scalar.h"
 
-#define INLINE static inline __attribute__((always_inline))
-#define UNROLLED_FOR _Pragma("GCC unroll 16") for
-#define PARTLY_UNROLLED_FOR _Pragma("GCC unroll 4") for
-
 #define LANES (VECTOR_BITS / SCALAR_BITS)
 typedef real vector __attribute__((vector_size(VECTOR_BITS / 8)));
 

@@ -18,6 +18,8 @@
 
 #include "kernels/native/general.h"
 
+#include "kernels/row_scan.h"
+
 /* For what memory bandwidth bounds: copies, sums, and the sweeps of a solve. */
 static bool use_blas(const struct kernel_call *call, void *scratch)
 {
@@ -107,6 +109,7 @@ static bool product(const struct kernel_call *call, void *scratch)
 
 const struct kernel_set PASTE(PASTE(sv_, NATIVE_ISA, _), SCALAR_LETTER, ) = {
     .name = "native",
+    .scan = scan_tile,
     .run =
         {
             [KERNEL_POTRF] = potrf,

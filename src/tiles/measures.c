@@ -1,0 +1,214 @@
+#include "tiles/measures.h"
+
+#include <string.h>
+
+#include "base/noise.h"
+#include "tiles/contents.h"
+
+/* The rows or the columns of a tile. */
+struct range {
+    int64_t position;
+    int count;
+};
+
+static struct range rows_of(const struct plan *plan, int64_t t)
+{
+    return (struct range){plan->columns[plan->tiles[t].row].position, plan->tiles[t].rows};
+}
+
+static struct range cols_of(const struct plan *plan, int k)
+{
+    return (struct range){plan->columns[k].position, plan->columns[k].size};
+}
+
+/* A diagonal matrix of scales, or its inverse. */
+struct scaling {
+    const double *scales;
+    bool is_inverse;
+};
+
+static double factor_at(struct scaling scaling, int64_t position)
+{
+    return scaling.is_inverse ? 1 / scaling.scales[position] : scaling.scales[position];
+}
+
+enum { SCAN_ARRAYS = 2 * WEIGHTINGS + 1 };
+_Static_assert((MAX_TILE * sizeof(double complex) + 64) * SCAN_ARRAYS <= KERNEL_SCRATCH_BYTES,
+               "the scratch holds a scan");
+
+/* Of op(tile) times the scaling, with the noise for weights. */
+static struct scan scan_tile(const struct contents *contents, const struct host_call *call,
+                             struct rectangle tile, bool adjoint, struct scaling scaling)
+{
+    const struct plan *plan = contents->plan;
+    const struct range rows = rows_of(plan, call->tile), cols = cols_of(plan, call->column),
+                       inner = adjoint ? rows : cols;
+    const int64_t room = round_up(larger(rows.count, cols.count) * scalar_bytes(plan->type), 64);
+    char *x = call->scratch;
+    const struct scan scan = {tile.data,
+                              rows.count,
+                              cols.count,
+                              tile.ld,
+                              adjoint,
+                              {x, x + room},
+                              {x + 2 * room, x + 3 * room},
+                              x + 4 * room};
+    const serinv_type real = real_type(plan->type);
+    for (int j = 0; j < inner.count; j++) {
+        const double factor = factor_at(scaling, inner.position + j),
+                     *noise = contents->measures.noise[inner.position + j];
+        for (int s = 0; s < WEIGHTINGS; s++)
+            write_scalar(real, scan.weights[s], j, factor * noise[s]);
+    }
+    call->kernels->scan(&scan);
+    return scan;
+}
+
+static inline double largest_in_row(serinv_type type, const struct scan *scan, int i)
+{
+    const double complex parts = read_scalar(type, scan->largest, i);
+    return cimag(parts) > creal(parts) ? cimag(parts) : creal(parts);
+}
+
+/* Any NaN or infinity in the tile reaches the sums. */
+static bool has_finite_sums(serinv_type type, const struct scan *scan)
+{
+    return sv_is_all_finite(type, scan->adjoint ? scan->cols : scan->rows, 1,
+                            (struct rectangle){.data = scan->sums[0]});
+}
+
+/* ---- A and B, as they are filled ---- */
+
+static bool record_rows(struct contents *contents, const struct host_call *call, bool adjoint)
+{
+    const struct plan *plan = contents->plan;
+    const serinv_type type = plan->type;
+    struct measures *measures = &contents->measures;
+    const struct range rows = rows_of(plan, call->tile),
+                       outer = adjoint ? cols_of(plan, call->column) : rows;
+    const struct scan scan =
+        scan_tile(contents, call, call->c, adjoint, (struct scaling){measures->col_scales, false});
+    double *scales = measures->row_scales + outer.position;
+    pthread_mutex_lock(&contents->lock);
+    for (int i = 0; i < outer.count; i++) {
+        const double size = largest_in_row(type, &scan, i);
+        scales[i] = size > scales[i] ? size : scales[i];
+    }
+    pthread_mutex_unlock(&contents->lock);
+
+    const int64_t first =
+        measures->first_product[call->tile] + (adjoint ? rows.count * WEIGHTINGS : 0);
+    for (int64_t s = 0; measures->recording == RECORD_A && s < WEIGHTINGS; s++)
+        memcpy(scalar_at(type, measures->products, first + s * outer.count), scan.sums[s],
+               outer.count * scalar_bytes(type));
+    return has_finite_sums(type, &scan);
+}
+
+bool sv_record_input(struct contents *contents, const struct host_call *call)
+{
+    const enum recording recording = contents->measures.recording;
+    const bool is_mirrored = call->formula->adjoint_a;
+    if (recording == RECORD_B || (recording == RECORD_MIRRORED_B && call->formula->tile > 0))
+        record_rows(contents, call, !is_mirrored);
+    return recording != RECORD_NOTHING && record_rows(contents, call, is_mirrored);
+}
+
+/* Returns the products after these. */
+static const void *add_products(const struct plan *plan, const void *products, struct range rows,
+                                void *sums)
+{
+    const serinv_type type = plan->type;
+    const int length = rows.count * parts_of(type);
+    for (int s = 0; s < WEIGHTINGS; s++, products = scalar_at(type, products, rows.count)) {
+        double *column = scalar_at(wide_type(type), sums, rows.position + s * plan->structure.size);
+        for (int i = 0; i < length; i++)
+            column[i] +=
+                is_single(type) ? ((const float *)products)[i] : ((const double *)products)[i];
+    }
+    return products;
+}
+
+void sv_sum_products(const struct plan *plan, const struct measures *measures, void *sums)
+{
+    const void *products = measures->products;
+    for (int k = 0; k < plan->column_count; k++)
+        for (int64_t t = diagonal_tile(plan, k); t < end_tile(plan, k); t++) {
+            if (!plan->tiles[t].in_a)
+                continue;
+            products = add_products(plan, products, rows_of(plan, t), sums);
+            if (t > diagonal_tile(plan, k))
+                products = add_products(plan, products, cols_of(plan, k), sums);
+        }
+}
+
+/* ---- The factors and the results ---- */
+
+/* The largest entry of left tile right, roughly, or infinity. It adds to any sketch. */
+static double scaled_norm(const struct contents *contents, const struct host_call *call,
+                          struct scaling left, struct rectangle tile, struct scaling right,
+                          double complex *sketch)
+{
+    const serinv_type type = contents->plan->type;
+    const struct range rows = rows_of(contents->plan, call->tile);
+    const struct scan scan = scan_tile(contents, call, tile, false, right);
+    double norm = 0;
+    for (int i = 0; i < rows.count; i++) {
+        const double factor = factor_at(left, rows.position + i),
+                     size = factor * largest_in_row(type, &scan, i);
+        norm = size > norm ? size : norm;
+        for (int s = 0; sketch && s < WEIGHTINGS; s++)
+            sketch[s] += factor * contents->measures.noise[rows.position + i][WEIGHTINGS - 1 - s] *
+                         read_scalar(type, scan.sums[s], i);
+    }
+    return has_finite_sums(type, &scan) ? norm : INFINITY;
+}
+
+void sv_measure_factors(struct contents *contents, const struct host_call *call)
+{
+    const struct measures *measures = &contents->measures;
+    const double *r = measures->row_scales, *c = measures->col_scales;
+    struct norms *norms = &measures->norms[call->tile];
+    norms->l = scaled_norm(contents, call, (struct scaling){r, true}, call->a,
+                           (struct scaling){r, false}, NULL);
+    norms->t = scaled_norm(contents, call, (struct scaling){c, false}, call->b,
+                           (struct scaling){c, true}, NULL);
+}
+
+/* An overflow beside the diagonal reaches the diagonal block. In a sketch it shows by itself. */
+void sv_measure_result(struct contents *contents, const struct host_call *call)
+{
+    const struct plan *plan = contents->plan;
+    const struct measures *measures = &contents->measures;
+    const struct scaling by_rows = {measures->row_scales, false},
+                         by_cols = {measures->col_scales, true};
+    double complex *sketch = measures->sketches ? measures->sketches[call->tile] : NULL;
+    double norm = scaled_norm(contents, call, by_cols, call->a, by_rows, sketch);
+    if (call->b.data)
+        norm = fmax(norm, scaled_norm(contents, call, by_rows, call->b, by_cols, sketch));
+    measures->norms[call->tile].result = norm;
+    if (isinf(norm) && !measures->sketches &&
+        !sv_is_all_finite(plan->type, call->formula->m, call->formula->n, call->a)) {
+        sv_blame_pivot(plan, call->column, 0, SERINV_ERROR_VALUE, "the result overflows");
+        sv_record_failure(contents, plan->column_count, sv_thread_failure()->row);
+    }
+}
+
+/* ---- Perturbations ---- */
+
+/* An entry's own bits join the seed, so that each operation on it perturbs it otherwise. */
+void sv_perturb_tile(struct contents *contents, const struct host_call *call)
+{
+    const serinv_type type = contents->plan->type, real = real_type(type);
+    const int length = call->formula->m * parts_of(type);
+    uint64_t place = (uint64_t)call->column << 32;
+    for (int j = 0; j < call->formula->n; j++) {
+        void *column = rectangle_at(type, call->c, 0, j).data;
+        for (int i = 0; i < length; i++, place++) {
+            const double x = creal(read_scalar(real, column, i));
+            uint64_t bits;
+            memcpy(&bits, &x, sizeof bits);
+            const double noise = probe_noise(place + (bits >> 6), contents->measures.seed);
+            write_scalar(real, column, i, x + x * (PERTURBATION * epsilon_of(type) * noise));
+        }
+    }
+}

@@ -1,0 +1,49 @@
+/* What tasks record of a general matrix, from which its accuracy is judged. */
+#ifndef SERINV_TILES_MEASURES_H
+#define SERINV_TILES_MEASURES_H
+
+#include "kernels/kernels.h"
+#include "plan/plan.h"
+
+/* The largest scaled entries of a tile. `result` counts its mirror image too. */
+struct norms {
+    double result, l, t;
+};
+
+/* In epsilons. With less, terms that cancel would often round alike and cancel exactly again. */
+enum { PERTURBATION = 8 };
+
+/* What a fill records. */
+enum recording {
+    RECORD_NOTHING,
+    RECORD_A,          /* the products, and r_i = max_j |a_ij| c_j */
+    RECORD_B,          /* r_i = max_j |b_ij| c_j, and the same for B^H */
+    RECORD_MIRRORED_B, /* whose diagonal tiles are their own mirror images */
+};
+
+struct measures {
+    /* By position. Errors and norms are those of the scaled matrix diag(r)^-1 A diag(c). */
+    double *row_scales, *col_scales;
+    double (*noise)[WEIGHTINGS]; /* times c, these are the known solutions */
+
+    /* By tile. Each rank sets those of its own, and leaves the others zero. */
+    struct norms *norms;
+    double complex (*sketches)[WEIGHTINGS]; /* NULL, or noise^T (the scaled result) noise */
+    int64_t *first_product;
+    void *products; /* with the known solutions. Summed later, so that their order is fixed */
+
+    enum recording recording;
+    int seed; /* of the perturbations */
+};
+
+/* The scalars that a tile's products take: those for its rows, then for its mirror image's. */
+static inline int64_t product_room(const struct plan *plan, int64_t t, int k)
+{
+    const int mirrored = t > diagonal_tile(plan, k) ? plan->columns[k].size : 0;
+    return (int64_t)plan->tiles[t].in_a * (plan->tiles[t].rows + mirrored) * WEIGHTINGS;
+}
+
+/* Sums this rank's products into `sums`, which has WEIGHTINGS columns in double precision. */
+void sv_sum_products(const struct plan *plan, const struct measures *measures, void *sums);
+
+#endif
