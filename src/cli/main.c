@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "cli/checks/check.h"
 #include "cli/commands/commands.h"
 #include "cli/display/phrases.h"
 #include "cli/display/report.h"
@@ -39,6 +40,8 @@ static bool run_command(const struct arguments *args)
 {
     struct job job;
     bool ok = job_open(&job, args) && args->command->run(&job) && job_finish(&job);
+    if (!ok)
+        check_explain_refusal(&job);
     job_close(&job);
     if (ranks_is_root())
         (ok ? print_report : print_failed_report)(args, job.report);

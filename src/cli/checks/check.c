@@ -53,6 +53,22 @@ static bool judge(struct job *job, bool is_inverse)
                           job->source.name, job->residual, tolerance, remedy_for(job));
 }
 
+void check_explain_refusal(struct job *job)
+{
+    if (!job->source.is_inaccurate && !job->right_side.is_inaccurate)
+        return;
+    struct failure *failure = recorded_failure();
+    const struct failure refusal = *failure;
+    failure->code = EXIT_DONE;
+    record_failure(refusal.code, "%s%s%s", job->args->check ? "check failed: " : "",
+                   refusal.message, remedy_for(job));
+    if (!job->args->check)
+        return;
+    report_real(job->report, "residual", NAN);
+    report_real(job->report, "tolerance", tolerance_of(job, false));
+    report_flag(job->report, "passed", false);
+}
+
 static bool weigh_solution(struct job *job, const struct io_vectors *x,
                            const struct io_vectors *rhs)
 {

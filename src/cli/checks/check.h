@@ -16,6 +16,10 @@ bool check_solution(struct job *job, const struct io_vectors *x, const struct io
 /* Judges the factor by a solve with a random right-hand side. */
 bool check_factor(struct job *job);
 
+/* After any failure, also without --check. A result that the library refused has failed the check.
+ */
+void check_explain_refusal(struct job *job);
+
 /* The memory of a check with that many columns. */
 double check_bytes(const struct job *job, int64_t columns);
 

@@ -96,8 +96,8 @@ bool condition_finish(struct job *job)
                     job->source.name, condition, job->args->is_general ? "" : FOR_SINGULAR);
     const int digits = (int)fmax(floor(-log10(condition * epsilon)), 0);
     report_real(job->report, "condition", condition);
-    report_integer(job->report, "digits", digits);
-    if (digits < FEW_DIGITS)
+    report_digits(job->report, digits);
+    if (digits < FEW_DIGITS && !serinv_warning_message())
         progress_warn("%s: the condition is about %.1g, so expect only %s%s", job->source.name,
                       condition, text_count(digits, "correct digit").text, remedy_for(job));
     return true;

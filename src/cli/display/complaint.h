@@ -11,7 +11,7 @@
 
 enum exit_code {
     EXIT_DONE = 0,
-    EXIT_WRONG = 1, /* --check failed, or an internal error */
+    EXIT_WRONG = 1, /* --check failed, too few digits would be right, or an internal error */
     EXIT_BAD_INPUT = 2,
     EXIT_NOT_POSITIVE = 3,
     EXIT_NO_RESOURCE = 4

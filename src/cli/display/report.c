@@ -31,6 +31,12 @@ json_t *report_section(json_t *report, const char *key)
     return json_object_get(report, key);
 }
 
+void report_digits(json_t *report, int digits)
+{
+    if (!json_object_get(report, "digits") || digits < report_count(report, "digits"))
+        report_integer(report, "digits", digits);
+}
+
 void report_seconds(json_t *report, const char *phase, double seconds)
 {
     json_t *phases = report_section(report, "seconds");

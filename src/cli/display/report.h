@@ -17,6 +17,9 @@ json_t *report_section(json_t *report, const char *key);
 /* Adds to the time of a phase. */
 void report_seconds(json_t *report, const char *phase, double seconds);
 
+/* Of the library's figure and the check's, the smaller stands. */
+void report_digits(json_t *report, int digits);
+
 /* A missing key reads as 0 or "". */
 double report_number(const json_t *report, const char *key);
 int64_t report_count(const json_t *report, const char *key);

@@ -276,7 +276,9 @@ static void print_results(const json_t *report)
         print_number(report, "trace", report_number(report, "trace"),
                      report_number(report, "trace_imaginary"));
     print_if(has(report, "passed"), "check", verdict, report);
-    print_if(has(report, "digits"), "condition", condition, report);
+    print_if(has(report, "condition"), "condition", condition, report);
+    if (has(report, "digits") && !has(report, "condition"))
+        printf("%-11sexpect %s\n", "accuracy", counted(report, "digits", "digit").text);
     if (has(report, "columns"))
         printf("%-11s%s%s\n", "result", counted(report, "columns", "column").text,
                has(report, "output") ? "" : ", not written");

@@ -10,6 +10,7 @@
 #include "cli/process/clock.h"
 #include "cli/process/footprint.h"
 #include "cli/process/workers.h"
+#include "cli/steps/merging.h"
 #include "cli/steps/planning.h"
 #include "cli/steps/right_side.h"
 
@@ -111,7 +112,7 @@ void job_follow(const struct job *job, const char *activity)
     progress_follow(activity, job->matrix, report_number(job->report, "flops") / ranks_count());
 }
 
-bool job_factor(struct job *job, const struct needs *needs)
+bool job_submit_factor(struct job *job, const struct needs *needs)
 {
     if (!plan_job(job, needs) || (job->args->check && !condition_begin(job)))
         return false;
@@ -127,6 +128,23 @@ bool job_factor(struct job *job, const struct needs *needs)
     return job_ok(job, serinv_submit_factor(job->matrix));
 }
 
+bool job_factor(struct job *job, const struct needs *needs)
+{
+    return (may_merge_blocks(job) ? factor_with_room : job_submit_factor)(job, needs);
+}
+
+/* B's result has A's errors too. */
+static bool report_accuracy(struct job *job)
+{
+    if (!job_ok(job, serinv_wait(job->quadratic ? job->quadratic : job->matrix)))
+        return false;
+    if (serinv_digits() >= 0)
+        report_digits(job->report, serinv_digits());
+    if (serinv_warning_message())
+        progress_warn("%s: %s", job->source.name, serinv_warning_message());
+    return true;
+}
+
 bool job_report_logdet(struct job *job)
 {
     double logdet;
@@ -138,7 +156,7 @@ bool job_report_logdet(struct job *job)
     if (job->args->is_general)
         json_object_set_new(job->report, "phase", json_pack("[ff]", creal(phase), cimag(phase)));
     job_lap(job, NULL);
-    return true;
+    return report_accuracy(job);
 }
 
 bool job_statistics(struct job *job, double statistics[STATISTIC_COUNT])

@@ -58,7 +58,8 @@ bool job_read(struct job *job);
 /* Starts the runtime as the command line says, and reads the input. */
 bool job_start(struct job *job);
 
-/* Plans, fills a new matrix and submits its factorization. */
+/* Plans, fills a new matrix and submits its factorization. The second may try several plans. */
+bool job_submit_factor(struct job *job, const struct needs *needs);
 bool job_factor(struct job *job, const struct needs *needs);
 
 /* Lets the progress bar follow the matrix. */
@@ -67,7 +68,7 @@ void job_follow(const struct job *job, const char *activity);
 /* Waits, and sums the statistics of A and any B. */
 bool job_statistics(struct job *job, double statistics[STATISTIC_COUNT]);
 
-/* Waits, and reports the work done and log det. */
+/* Waits, and reports the work done, log det and the digits to expect. */
 bool job_wait(struct job *job);
 bool job_report_logdet(struct job *job);
 

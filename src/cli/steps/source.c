@@ -121,13 +121,23 @@ static bool leaves_structure_open(const struct source *source, const struct argu
            args->b == SERINV_AUTO && args->a == SERINV_AUTO && args->select != SELECT_BTA;
 }
 
+/* Merged blocks hold the matrix's own, in which its results are written. */
+static struct structure planned_structure(const struct source *source)
+{
+    const struct structure *own = &source->matrix.structure;
+    const int64_t rows = source->merged_rows;
+    return rows == 0
+               ? *own
+               : structure_of(own->size, rows, rows < own->size ? own->a : 0, own->arrow_first);
+}
+
 serinv_status source_plan(const struct source *source, const struct arguments *args,
                           serinv_options *options, serinv_plan **plan)
 {
     static const serinv_type types[2][2] = {{SERINV_DOUBLE, SERINV_FLOAT},
                                             {SERINV_COMPLEX_DOUBLE, SERINV_COMPLEX_FLOAT}};
     const struct io_matrix *matrix = &source->matrix;
-    const struct structure *shape = &matrix->structure;
+    const struct structure planned = planned_structure(source), *shape = &planned;
     serinv_type type = types[matrix->is_complex][source->is_single];
     const bool is_open = leaves_structure_open(source, args);
     const int64_t b = is_open || shape->starts ? SERINV_AUTO : shape->b,
@@ -225,6 +235,7 @@ bool source_ok(struct source *source, serinv_status status)
         return false;
     if (status == SERINV_OK)
         return true;
+    source->is_inaccurate = status == SERINV_ERROR_INACCURATE;
     const bool counts_otherwise = serinv_error_row() >= 0 && source->matrix.first_index == 0;
     return fail(exit_code_of(status), "%s: %s%s%s", source->name, serinv_error_message(),
                 counts_otherwise ? " (counting from 1)" : "", remedy_for(source, status));

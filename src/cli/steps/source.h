@@ -17,6 +17,8 @@ struct source {
     struct io_request request; /* by which a file was read */
     int64_t *starts;           /* of --blocks */
     int64_t entries;           /* that a sparse matrix lists; 0 for full blocks */
+    int64_t merged_rows;       /* 0, or those of the blocks in which the plan pivots */
+    bool is_inaccurate;        /* the library has refused a result for that */
     atomic_int trouble;        /* why reading a block failed on this rank */
 };
 
