@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _waiting
-from ._arrays import symmetry_code, working_type
+from ._accuracy import Verdict
+from ._arrays import Array, symmetry_code, working_type
 from ._chain import Chain, Part, Tables
 from ._handles import Handle, Matrix, Plan
 from ._library import Goal, PlanInfo, call
@@ -22,6 +23,13 @@ if TYPE_CHECKING:
 
 MOST_IN_FLIGHT = 16
 BYTES_IN_FLIGHT = 2**26  # beyond two matrices, only small ones gain from more
+
+
+class Results(tuple[tuple[Any, ...], ...]):
+    """The inverse, and then each B's result."""
+
+    digits: Array
+    """The correct digits to expect, in the shape (results, *batch)."""
 
 
 class Batch:
@@ -38,6 +46,8 @@ class Batch:
         self.outputs = [Tables(Chain(parts), self.dtype, self.shape) for parts in self.results]
         self.lanes: list[list[Matrix]] = []  # of a matrix for A and one for each B
         self.is_stopped = False
+        self.digits = np.zeros((len(chains), self.count), int)
+        self.warnings: dict[int, Verdict] = {}  # the worst of each matrix that has one
 
     def weight(self) -> int:
         return 10 * len(self.chain.sizes)
@@ -62,9 +72,26 @@ class Batch:
             call("submit_quadratic", a, b, symmetry)
 
     def fetch(self, index: int, *matrices: Matrix) -> None:
-        for matrix, tables in zip(matrices, self.outputs, strict=True):
+        for matrix, tables, digits in zip(matrices, self.outputs, self.digits, strict=True):
             call("get_inverse_blocks", matrix, tables[index])
+            verdict = Verdict.latest()
+            digits[index] = verdict.digits
+            if verdict.warning:
+                self.warnings[index] = min(self.warnings.get(index, verdict), verdict)
         self.done += 1
+
+    def place(self, index: int) -> str:
+        """For the start of a message."""
+        place = tuple(map(int, np.unravel_index(index, self.shape)))
+        return f"in matrix {place} of the batch: " if self.shape else ""
+
+    def warn(self) -> None:
+        """Once, of the worst."""
+        if self.warnings:
+            index = min(self.warnings, key=self.warnings.__getitem__)
+            count = len(self.warnings)
+            others = f"{count} matrices have lost digits, most of all " if count > 1 else ""
+            self.warnings[index].warn(others + self.place(index))
 
     def run(self) -> None:
         depth = len(self.lanes) - 1
@@ -75,9 +102,7 @@ class Batch:
                     try:
                         stage(index, *self.lanes[index % len(self.lanes)])
                     except ValueError as error:
-                        if self.shape:
-                            place = tuple(map(int, np.unravel_index(index, self.shape)))
-                            error.args = (f"in matrix {place} of the batch: {error}",)
+                        error.args = (f"{self.place(index)}{error}",)
                         raise
 
 
@@ -94,7 +119,7 @@ def selected_solve(
     *b: Sequence[Part],
     symmetry: Symmetry | Sequence[Symmetry] = None,
     **options: Unpack[ChainOptions],
-) -> tuple[tuple[Any, ...], ...]:
+) -> Results:
     """The blocks of inv(A), and of inv(A) @ B @ inv(A)^H for each B.
 
     Parameters
@@ -112,7 +137,13 @@ def selected_solve(
     Returns
     -------
     tuple
-        The inverse and then each B's result, in the forms of the arguments.
+        The inverse and then each B's result, in the forms of the arguments. Its attribute `digits`
+        has the correct digits to expect of each, in the shape (results, *batch).
+
+    Raises
+    ------
+    numpy.linalg.LinAlgError
+        As `lu` does, and it warns likewise. Both name the matrix of the batch.
     """
     own = own_options(options, ChainOptions)
     if "blocks" in own:
@@ -137,4 +168,7 @@ def selected_solve(
         _waiting.run(batch.run, seconds * len(chains), batch.stop, tick)
         if report:
             report("solve", 1.0)
-    return tuple(tuple(parts.values()) for parts in batch.results)
+    batch.warn()
+    results = Results(tuple(parts.values()) for parts in batch.results)
+    results.digits = batch.digits.reshape(len(chains), *batch.shape)
+    return results

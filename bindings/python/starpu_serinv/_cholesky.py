@@ -14,6 +14,7 @@ from ._arrays import (
     Array,
     as_matrix,
     check_convertible,
+    check_real,
     columns,
     is_complex,
     numbers,
@@ -161,6 +162,8 @@ class Cholesky(Factor):
         """
         d = HermitianBlocks(dQ, [], True).lower_triangle() if isinstance(dQ, Blocks) else dQ
         d, derivative = as_matrix(d), np.empty(1)
+        if is_complex(d) and d.ndim == 2:
+            check_real(d.diagonal())
         with self._inverted():
             real = d if is_complex(self) or not is_complex(d) else d.real
             pointer, rows = operand(real, self.shape[0], self.dtype, "dQ")
@@ -209,6 +212,12 @@ def cholesky(Q: AnyMatrix, **options: Unpack[Options]) -> Cholesky:
     ------
     numpy.linalg.LinAlgError
         If Q is not positive definite, or is singular to working precision. Its `row` says where.
+
+    Warns
+    -----
+    RuntimeWarning
+        If, under constraints, half of the digits that the condition allows are gone, or fewer than
+        three are left. The factor's `digits` says how many to expect.
     """
     own = own_options(options, Options)
     factor = Cholesky(_read(Q, own), own)
@@ -225,6 +234,9 @@ def logdet(Q: AnyMatrix, **options: Unpack[Options]) -> float:
     def work() -> float:
         source.fill(matrix)
         call("submit_factor", matrix)
+        matrix.wait()
         return float(get(ctypes.c_double, "get_logdet", matrix))
 
-    return run_on([matrix], work, own, "factor")
+    result = run_on([matrix], work, own, "factor")
+    matrix.verdict.warn()
+    return result

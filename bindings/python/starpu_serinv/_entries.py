@@ -63,10 +63,10 @@ class Entries:
     def weight(self) -> int:
         return self.size + len(self.values)
 
-    def plan(self, options: Handle) -> Plan:
+    def plan(self, options: Handle, b: int = AUTO) -> Plan:
         function = "plan_sparse32" if self.rows.itemsize == 4 else "plan_sparse"
         pattern = Format[self.format.upper()], len(self.values), self.rows, self.cols
-        return Plan(function, TYPES.index(self.dtype), self.size, AUTO, AUTO, *pattern, options)
+        return Plan(function, TYPES.index(self.dtype), self.size, b, AUTO, *pattern, options)
 
     def fits(self, other: Source) -> bool:
         return (
@@ -99,12 +99,6 @@ class Entries:
             x.check_format()  # SciPy trusts the indices, and the library may not have seen them
             x = x.tocoo()
         return np.asarray(x.row.astype(np.int64) * self.size + x.col)
-
-    def backward_error(self, x: Array, y: Array, shift: float) -> float:
-        """Of x as the solution of (A + shift I) x = y."""
-        a = self._assemble(self.values)
-        scale = abs(a) @ abs(x) + abs(shift * x) + abs(y)
-        return float((abs(a @ x + shift * x - y) / scale).max())
 
     def with_values(self, values: Array) -> AnyMatrix:
         """In the caller's class. Duplicate entries have the same value, so only one stays."""

@@ -81,6 +81,7 @@ def factor_all(factors: Sequence["Factor"]) -> None:
         logdets: list[float] = []
         try:
             for matrix in matrices:
+                matrix.wait()
                 logdets.append(get(ctypes.c_double, "get_logdet", matrix))
         except ValueError as error:
             if len(matrices) > 1:
@@ -88,11 +89,11 @@ def factor_all(factors: Sequence["Factor"]) -> None:
             raise
         return logdets
 
-    for factor, logdet in zip(
-        factors, run_on(matrices, work, factors[0]._options, "factor"), strict=True
-    ):
+    logdets = run_on(matrices, work, factors[0]._options, "factor")
+    for factor, logdet in zip(factors, logdets, strict=True):
         factor._logdet, factor._is_inverted = logdet, False
-        factor._vet()
+    for index, matrix in enumerate(matrices):
+        matrix.verdict.warn(f"in matrix {index} of the list: " if len(matrices) > 1 else "")
 
 
 class Factor:
@@ -112,8 +113,8 @@ class Factor:
     def _plan(self, source: Source) -> Plan:
         raise NotImplementedError
 
-    def _vet(self) -> None:
-        """After each factorization."""
+    def _factor(self) -> None:
+        factor_all([self])
 
     def __reduce__(self) -> tuple[Any, ...]:
         if "comm" in self._options:
@@ -140,13 +141,14 @@ class Factor:
             if not self._matrix.is_open:  # it went when MPI ended
                 self._matrix, self._logdet = Matrix(self._matrix.plan), None
             if self._logdet is None:
-                factor_all([self])
+                self._factor()
             try:
                 yield self._matrix
             except BaseException as error:
                 if isinstance(error, PivotError) or not self._survives(error):
                     self._logdet = None
                 raise
+            self._matrix.verdict.warn()
 
     def _survives(self, error: BaseException) -> bool:
         if not isinstance(error, ValueError | TypeError):
@@ -162,7 +164,7 @@ class Factor:
 
             def work() -> None:
                 call(name, matrix, *arguments)
-                call("wait", matrix)
+                matrix.wait()
 
             run_on([matrix], work, self._options, times=times)
 
@@ -172,11 +174,13 @@ class Factor:
 
             def work() -> None:
                 call("submit_invert", matrix)
-                call("wait", matrix)
+                matrix.wait()
 
             if not self._is_inverted:
                 run_on([matrix], work, self._options, "invert")
                 self._is_inverted = True
+            else:
+                matrix.wait()  # for its own verdict, after that of a quadratic solve
             yield matrix
 
     def _substitute(self, b: Any, name: str, *arguments: Any) -> Array:
@@ -208,9 +212,20 @@ class Factor:
         """log |det A|"""
         with self._lock:
             if self._logdet is None:
-                factor_all([self])
+                self._factor()
             assert self._logdet is not None
             return self._logdet
+
+    @property
+    def digits(self) -> int | None:
+        """The correct digits to expect of the latest result, relative to its largest entry.
+
+        They are measured for a general matrix and under constraints, and are otherwise None.
+        """
+        with self._lock:
+            if self._logdet is None:
+                self._factor()
+            return self._matrix.verdict.digits
 
     def selected_inverse(self) -> Any:
         """The entries of the inverse where the matrix has its own, in the form that it had.
@@ -236,7 +251,7 @@ class Factor:
             fits = self._matrix.is_open and source.fits(self._source)
             target = self._matrix if fits else Matrix(self._plan(source))
             self._logdet, self._source, self._matrix = None, source, target
-            factor_all([self])
+            self._factor()
 
 
 def _after_fork() -> None:

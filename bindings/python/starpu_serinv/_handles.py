@@ -9,6 +9,7 @@ import time
 import weakref
 from typing import Any
 
+from ._accuracy import Verdict
 from ._library import PlanInfo, call, callers, exiting, get, library
 
 # In the order of their making, which is the same on all ranks: closing is collective.
@@ -43,6 +44,7 @@ class Plan(Handle):
         super().__init__("plan", get(ctypes.c_void_p, function, *arguments))
         self.seconds = self.real(PlanInfo.SECONDS)
         self.shortage: str | None = None  # why it cannot give the inverse's whole blocks
+        self.finer: Plan | None = None  # the plan whose blocks this one has merged
 
     def integer(self, info: PlanInfo) -> int:
         return int(get(ctypes.c_int64, "plan_get_int", self, info))
@@ -59,6 +61,7 @@ class Matrix(Handle):
         super().__init__("matrix", get(ctypes.c_void_p, "matrix_create", plan))
         self.plan = plan
         self.is_busy = False  # while a caller waits for its work
+        self.verdict = Verdict()
         self._source: object = None
 
     def fill(self, function: str, *arguments: Any, source: object = None) -> None:
@@ -66,6 +69,10 @@ class Matrix(Handle):
         both = self._source = self._source, source
         call(function, self, *arguments)
         self._source = both[1]
+
+    def wait(self) -> None:
+        call("wait", self)
+        self.verdict = Verdict.latest()
 
     def check_idle(self) -> None:
         """Other threads wait for the factor's lock, so only the waiting one can get this far."""

@@ -17,6 +17,7 @@ class Error(IntEnum):
     NOT_POSITIVE = 4
     MEMORY = 5
     SINGULAR = 8
+    INACCURATE = 10
 
 
 class Goal(IntEnum):
@@ -148,8 +149,8 @@ _C_TYPES: dict[str, Any] = {
 }
 
 
-class PivotError(np.linalg.LinAlgError):
-    """A matrix is not positive definite, or a general one has a singular block.
+class PivotError(np.linalg.LinAlgError, ValueError):  # as LinAlgError is from NumPy 1.25 on
+    """A matrix is not positive definite, or a general one is singular or needs more pivoting.
 
     `row` is the index of the row at which that showed, or None. The message counts from 1.
     """
@@ -165,6 +166,7 @@ def _load() -> ctypes.CDLL:
     except OSError as error:
         raise ImportError(f"starpu_serinv cannot load its C library: {error}") from None
     loaded.serinv_version.restype = loaded.serinv_error_message.restype = ctypes.c_char_p
+    loaded.serinv_warning_message.restype = ctypes.c_char_p
     loaded.serinv_error_row.restype = ctypes.c_int64
     for kind in "options", "plan", "matrix":
         destroy = getattr(loaded, f"serinv_{kind}_destroy")
@@ -198,7 +200,7 @@ def _message() -> str:
 
 def _failure(status: int) -> Exception:
     message, row = _message(), library.serinv_error_row()
-    if status in (Error.NOT_POSITIVE, Error.SINGULAR):
+    if status in (Error.NOT_POSITIVE, Error.SINGULAR, Error.INACCURATE):
         message += f" (row index {row})" if row >= 0 else ""
         if status == Error.NOT_POSITIVE and "singular" in message and "constraints" not in message:
             message += "; an intrinsic model needs constraints=, or else shift="

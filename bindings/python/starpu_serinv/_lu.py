@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-import warnings
+import contextlib
+import operator
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -12,9 +13,10 @@ from scipy import sparse
 from ._arrays import AnyMatrix, Array, is_complex, numbers, symmetry_code
 from ._chain import Chain, GeneralBlocks, Tables, fetch_parts
 from ._entries import Entries, from_keys
-from ._factor import Factor, factor_all, run_on
+from ._factor import Factor, run_on
 from ._handles import Matrix, Plan
-from ._library import Goal, PlanInfo, call
+from ._library import Goal, PivotError, PlanInfo, call
+from ._merging import merged_plans
 from ._options import ChainOptions, Options, Source, make_plan, own_options
 from ._waiting import Result
 
@@ -40,29 +42,54 @@ class LU(Factor):
     """
 
     __module__ = "starpu_serinv"
+    _is_trying = False
 
     def _read(self, matrix: AnyMatrix) -> Source:
         return _read(matrix, self._options, self._source)
 
     def _plan(self, source: Source) -> Plan:
         options = self._options.copy()
+        options["order"] = "chain"  # so the blocks that are found are the pattern's own
         if isinstance(source, Entries) and source.is_dense:
             options.setdefault("blocks", [source.size])
         return make_plan(source, options, Goal.BLOCKS, general=True)
 
-    def _vet(self) -> None:
-        """A sparse matrix's blocks may be too small to pivot in, so one solve tries them."""
-        if not isinstance(self._source, Entries) or self._source.is_dense:
-            return
-        y = np.cos(np.arange(self._source.size))
-        error = self._source.backward_error(self.solve(y), y, self._options.get("shift", 0))
-        if not error < np.sqrt(np.finfo(self.dtype).eps):
-            warnings.warn(
-                f"pivoting within blocks has lost accuracy: a solve has a backward error of "
-                f"{error:.0e}. Larger blocks may help.",
-                RuntimeWarning,
-                stacklevel=4,
-            )
+    def _finds_blocks(self) -> bool:
+        is_sparse = isinstance(self._source, Entries) and not self._source.is_dense
+        return is_sparse and "blocks" not in self._options
+
+    def _with_room_to_pivot(self, work: Callable[[], Result]) -> Result:
+        """If the blocks that were found fail, the work is tried with larger ones."""
+        with self._lock:
+            if self._is_trying or not self._finds_blocks():
+                return work()
+            self._is_trying = True
+            try:
+                return work()
+            except PivotError:
+                assert isinstance(self._source, Entries)
+                first = self._matrix.plan
+                with contextlib.suppress(MemoryError):
+                    for plan in merged_plans(self._source, self._options, first):
+                        self._matrix, self._logdet = Matrix(plan), None
+                        with contextlib.suppress(PivotError):
+                            return work()
+                self._matrix, self._logdet = Matrix(first), None
+                raise
+            finally:
+                self._is_trying = False
+
+    def _factor(self) -> None:
+        self._with_room_to_pivot(super()._factor)
+
+    def _own_plan(self) -> Plan:
+        return self._matrix.plan.finer or self._matrix.plan
+
+    @property
+    def blocks(self) -> tuple[int, ...]:
+        """The sizes of the diagonal blocks, as given or found. The other rows are the arrow."""
+        plan = self._own_plan()
+        return tuple(map(plan.block, range(plan.integer(PlanInfo.BLOCKS))))
 
     @property
     def phase(self) -> complex:
@@ -73,24 +100,50 @@ class LU(Factor):
 
     def solve(self, B: ArrayLike, adjoint: bool = False) -> Array:
         """inv(A) @ B, or inv(A)^H @ B, for a vector or a matrix of columns."""
-        return self._substitute(B, "submit_adjoint_solve" if adjoint else "submit_solve")
+        name = "submit_adjoint_solve" if adjoint else "submit_solve"
+        return self._with_room_to_pivot(lambda: self._substitute(B, name))
 
     def inverse_diagonal(self) -> Array:
         """The diagonal of the inverse."""
-        with self._inverted() as matrix:
-            diagonal = np.empty(self.shape[0], self.dtype)
-            call("get_general_diagonal", matrix, diagonal)
-        return diagonal
 
-    def corner(self, upper: bool = False) -> Array:
-        """The inverse's block in the last diagonal block's rows and the first one's columns, or
-        the other way round. It gives the transmission."""
+        def work() -> Array:
+            with self._inverted() as matrix:
+                diagonal = np.empty(self.shape[0], self.dtype)
+                call("get_general_diagonal", matrix, diagonal)
+            return diagonal
+
+        return self._with_room_to_pivot(work)
+
+    def selected_inverse(self) -> Any:
+        """The entries of the inverse where A has its own, in the form that A had.
+
+        So blocks give blocks, and a dense array gives the whole inverse.
+        """
+        return self._with_room_to_pivot(super().selected_inverse)
+
+    def corner(
+        self, upper: bool = False, *, rows: int | None = None, columns: int | None = None
+    ) -> Array:
+        """The last rows and first columns of the inverse, or with `upper` the first rows and last
+        columns. It gives the transmission.
+
+        By default it has the sizes of the last and the first of `blocks`. If you gave those blocks
+        and an arrow, and give neither size, it lies in these blocks and leaves the arrow out.
+        """
         with self._lock:
-            plan = self._matrix.plan
+            plan, size = self._own_plan(), self.shape[0]
             first, last = plan.block(0), plan.block(plan.integer(PlanInfo.BLOCKS) - 1)
-            x = np.empty((first, last) if upper else (last, first), self.dtype, order="F")
-            self._call("get_corner_block", int(bool(upper)), x, len(x))
-        return x
+            height, width = (first, last) if upper else (last, first)
+            if rows is None and columns is None and not self._finds_blocks():
+                x = np.empty((height, width), self.dtype, order="F")
+                self._call("get_corner_block", int(bool(upper)), x, len(x))
+                return x
+            height = height if rows is None else operator.index(rows)
+            width = width if columns is None else operator.index(columns)
+            if not (0 <= height <= size and 0 <= width <= size):
+                raise ValueError(f"a matrix of order {size} has no corner of {height} x {width}")
+            x = self.solve(np.eye(size, width, width - size if upper else 0, self.dtype))
+        return np.array(x[:height] if upper else x[size - height :], order="F")
 
     def quadratic(self, B: AnyMatrix, symmetry: Symmetry = None) -> Any:
         """inv(A) @ B @ inv(A)^H, where A has its entries and in the form that A had.
@@ -138,6 +191,8 @@ class LU(Factor):
             def work() -> Result:
                 fill(b)
                 call("submit_quadratic", a, b, symmetry)
+                b.wait()
+                a.verdict = b.verdict  # which counts the inverse's errors too
                 return fetch(b)
 
             return run_on([a, b], work, self._options)
@@ -174,15 +229,20 @@ class LU(Factor):
         if len(further := np.setdiff1d(keys, known)):
             padded = np.concatenate([a.values, np.zeros(len(further), a.dtype)])
             wide = Entries(from_keys(padded, np.concatenate([own, further]), a.size), [])
-            return LU(wide, self._options)._quadratic_of_entries(wide, b, symmetry)[: len(own)]
+            widened = LU(wide, self._options)
+            result = widened._quadratic_of_entries(wide, b, symmetry)[: len(own)]
+            self._matrix.verdict = widened._matrix.verdict
+            return result
         values = np.zeros_like(a.values)
         np.add.at(values, first[np.searchsorted(known, keys)], b.values)
         whole = sparse.csr_array(from_keys(values, own, a.size))
         code = symmetry_code(symmetry, lambda: [(whole, whole)])
-        self._solve_quadratic(
-            lambda x: x.fill("fill_values", values),
-            code,
-            lambda x: call("get_inverse_values", x, values),
+        self._with_room_to_pivot(
+            lambda: self._solve_quadratic(
+                lambda x: x.fill("fill_values", values),
+                code,
+                lambda x: call("get_inverse_values", x, values),
+            )
         )
         return values
 
@@ -194,25 +254,29 @@ def lu(A: AnyMatrix, **options: Unpack[ChainOptions]) -> LU:
     ----------
     A : SciPy sparse matrix or array, dense array, or tuple of sequences of blocks
         The tuple is (diagonal, lower, upper), or with (arrow, upper_arrow, tip) after them. A
-        sparse matrix's blocks are found from its pattern, and a dense array is one block.
+        sparse matrix's blocks are found from its pattern, and are merged if they prove too small
+        to pivot in. A dense array is one block.
     blocks : sequence of int
         The sizes of the diagonal blocks instead. Rows that are left over form the arrow.
     partitions : int
-        1 or 2 by default. More can lose accuracy unnoticed.
+        1 or 2 by default. More are likelier to lose accuracy.
     shift, memory, comm, progress
         As for `cholesky`.
 
     Raises
     ------
     numpy.linalg.LinAlgError
-        If the elimination meets a singular diagonal block. Its `row` lies in that block.
+        If A or one of the elimination's blocks is singular, here, or if a result would have fewer
+        than three correct digits where dense LAPACK has far more, from the call that asks for it.
+        Its `row` says where that shows.
 
     Warns
     -----
     RuntimeWarning
-        If a trial solve with a sparse matrix has lost half of its digits.
+        If half of the digits that A's condition allows are gone, or fewer than three are left.
+        The factor's `digits` says how many to expect.
     """
     own = own_options(options, ChainOptions)
     factor = LU(_read(A, own), own)
-    factor_all([factor])
+    factor._factor()
     return factor

@@ -21,6 +21,7 @@ struct job {
     bool has_ended;
     serinv_status status;
     char message[1024]; /* the library keeps it for the thread that failed */
+    char warning[1024];
 };
 
 static void *do_job(void *argument)
@@ -28,6 +29,8 @@ static void *do_job(void *argument)
     struct job *job = argument;
     job->status = job->work(job->arguments);
     snprintf(job->message, sizeof job->message, "%s", job->status ? serinv_error_message() : "");
+    if (job->matrix && !job->status && serinv_warning_message())
+        snprintf(job->warning, sizeof job->warning, "%s", serinv_warning_message());
     pthread_mutex_lock(&job->lock);
     job->has_ended = true;
     pthread_cond_signal(&job->ended);
@@ -85,4 +88,6 @@ void run_job(work_fn *work, void *arguments, serinv_matrix *matrix, double secon
     if (job.status)
         Rf_errorcall(R_NilValue, "%s%s", job.message,
                      lacks_constraints ? "; an intrinsic model needs constr" : "");
+    if (job.warning[0])
+        Rf_warningcall(R_NilValue, "%s", job.warning);
 }

@@ -3,6 +3,7 @@
 import ctypes
 from typing import Any
 
+from .._accuracy import Verdict
 from .._arrays import Array
 from .._library import ROW_MAJOR, TYPES, BlockTable, call
 from ._arguments import (
@@ -85,11 +86,14 @@ def eliminate(a: Parts, keywords: Keywords) -> None:
     sizes, dtype = sizes_of(a), common_type(a)
     with overwritten(a, dtype) as factors:
         call("gebtaf", TYPES.index(dtype), *sizes, _table(factors), None, None)
+    verdicts = [Verdict.latest()]
     if b:
         dtype = common_type(a, b)
         spare = readable(factors, dtype, copy=True)
         with overwritten(b, dtype) as working:
             call("gebtasi", TYPES.index(dtype), *sizes, _table(spare), 1, _table(working), None)
+        verdicts.append(Verdict.latest())
+    min((x for x in verdicts if x.warning), default=Verdict()).warn()
 
 
 def substitute(factors: Parts, keywords: Keywords) -> None:
@@ -98,3 +102,4 @@ def substitute(factors: Parts, keywords: Keywords) -> None:
     sizes, dtype = sizes_of(factors), common_type(factors)
     with overwritten(factors, dtype) as working:
         call("gebtasi", TYPES.index(dtype), *sizes, _table(working), 0, None, None)
+    Verdict.latest().warn()
