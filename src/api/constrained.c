@@ -190,6 +190,6 @@ serinv_status sv_finish_constrained_factor(serinv_matrix *matrix)
     const struct accuracy accuracy = {rounding * fmax(found.norm, found.loss),
                                       .least = rounding * found.norm};
     sv_add_to_verdict(&matrix->verdict, type, accuracy,
-                      "the constraints take nearly all of some variance away");
+                      "imposing the constraints has lost accuracy");
     return sv_finish(matrix);
 }

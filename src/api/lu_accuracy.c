@@ -5,7 +5,7 @@
 #include "api/handles.h"
 #include "base/memory.h"
 
-#define UNSTABLE "pivoting within blocks is unstable for this matrix, which shows most"
+#define UNSTABLE "pivoting within blocks has lost accuracy, most of all"
 
 enum { MANY_PAIRS = 6 };
 

@@ -12,7 +12,7 @@ struct repetition {
     serinv_matrix *matrix, *a; /* a is NULL unless the matrix is a B */
     bool factors;              /* as well as inverts */
     double logdets[RUNS];
-    double complex (*sketches)[WEIGHTINGS]; /* by run and tile */
+    double *products; /* of each run's result with the noise */
 };
 
 static void begin_run(serinv_matrix *matrix, int run, enum phase phase)
@@ -62,6 +62,11 @@ static serinv_status solve_again(serinv_matrix *a, serinv_matrix *b, int run, do
     return end_run(b);
 }
 
+static int64_t reals_per_run(const struct plan *plan)
+{
+    return plan->structure.size * WEIGHTINGS * parts_of(plan->type);
+}
+
 static serinv_status take_run(struct repetition *x, int run)
 {
     serinv_matrix *matrix = x->matrix;
@@ -69,10 +74,13 @@ static serinv_status take_run(struct repetition *x, int run)
     if (status || (status = x->a ? solve_again(x->a, matrix, run, &x->logdets[run])
                                  : invert_again(matrix, run)))
         return status;
-    matrix->contents.measures.sketches = x->sketches + run * count_tiles(matrix->contents.plan);
+    const struct plan *plan = matrix->contents.plan;
+    struct measures *measures = &matrix->contents.measures;
+    measures->recording = RECORD_RESULT;
     sv_submit_norms(matrix, &sv_result_measures);
     status = sv_collect_norms(matrix);
-    matrix->contents.measures.sketches = NULL;
+    measures->recording = RECORD_NOTHING;
+    sv_sum_products(plan, measures, x->products + run * reals_per_run(plan));
     return status;
 }
 
@@ -82,41 +90,39 @@ static double error_from(double difference)
     return difference < 1 ? difference / (2 * PERTURBATION) : INFINITY;
 }
 
-/* A sketch sums a whole tile, whose error is neither in one entry nor the same in all. */
+/* Of the scaled result. A row's product is about as large as the 2-norm of its errors. */
 static double largest_difference(const struct repetition *x)
 {
-    const struct plan *plan = x->matrix->contents.plan;
-    const int64_t tiles = count_tiles(plan);
+    const struct contents *contents = &x->matrix->contents;
+    const struct plan *plan = contents->plan;
+    const int64_t count = reals_per_run(plan);
     double largest = 0;
-    for (int k = 0; k < plan->column_count; k++)
-        for (int64_t t = diagonal_tile(plan, k); t < end_tile(plan, k); t++)
-            for (int run = 0; run < LAST_RUN; run++)
-                for (int s = 0; s < WEIGHTINGS; s++) {
-                    const double difference = cabs(x->sketches[t + run * tiles][s] -
-                                                   x->sketches[t + LAST_RUN * tiles][s]);
-                    if (!isfinite(difference))
-                        return INFINITY;
-                    largest = fmax(largest, difference / sqrt(plan->columns[k].size));
-                }
+    for (int64_t i = 0; i < LAST_RUN * count; i++) {
+        const int64_t position = i / parts_of(plan->type) % plan->structure.size;
+        const double difference = fabs(x->products[i] - x->products[i % count + LAST_RUN * count]);
+        if (!isfinite(difference))
+            return INFINITY;
+        largest = fmax(largest, difference / contents->measures.col_scales[position]);
+    }
     return largest;
 }
 
 static serinv_status repeat(struct repetition *x, double *error)
 {
     serinv_matrix *matrix = x->matrix;
-    const int64_t count = RUNS * count_tiles(matrix->contents.plan);
-    x->sketches = sv_allocate(count, sizeof *x->sketches);
-    serinv_status status = sv_agree(&matrix->channel, x->sketches ? SERINV_OK : FAIL_MEMORY());
+    const int64_t count = RUNS * reals_per_run(matrix->contents.plan);
+    x->products = sv_allocate(count, sizeof *x->products);
+    serinv_status status = sv_agree(&matrix->channel, x->products ? SERINV_OK : FAIL_MEMORY());
     for (int run = 0; !status && run < RUNS; run++)
         status = take_run(x, run);
     if (!status) {
-        sv_merge(&matrix->channel, x->sketches, count * (int64_t)sizeof *x->sketches);
+        sv_reduce(&matrix->channel, REDUCE_SUM, x->products, count);
         *error = error_from(largest_difference(x) / sv_result_norm(matrix));
     }
     for (int run = 0; run < LAST_RUN; run++)
         if (isinf(x->logdets[run]))
             *error = INFINITY;
-    sv_free(x->sketches);
+    sv_free(x->products);
     return status;
 }
 

@@ -43,8 +43,8 @@ void sv_add_to_verdict(struct verdict *verdict, serinv_type type, struct accurac
     const char *plural = own.digits == 1 ? "" : "s";
     if (deserves_warning(x) && (is_unstable(x) || !has_few_digits(x.error)))
         snprintf(own.warning, sizeof own.warning,
-                 "expect only %d correct digit%s, where the condition allows %d: %s", own.digits,
-                 plural, digits_of(x.least), cause);
+                 "%s: expect only %d correct digit%s, where the condition allows %d", cause,
+                 own.digits, plural, digits_of(x.least));
     else if (deserves_warning(x))
         snprintf(own.warning, sizeof own.warning,
                  "expect only %d correct digit%s, as the condition is about %.1g", own.digits,

@@ -21,6 +21,12 @@ static struct range cols_of(const struct plan *plan, int k)
     return (struct range){plan->columns[k].position, plan->columns[k].size};
 }
 
+/* The rows of a call's tile, or of its adjoint. */
+static struct range range_of(const struct plan *plan, const struct host_call *call, bool adjoint)
+{
+    return adjoint ? cols_of(plan, call->column) : rows_of(plan, call->tile);
+}
+
 /* A diagonal matrix of scales, or its inverse. */
 struct scaling {
     const double *scales;
@@ -77,6 +83,17 @@ static bool has_finite_sums(serinv_type type, const struct scan *scan)
                             (struct rectangle){.data = scan->sums[0]});
 }
 
+static void keep_products(struct contents *contents, int64_t t, const struct scan *scan)
+{
+    const serinv_type type = contents->plan->type;
+    const int64_t count = scan->adjoint ? scan->cols : scan->rows,
+                  first = contents->measures.first_product[t] +
+                          (scan->adjoint ? scan->rows * WEIGHTINGS : 0);
+    for (int s = 0; s < WEIGHTINGS; s++)
+        memcpy(scalar_at(type, contents->measures.products, first + s * count), scan->sums[s],
+               count * scalar_bytes(type));
+}
+
 /* ---- A and B, as they are filled ---- */
 
 static bool record_rows(struct contents *contents, const struct host_call *call, bool adjoint)
@@ -84,8 +101,7 @@ static bool record_rows(struct contents *contents, const struct host_call *call,
     const struct plan *plan = contents->plan;
     const serinv_type type = plan->type;
     struct measures *measures = &contents->measures;
-    const struct range rows = rows_of(plan, call->tile),
-                       outer = adjoint ? cols_of(plan, call->column) : rows;
+    const struct range outer = range_of(plan, call, adjoint);
     const struct scan scan =
         scan_tile(contents, call, call->c, adjoint, (struct scaling){measures->col_scales, false});
     double *scales = measures->row_scales + outer.position;
@@ -95,12 +111,8 @@ static bool record_rows(struct contents *contents, const struct host_call *call,
         scales[i] = size > scales[i] ? size : scales[i];
     }
     pthread_mutex_unlock(&contents->lock);
-
-    const int64_t first =
-        measures->first_product[call->tile] + (adjoint ? rows.count * WEIGHTINGS : 0);
-    for (int64_t s = 0; measures->recording == RECORD_A && s < WEIGHTINGS; s++)
-        memcpy(scalar_at(type, measures->products, first + s * outer.count), scan.sums[s],
-               outer.count * scalar_bytes(type));
+    if (measures->recording == RECORD_A)
+        keep_products(contents, call->tile, &scan);
     return has_finite_sums(type, &scan);
 }
 
@@ -143,23 +155,21 @@ void sv_sum_products(const struct plan *plan, const struct measures *measures, v
 
 /* ---- The factors and the results ---- */
 
-/* The largest entry of left tile right, roughly, or infinity. It adds to any sketch. */
-static double scaled_norm(const struct contents *contents, const struct host_call *call,
-                          struct scaling left, struct rectangle tile, struct scaling right,
-                          double complex *sketch)
+/* The largest entry of left op(tile) right, roughly, or infinity. */
+static double scaled_norm(struct contents *contents, const struct host_call *call,
+                          struct scaling left, struct rectangle tile, bool adjoint,
+                          struct scaling right)
 {
     const serinv_type type = contents->plan->type;
-    const struct range rows = rows_of(contents->plan, call->tile);
-    const struct scan scan = scan_tile(contents, call, tile, false, right);
+    const struct range outer = range_of(contents->plan, call, adjoint);
+    const struct scan scan = scan_tile(contents, call, tile, adjoint, right);
     double norm = 0;
-    for (int i = 0; i < rows.count; i++) {
-        const double factor = factor_at(left, rows.position + i),
-                     size = factor * largest_in_row(type, &scan, i);
+    for (int i = 0; i < outer.count; i++) {
+        const double size = factor_at(left, outer.position + i) * largest_in_row(type, &scan, i);
         norm = size > norm ? size : norm;
-        for (int s = 0; sketch && s < WEIGHTINGS; s++)
-            sketch[s] += factor * contents->measures.noise[rows.position + i][WEIGHTINGS - 1 - s] *
-                         read_scalar(type, scan.sums[s], i);
     }
+    if (contents->measures.recording == RECORD_RESULT)
+        keep_products(contents, call->tile, &scan);
     return has_finite_sums(type, &scan) ? norm : INFINITY;
 }
 
@@ -168,25 +178,27 @@ void sv_measure_factors(struct contents *contents, const struct host_call *call)
     const struct measures *measures = &contents->measures;
     const double *r = measures->row_scales, *c = measures->col_scales;
     struct norms *norms = &measures->norms[call->tile];
-    norms->l = scaled_norm(contents, call, (struct scaling){r, true}, call->a,
-                           (struct scaling){r, false}, NULL);
-    norms->t = scaled_norm(contents, call, (struct scaling){c, false}, call->b,
-                           (struct scaling){c, true}, NULL);
+    norms->l = scaled_norm(contents, call, (struct scaling){r, true}, call->a, false,
+                           (struct scaling){r, false});
+    norms->t = scaled_norm(contents, call, (struct scaling){c, false}, call->b, false,
+                           (struct scaling){c, true});
 }
 
-/* An overflow beside the diagonal reaches the diagonal block. In a sketch it shows by itself. */
+/* An overflow beside the diagonal reaches the diagonal block. In the products it shows by itself.
+ */
 void sv_measure_result(struct contents *contents, const struct host_call *call)
 {
     const struct plan *plan = contents->plan;
     const struct measures *measures = &contents->measures;
     const struct scaling by_rows = {measures->row_scales, false},
                          by_cols = {measures->col_scales, true};
-    double complex *sketch = measures->sketches ? measures->sketches[call->tile] : NULL;
-    double norm = scaled_norm(contents, call, by_cols, call->a, by_rows, sketch);
-    if (call->b.data)
-        norm = fmax(norm, scaled_norm(contents, call, by_rows, call->b, by_cols, sketch));
+    const bool records = measures->recording == RECORD_RESULT;
+    double norm = scaled_norm(contents, call, by_cols, call->a, false, by_rows);
+    if (call->b.data || (records && call->tile > diagonal_tile(plan, call->column)))
+        norm = fmax(norm, scaled_norm(contents, call, by_cols, call->b.data ? call->b : call->a,
+                                      true, by_rows));
     measures->norms[call->tile].result = norm;
-    if (isinf(norm) && !measures->sketches &&
+    if (isinf(norm) && !records &&
         !sv_is_all_finite(plan->type, call->formula->m, call->formula->n, call->a)) {
         sv_blame_pivot(plan, call->column, 0, SERINV_ERROR_VALUE, "the result overflows");
         sv_record_failure(contents, plan->column_count, sv_thread_failure()->row);
@@ -195,20 +207,26 @@ void sv_measure_result(struct contents *contents, const struct host_call *call)
 
 /* ---- Perturbations ---- */
 
-/* An entry's own bits join the seed, so that each operation on it perturbs it otherwise. */
+/*
+ * An entry's own bits join the seed, so that each operation on it perturbs it otherwise. A part
+ * that is zero is perturbed with the other: the factors, which may stay as they are, have errors
+ * there.
+ */
 void sv_perturb_tile(struct contents *contents, const struct host_call *call)
 {
-    const serinv_type type = contents->plan->type, real = real_type(type);
-    const int length = call->formula->m * parts_of(type);
+    const serinv_type type = contents->plan->type;
+    const int seed = 2 * contents->measures.seed;
     uint64_t place = (uint64_t)call->column << 32;
-    for (int j = 0; j < call->formula->n; j++) {
-        void *column = rectangle_at(type, call->c, 0, j).data;
-        for (int i = 0; i < length; i++, place++) {
-            const double x = creal(read_scalar(real, column, i));
+    for (int j = 0; j < call->formula->n; j++)
+        for (int i = 0; i < call->formula->m; i++, place++) {
+            const int64_t at = entry_index(call->c, i, j);
+            const double complex x = read_scalar(type, call->c.data, at);
+            const double size = fmax(fabs(creal(x)), fabs(cimag(x)));
             uint64_t bits;
-            memcpy(&bits, &x, sizeof bits);
-            const double noise = probe_noise(place + (bits >> 6), contents->measures.seed);
-            write_scalar(real, column, i, x + x * (PERTURBATION * epsilon_of(type) * noise));
+            memcpy(&bits, &size, sizeof bits);
+            const uint64_t key = place + (bits >> 6);
+            write_scalar(type, call->c.data, at,
+                         x + size * PERTURBATION * epsilon_of(type) *
+                                 CMPLX(probe_noise(key, seed), probe_noise(key, seed + 1)));
         }
-    }
 }

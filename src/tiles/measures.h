@@ -13,12 +13,13 @@ struct norms {
 /* In epsilons. With less, terms that cancel would often round alike and cancel exactly again. */
 enum { PERTURBATION = 8 };
 
-/* What a fill records. */
+/* What a fill records, or the measure of a result. */
 enum recording {
     RECORD_NOTHING,
     RECORD_A,          /* the products, and r_i = max_j |a_ij| c_j */
     RECORD_B,          /* r_i = max_j |b_ij| c_j, and the same for B^H */
     RECORD_MIRRORED_B, /* whose diagonal tiles are their own mirror images */
+    RECORD_RESULT,     /* the products of the result with r times the noise */
 };
 
 struct measures {
@@ -28,9 +29,8 @@ struct measures {
 
     /* By tile. Each rank sets those of its own, and leaves the others zero. */
     struct norms *norms;
-    double complex (*sketches)[WEIGHTINGS]; /* NULL, or noise^T (the scaled result) noise */
     int64_t *first_product;
-    void *products; /* with the known solutions. Summed later, so that their order is fixed */
+    void *products; /* with the noise. Summed later, so that their order is fixed */
 
     enum recording recording;
     int seed; /* of the perturbations */
