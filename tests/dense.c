@@ -108,6 +108,19 @@ struct dense inverse_of(struct dense x, double *logdet, double complex *phase)
     return inverse;
 }
 
+bool try_stable_inverse(struct dense x, struct dense *inverse, double *logdet)
+{
+    const int n = x.rows;
+    const struct dense qr = part(x, 0, 0, n, n);
+    *inverse = identity(n);
+    if (LAPACKE_zgels(LAPACK_COL_MAJOR, 'N', n, n, n, qr.values, n, inverse->values, n) != 0)
+        return false;
+    *logdet = 0;
+    for (int i = 0; i < n; i++)
+        *logdet += log(cabs(*at(qr, i, i)));
+    return true;
+}
+
 /* NaN if any entry is. */
 double largest_entry(struct dense x)
 {

@@ -33,6 +33,9 @@ struct dense plus(struct dense x, double factor, struct dense y);
 /* By LAPACK's LU factorization, which also gives log |det| and the phase unless they are NULL. */
 struct dense inverse_of(struct dense x, double *logdet, double complex *phase);
 
+/* By QR, since partial pivoting too is unstable on a cyclic band. False if x is singular. */
+bool try_stable_inverse(struct dense x, struct dense *inverse, double *logdet);
+
 double largest_entry(struct dense x);
 
 /* To and from the arrays of a type. */

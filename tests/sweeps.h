@@ -32,6 +32,13 @@ void try_long_general_chains(uint64_t seed);
 void try_large_general_blocks(uint64_t seed);
 void try_singular_general_block(uint64_t seed);
 
+void try_general_lattice_at_the_band_centre(uint64_t seed);
+void try_general_superconducting_wire(uint64_t seed);
+void try_general_small_diagonal(uint64_t seed);
+void try_general_cyclic_band(uint64_t seed);
+void try_exactly_singular_general_matrix(uint64_t seed);
+void try_constraints_at_any_scale(uint64_t seed);
+
 /* What the sweeps over chains and over graphs share. */
 void expect_correct_in_least_memory(struct recipe recipe, uint64_t seed);
 void expect_blame_in_any_order(struct recipe recipe, uint64_t seed);

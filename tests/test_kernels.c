@@ -3,6 +3,7 @@
 #include "general_check.h"
 #include "kernel_check.h"
 #include "kernels/sets.h"
+#include "scan_check.h"
 #include "unit.h"
 
 /* The AVX-512 source and geometry, compiled for AVX2 so that it is tested without AVX-512. */
@@ -24,6 +25,7 @@ static void check_sets(const struct kernel_set *const sets[4], int large_trials)
         check_fused_kernels(sets[type], type, repetitions(200), 12);
         check_fused_kernels(sets[type], type, repetitions(40), 70);
         check_general_kernels(type, run_on_cpu, set);
+        check_scan(sets[type], type);
         for (enum kernel_op op = 0; op < TILE_OP_COUNT; op++) {
             check_kernel(type, op, repetitions(120), 40, run_on_cpu, set);
             check_kernel(type, op, repetitions(3 * large_trials), 200, run_on_cpu, set);
@@ -37,8 +39,10 @@ static void check_sets(const struct kernel_set *const sets[4], int large_trials)
 static void blas_meets_the_definitions(void **state)
 {
     (void)state;
-    for (serinv_type type = SERINV_FLOAT; type <= SERINV_COMPLEX_DOUBLE; type++)
+    for (serinv_type type = SERINV_FLOAT; type <= SERINV_COMPLEX_DOUBLE; type++) {
         check_general_kernels(type, run_on_cpu, (void *)sv_blas_kernels(type));
+        check_scan(sv_blas_kernels(type), type);
+    }
 }
 
 static void avx2_agrees_with_blas(void **state)

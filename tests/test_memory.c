@@ -1,8 +1,8 @@
 /* Nothing leaks: not when an allocation fails, and not over a long run of refills. */
 #include "base/memory.h"
-#include "general.h"
 #include "model.h"
 #include "starvation.h"
+#include "unstable.h"
 
 typedef serinv_status scenario(struct trial *trial, const serinv_options *options);
 
@@ -79,6 +79,27 @@ static void general_matrices_survive_failed_allocations(void **state)
     end_general(&general);
 }
 
+/* Its solves are lost, so its inverse and a quadratic solve are computed again before a verdict. */
+static serinv_status run_cyclic_band(struct trial *trial, const serinv_options *options)
+{
+    (void)trial, (void)options;
+    const struct shape s = {SERINV_DOUBLE, 39, 1, .a = 1};
+    const serinv_blocks a = to_blocks(&s, cyclic_band(40, 0, -0.4, 1), SERINV_COL_MAJOR, false),
+                        b = to_blocks(&s, identity(40), SERINV_COL_MAJOR, false);
+    OR_RETURN(serinv_gebtaf(s.type, s.n, s.b, s.a, &a, NULL, NULL));
+    const serinv_status status = serinv_gebtasi(s.type, s.n, s.b, s.a, &a, 1, &b, NULL);
+    expect(status, "the quadratic solve was not refused");
+    return status == SERINV_ERROR_INACCURATE ? SERINV_OK : status;
+}
+
+static void repetitions_survive_failed_allocations(void **state)
+{
+    (void)state;
+    general = draw_general(starved_general);
+    starve(run_cyclic_band, general.trial);
+    end_general(&general);
+}
+
 static serinv_status run_lapack_like_calls(struct trial *trial, const serinv_options *options)
 {
     (void)options;
@@ -152,6 +173,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(every_plan_survives_failed_allocations),
         cmocka_unit_test(statistics_survive_failed_allocations),
         cmocka_unit_test(general_matrices_survive_failed_allocations),
+        cmocka_unit_test(repetitions_survive_failed_allocations),
         cmocka_unit_test(lapack_like_calls_survive_failed_allocations),
         cmocka_unit_test(a_thousand_refills_leak_nothing),
     };

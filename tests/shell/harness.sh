@@ -20,7 +20,7 @@ export HOME=$scratch/home TMPDIR=$scratch/tmp LC_ALL=C
 unset XDG_CACHE_HOME STARPU_HOME STARPU_PERF_MODEL_DIR STARPU_SCHED
 
 is_sanitized() {
-    grep -q -e -fsanitize "$build/Makefile"
+    grep -q '^CFLAGS = .*-fsanitize' "$build/Makefile"
 }
 
 # hwloc's plugins leak, and are unloaded before a suppression could name them.
