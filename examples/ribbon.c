@@ -61,6 +61,8 @@ static double transmission(const struct point *point)
 {
     double complex g[WIDTH][WIDTH], sum = 0;
     check(serinv_get_corner_block(point->matrix, SERINV_LOWER_CORNER, g, WIDTH));
+    if (serinv_warning_message())
+        fprintf(stderr, "at energy %.3f: %s\n", point->energy, serinv_warning_message());
     for (int j = 0; j < WIDTH; j++)
         for (int i = 0; i < WIDTH; i++) {
             double complex gamma_g = 0, g_gamma = 0;

@@ -648,10 +648,16 @@ SERINV_API serinv_status serinv_get_log_densities(serinv_matrix *matrix, const v
 
 /*
  * A plan with SERINV_OPTION_GENERAL is a chain with one tile to a block. Its factorization pivots
- * within each diagonal block, and not across them. It has one or two partitions unless more are
- * asked for: one between two others can be nearly singular where A is not, and then loses accuracy
- * unnoticed. It keeps the factor and every block, whatever the goal. It takes no tile size, other
- * order, constraints or SERINV_OPTION_VERIFY.
+ * within each diagonal block, and not across them. So blocks of up to 3 rows that are found in a
+ * pattern are merged, unless SERINV_OPTION_ORDER asks for the chain. It has one or two partitions
+ * unless more are asked for: one between two others can be nearly singular where A is not. It keeps
+ * the factor and every block, whatever the goal. It takes no tile size, other order, constraints or
+ * SERINV_OPTION_VERIFY.
+ *
+ * Each wait measures the new results: see serinv_digits. It gives SERINV_ERROR_INACCURATE for one
+ * that has under three digits where A's condition allows far more. A solve fails so only once, and
+ * leaves the factor good; if that was known at its submission, its vectors are left as they were.
+ * Where the first wait has doubts, it reads A again from its arrays or its serinv_block_fn.
  *
  * A sparse pattern lists both triangles, and what it leaves out is zero. A serinv_block_fn is asked
  * for whole blocks on both sides of the diagonal, or for parts of them, and may also fill a sparse
@@ -696,7 +702,11 @@ typedef enum serinv_corner {
     SERINV_UPPER_CORNER = 1
 } serinv_corner;
 
-/* That block of A^-1, column-major, from the factorization on. It gives the transmission. */
+/*
+ * That block of A^-1, column-major, from the factorization on. It gives the transmission. An arrow
+ * that you gave lies outside it. With one that was found, it has the same size but A's own last or
+ * first rows and columns.
+ */
 SERINV_API serinv_status serinv_get_corner_block(serinv_matrix *matrix, serinv_corner corner,
                                                  void *out, int64_t ld);
 
@@ -718,6 +728,9 @@ SERINV_API serinv_status serinv_get_interface_term(serinv_matrix *b, int64_t blo
  *          layout of the blocks.
  * gebtasi  overwrites them with the same blocks of A^-1, and each of the `count` matrices in `rhs`
  *          with those of A^-1 B A^-H. `symmetries` has one for each, or is NULL.
+ *
+ * The last two do not have A, so their digits count only what they lose themselves. Expect the
+ * lesser of theirs and gebtaf's. A result that is refused is not written.
  */
 SERINV_API serinv_status serinv_gebtaf(serinv_type type, int64_t n, int64_t b, int64_t a,
                                        const serinv_blocks *blocks, double *logdet,

@@ -48,7 +48,8 @@ serinv(Q, constr = NULL, repeatable = FALSE)
   Under constraints, with \eqn{Z} an orthonormal basis of the null space of \eqn{A}, the covariance
   \eqn{Z (Z'QZ)^{-1} Z'} takes the place of the inverse, and the determinant is that of \eqn{Z'QZ}.
   \code{solve} then minimises \eqn{x'Qx/2 - b'x} subject to them. So \code{Q} may be singular, as for
-  an intrinsic model, and nothing is added to its diagonal.
+  an intrinsic model, and nothing is added to its diagonal. A vague prior costs no digits. If imposing
+  the constraints loses half of those that the condition allows, a warning says how many to expect.
 
   A factor's memory goes when it is garbage-collected. It can be used inside
   \code{\link[parallel]{mclapply}}, where each process computes on one core, but it does not survive

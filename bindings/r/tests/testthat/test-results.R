@@ -104,3 +104,10 @@ test_that("bad input is refused, and rows count from 1", {
   expect_error(selinv(q), "factor")
   expect_close(q %*% solve(f, 1:9), 1:9)
 })
+
+test_that("a vague prior costs no digits, and a loss that remains is told", {
+  f <- expect_silent(serinv(diag(c(1, 1, 1, 1e-18)), list(A = rep(1, 4))))
+  expect_close(selinv_diag(f), c(1, 1, 1, 3))
+  alike <- rbind(c(1, 1, 1, 0, 0), c(1, 1, 0, 1, 0))
+  expect_warning(serinv(diag(c(1e-14, 1e-14, 1, 1, 1)), list(A = alike)), "expect only")
+})
