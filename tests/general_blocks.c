@@ -115,3 +115,19 @@ serinv_status fetch_blocks(const struct shape *shape, serinv_matrix *matrix, str
     *x = from_blocks(shape, &blocks);
     return SERINV_OK;
 }
+
+serinv_matrix *factor_blocks(const struct shape *shape, struct dense a, int partitions,
+                             serinv_plan **plan)
+{
+    serinv_options *options =
+        recipe_options(&(struct recipe){.shape = *shape, .partitions = partitions});
+    serinv_matrix *matrix;
+    expect_ok(serinv_options_set_int(options, SERINV_OPTION_GENERAL, 1));
+    expect_ok(serinv_plan_dense(shape->type, a.rows, shape->b, shape->a, options, plan));
+    serinv_options_destroy(options);
+    expect_ok(serinv_matrix_create(*plan, &matrix));
+    const serinv_blocks blocks = to_blocks(shape, a, SERINV_ROW_MAJOR, false);
+    expect_ok(serinv_fill_general_blocks(matrix, &blocks));
+    expect_ok(serinv_submit_factor(matrix));
+    return matrix;
+}

@@ -17,8 +17,4 @@ struct dense lattice(int width, int length, double complex z, bool has_lead);
 /* With the three bands of a cyclic tridiagonal matrix. */
 struct dense cyclic_band(int size, double below, double on, double above);
 
-/* Plans it with the amended options of a trial, fills a matrix and submits its factorization. */
-serinv_matrix *factor_blocks(const struct shape *shape, struct dense a, int partitions,
-                             serinv_plan **plan);
-
 #endif
