@@ -14,8 +14,7 @@ serinv_blocks to_blocks(const struct shape *shape, struct dense x, serinv_layout
 struct dense from_blocks(const struct shape *shape, const serinv_blocks *blocks);
 
 /* Plans A with the amended options of a trial, fills a matrix and submits its factorization. */
-serinv_matrix *factor_blocks(const struct shape *shape, struct dense a, int partitions,
-                             serinv_plan **plan);
+serinv_matrix *factor_blocks(struct recipe recipe, struct dense a, serinv_plan **plan);
 
 /* A matrix's inverse or quadratic solve, with zeros outside the pattern. */
 serinv_status fetch_blocks(const struct shape *shape, serinv_matrix *matrix, struct dense *x);

@@ -116,11 +116,10 @@ serinv_status fetch_blocks(const struct shape *shape, serinv_matrix *matrix, str
     return SERINV_OK;
 }
 
-serinv_matrix *factor_blocks(const struct shape *shape, struct dense a, int partitions,
-                             serinv_plan **plan)
+serinv_matrix *factor_blocks(struct recipe recipe, struct dense a, serinv_plan **plan)
 {
-    serinv_options *options =
-        recipe_options(&(struct recipe){.shape = *shape, .partitions = partitions});
+    const struct shape *shape = &recipe.shape;
+    serinv_options *options = recipe_options(&recipe);
     serinv_matrix *matrix;
     expect_ok(serinv_options_set_int(options, SERINV_OPTION_GENERAL, 1));
     expect_ok(serinv_plan_dense(shape->type, a.rows, shape->b, shape->a, options, plan));

@@ -19,7 +19,7 @@ static void end_job(struct job job)
 static struct job start_job(struct shape shape, struct dense a)
 {
     struct job job;
-    job.matrix = factor_blocks(&shape, a, 1, &job.plan);
+    job.matrix = factor_blocks((struct recipe){.shape = shape, .partitions = 1}, a, &job.plan);
     return job;
 }
 

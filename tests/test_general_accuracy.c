@@ -92,7 +92,8 @@ static void compare(const struct shape *shape, struct dense a, struct dense b,
                       up = plain_recurrence(shape, reversed(a), reversed(b));
     for (int partitions = 1; partitions <= 2; partitions++) {
         serinv_plan *plan;
-        serinv_matrix *of_a = factor_blocks(shape, a, partitions, &plan),
+        serinv_matrix *of_a = factor_blocks(
+                          (struct recipe){.shape = *shape, .partitions = partitions}, a, &plan),
                       *of_b = solve_device(shape, plan, of_a, b, symmetry);
         struct pair ours;
         expect_ok(fetch_blocks(shape, of_a, &ours.g));

@@ -137,7 +137,8 @@ static void the_conductance_is_the_published_one(void **state)
             continue;
         serinv_plan *plan;
         const struct device device = build_device(FERMI_LEVEL + energy, 0);
-        serinv_matrix *a = factor_blocks(&tube, device.a, 2, &plan);
+        serinv_matrix *a =
+            factor_blocks((struct recipe){.shape = tube, .partitions = 2}, device.a, &plan);
         const double computed = transmission(&device, a);
         require(fabs(computed - published) < 0.02, "at %g eV it is %g, not %g", energy, computed,
                 published);
@@ -162,7 +163,8 @@ static void the_current_is_the_same_through_every_interface(void **state)
                        b_greater = zeros(tube.n * B, tube.n * B), term = zeros(B, B);
     put_block(&tube, b_lesser, 0, 0, device.lesser[0]);
     put_block(&tube, b_greater, tube.n - 1, tube.n - 1, adjoint(device.lesser[1]));
-    serinv_matrix *a = factor_blocks(&tube, device.a, 1, &plan),
+    serinv_matrix *a = factor_blocks((struct recipe){.shape = tube, .partitions = 1}, device.a,
+                                     &plan),
                   *lesser = solve_device(&tube, plan, a, b_lesser, SERINV_SKEW_HERMITIAN),
                   *greater = solve_device(&tube, plan, a, b_greater, SERINV_SKEW_HERMITIAN);
     struct dense g_lesser, g_greater;

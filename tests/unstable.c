@@ -210,10 +210,12 @@ static void ask(const struct reference *r, enum question question, serinv_plan *
 /* Each question has a factorization of its own, which is or is not waited for first. */
 static void try_tasks(const struct reference *r, uint64_t *seed)
 {
-    const int partitions = random_int(seed, 1, r->x->is_mild || r->x->is_cyclic ? 2 : 3);
+    struct recipe recipe = {.shape = r->x->shape,
+                            .kernels = *seed % 3 ? SERINV_KERNELS_AUTO : SERINV_KERNELS_BLAS};
+    recipe.partitions = random_int(seed, 1, r->x->is_mild || r->x->is_cyclic ? 2 : 3);
     for (enum question question = 0; question < QUESTIONS; question++) {
         serinv_plan *plan;
-        serinv_matrix *a = factor_blocks(&r->x->shape, r->x->a, partitions, &plan);
+        serinv_matrix *a = factor_blocks(recipe, r->x->a, &plan);
         if (random_int(seed, 0, 1) || is_given(r, serinv_wait(a), r->x->is_cyclic, "the factor"))
             ask(r, question, plan, a);
         serinv_matrix_destroy(a);
@@ -273,14 +275,14 @@ static void try_family(struct unstable draw(uint64_t *seed), uint64_t seed)
 {
     name_case("seed %lld", (long long)seed);
     struct unstable x;
-    struct reference r = {&x, .condition = INFINITY};
-    while (!(r.condition < 1e6)) { /* a few members are singular themselves */
+    struct reference r = {.x = &x};
+    do { /* a few members are singular themselves */
         x = draw(&seed);
         x.a = rounded(x.shape.type, x.a);
         r.condition = try_stable_inverse(x.a, &r.inverse, &r.logdet)
                           ? row_norm(x.a) * row_norm(r.inverse)
                           : INFINITY;
-    }
+    } while (!(r.condition < 1e6));
     r.y = rounded(
         x.shape.type,
         random_dense(&seed, random_int(&seed, 0, 1) ? x.shape.type : SERINV_DOUBLE, x.a.rows, 1));
@@ -333,8 +335,8 @@ void try_exactly_singular_general_matrix(uint64_t seed)
             *at(a, i, i) -= sum;
     }
     serinv_plan *plan;
-    serinv_matrix *matrix = factor_blocks(&shape, random_int(&seed, 0, 1) ? a : adjoint(a),
-                                          random_int(&seed, 1, 2), &plan);
+    const struct recipe recipe = {.shape = shape, .partitions = random_int(&seed, 1, 2)};
+    serinv_matrix *matrix = factor_blocks(recipe, random_int(&seed, 0, 1) ? a : adjoint(a), &plan);
     const serinv_status status = serinv_wait(matrix);
     expect(status == SERINV_ERROR_SINGULAR || status == SERINV_ERROR_INACCURATE,
            "the status is %d, with %d digits", status, serinv_digits());

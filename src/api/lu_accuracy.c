@@ -164,14 +164,16 @@ static bool is_singular(const serinv_matrix *matrix, const struct trial *trial,
 }
 
 /*
- * A known solution is the worst case of an ill-conditioned matrix. The twins stand for a typical
- * right-hand side, whose solution is large.
+ * A known solution is the worst case of an ill-conditioned matrix, and may lose the condition's
+ * square. The twins stand for a typical right-hand side, whose solution is large. If more is lost,
+ * they agree only by an exact cancellation.
  */
 static void excuse_worst_case(const struct twins *twins, double factor_error,
                               struct accuracy *solves)
 {
     const double typical = fmax(twins->difference / twins->size, factor_error);
-    solves->is_worst_case = !is_swamped(twins) && typical < 30 * solves->least;
+    solves->is_worst_case = !is_swamped(twins) && typical < 30 * solves->least &&
+                            solves->error < 1000 * solves->least * twins->size;
 }
 
 /* Where solves are lost, the determinant and the inverse may still be good. */
@@ -211,6 +213,17 @@ serinv_status sv_judge_factors(serinv_matrix *matrix)
 
 /* ---- Solves ---- */
 
+/*
+ * Twins share the errors that lie in the factors. Solves with A may be lost to rounding alone, as
+ * in a cyclic band, but if the inverse is lost too, so are the factors.
+ */
+static double error_in_factors(const struct assessment *known)
+{
+    return deserves_refusal(known->solves[0])
+               ? fmax(known->factor_error, fmin(known->solves[0].error, known->inverse.error))
+               : known->factor_error;
+}
+
 /* Scaled solutions are as large as the condition, so the twins' difference counts that too. */
 static serinv_status probe_solves(serinv_matrix *matrix, bool adjoint)
 {
@@ -223,12 +236,13 @@ static serinv_status probe_solves(serinv_matrix *matrix, bool adjoint)
     const double unit = known->has_factors_alone ? twins.size : 1,
                  least =
                      epsilon_for(matrix) * (is_swamped(&twins) ? 1 : fmax(twins.size / unit, 1)),
-                 error = is_swamped(&twins) ? 1 : twins.difference / unit;
+                 error = is_swamped(&twins) ? 1 : twins.difference / unit,
+                 inherited = error_in_factors(known);
     struct accuracy *x = &known->solves[adjoint];
-    *x = (struct accuracy){fmax(fmax(error, least), known->factor_error),
+    *x = (struct accuracy){fmax(fmax(error, least), inherited),
                            fmax(least, epsilon_for(matrix) * known->condition),
                            .position = twins.worst};
-    excuse_worst_case(&twins, known->factor_error, x);
+    excuse_worst_case(&twins, inherited, x);
     return SERINV_OK;
 }
 

@@ -58,9 +58,9 @@ INLINE void scan_strip(const struct scan *scan, int top, int vectors, int count,
         if (first > 0)
             totals[v] = (struct totals){out[0][v], out[1][v], out[2][v]};
     for (int j = first; j < end; j++) {
-        const real *x = (const real *)scan->tile + at(top * REALS, j, scan->ld * SCAN_PARTS);
+        const real *x = (const real *)scan->tile + at(0, j, scan->ld * SCAN_PARTS);
         UNROLLED_FOR (int v = 0; v < vectors; v++)
-            add_terms(&totals[v], load_reals(x + at(0, v, REALS), count),
+            add_terms(&totals[v], load_reals(x + at(0, top + v, REALS), count),
                       ((const real *)scan->weights[0])[j] - (reals){0},
                       ((const real *)scan->weights[1])[j] - (reals){0});
     }
@@ -91,7 +91,7 @@ static void scan_columns(const struct scan *scan)
 {
     const int length = scan->rows * SCAN_PARTS;
     real *first = scan->weights[0], *second = scan->weights[1];
-    for (ptrdiff_t i = scan->rows - 1; SCALAR_COMPLEX && i >= 0; i--) {
+    for (ptrdiff_t i = (SCALAR_COMPLEX ? scan->rows : 0) - 1; i >= 0; i--) {
         first[2 * i + 1] = -(first[2 * i] = first[i]);
         second[2 * i + 1] = -(second[2 * i] = second[i]);
     }

@@ -216,6 +216,7 @@ void sv_perturb_tile(struct contents *contents, const struct host_call *call)
 {
     const serinv_type type = contents->plan->type;
     const int seed = 2 * contents->measures.seed;
+    const double least = !contents->measures.underflows ? 0 : is_single(type) ? FLT_MIN : DBL_MIN;
     uint64_t place = (uint64_t)call->column << 32;
     for (int j = 0; j < call->formula->n; j++)
         for (int i = 0; i < call->formula->m; i++, place++) {
@@ -226,7 +227,7 @@ void sv_perturb_tile(struct contents *contents, const struct host_call *call)
             memcpy(&bits, &size, sizeof bits);
             const uint64_t key = place + (bits >> 6);
             write_scalar(type, call->c.data, at,
-                         x + size * PERTURBATION * epsilon_of(type) *
+                         x + PERTURBATION * (size * epsilon_of(type) + least) *
                                  CMPLX(probe_noise(key, seed), probe_noise(key, seed + 1)));
         }
 }

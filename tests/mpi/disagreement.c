@@ -184,12 +184,12 @@ void different_vectors_are_refused(void **state)
 
     /* Rounding, a sum that has cancelled, the sign of zero and padding make no difference. */
     const int ld = N + own_rank() % 2;
+    const double zero[N] = {0};
     double rhs[2 * N + 2] = {rounding(SERINV_DOUBLE), 1e-17 * own_rank(), is_last() ? -0.0 : 0, 2};
     rhs[N] = own_rank();
     memcpy(rhs + ld, same, sizeof same);
     expect_ok(serinv_submit_solve(x.matrix, 2, rhs, ld));
-    expect_ok(
-        serinv_submit_sample_from_noise(x.matrix, is_last() ? NULL : (double[N]){0}, 1, same, N));
+    expect_ok(serinv_submit_sample_from_noise(x.matrix, is_last() ? NULL : zero, 1, same, N));
     expect_ok(serinv_wait(x.matrix));
     assert_true(fabs(rhs[0] - 0.25) < 1e-15 && rhs[ld + 3] == 1 && same[3] == 2);
     end_small(x);

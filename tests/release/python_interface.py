@@ -13,7 +13,8 @@ import starpu_serinv
 def public_modules():
     yield starpu_serinv
     for found in pkgutil.walk_packages(starpu_serinv.__path__, "starpu_serinv."):
-        if "._" not in found.name:
+        # The C library lies in the package, and passes for an extension module.
+        if "._" not in found.name and not found.name.endswith(".libstarpu_serinv"):
             try:
                 yield importlib.import_module(found.name)
             except ModuleNotFoundError as error:

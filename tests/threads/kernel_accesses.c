@@ -101,7 +101,7 @@ __attribute__((constructor)) static void make_sets(void)
 {
     kernel_fn *const runs[] = {run_s, run_d, run_c, run_z};
     for (serinv_type type = SERINV_FLOAT; type <= SERINV_COMPLEX_DOUBLE; type++) {
-        sets[type].name = silent_kernels(type)->name;
+        sets[type] = *silent_kernels(type); /* the scan is our own code, and instrumented */
         for (enum kernel_op op = 0; op < TILE_OP_COUNT; op++)
             sets[type].run[op] = runs[type];
     }
