@@ -229,6 +229,17 @@ static void a_batch_needs_no_more_memory_as_it_goes(void **state)
     end_general(&x);
 }
 
+/* About one member in a thousand rounds so that a probe looks right where a result is not. */
+static void lucky_probes_are_not_trusted(void **state)
+{
+    (void)state;
+    try_general_lattice_at_the_band_centre(400122); /* both adjoint twins have the factors' error */
+    try_general_lattice_at_the_band_centre(402454); /* the twins cancel exactly, and X does not */
+    try_general_cyclic_band(430106);                /* X underflows */
+    try_general_cyclic_band(430634);                /* growth swallows a term of both twins */
+    try_general_small_diagonal(423990);             /* the condition excuses solves, but not X */
+}
+
 int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
@@ -243,6 +254,7 @@ int main(int argc, char **argv)
         sweep_test(try_general_cyclic_band, 430000, 96),
         sweep_test(try_exactly_singular_general_matrix, 440000, 400),
         sweep_test(try_lapack_like_calls, 350001, 32),
+        cmocka_unit_test(lucky_probes_are_not_trusted),
         cmocka_unit_test(blocks_that_are_singular_to_rounding_are_named),
         cmocka_unit_test(a_bad_scale_is_no_singularity),
         cmocka_unit_test(a_nan_in_b_spares_a),

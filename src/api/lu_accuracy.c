@@ -233,15 +233,17 @@ static serinv_status probe_solves(serinv_matrix *matrix, bool adjoint)
         sv_probe_twins(matrix, adjoint, NULL, few_pairs(matrix), NULL, &twins);
     if (status)
         return status;
-    const double unit = known->has_factors_alone ? twins.size : 1,
-                 least =
-                     epsilon_for(matrix) * (is_swamped(&twins) ? 1 : fmax(twins.size / unit, 1)),
-                 error = is_swamped(&twins) ? 1 : twins.difference / unit,
-                 inherited = error_in_factors(known);
+    const double epsilon = epsilon_for(matrix), unit = known->has_factors_alone ? twins.size : 1,
+                 least = epsilon * fmax(twins.size / unit, 1), inherited = error_in_factors(known);
     struct accuracy *x = &known->solves[adjoint];
-    *x = (struct accuracy){fmax(fmax(error, least), inherited),
-                           fmax(least, epsilon_for(matrix) * known->condition),
+    *x = (struct accuracy){fmax(inherited, 1), epsilon * fmax(known->condition, 1),
                            .position = twins.worst};
+    /* Where solves with A are lost, growth may have swallowed the same term of both twins. */
+    if (is_swamped(&twins) ||
+        (deserves_refusal(known->solves[0]) && adjoint && has_few_digits(least)))
+        return SERINV_OK;
+    x->error = fmax(fmax(twins.difference / unit, least), inherited);
+    x->least = fmax(x->least, least);
     excuse_worst_case(&twins, inherited, x);
     return SERINV_OK;
 }
@@ -326,7 +328,9 @@ static struct accuracy quadratic_accuracy(const serinv_matrix *b, double norm)
     const double size = fmax(fmin(norm, 100 * known->terms), DBL_MIN);
     struct accuracy x = known->inverse;
     x.least = fmax(x.least, epsilon_for(b) * known->terms / size);
-    x.error = fmax(fmax(x.error, x.least), known->rounding / size);
+    const struct accuracy own = {known->rounding / size, .least = x.least};
+    x.error = fmax(fmax(x.error, x.least), own.error);
+    x.is_worst_case &= !deserves_refusal(own);
     return x;
 }
 
@@ -367,6 +371,28 @@ static serinv_status load_right_side(const serinv_matrix *a, serinv_matrix *b, d
 }
 
 /*
+ * Large terms can cancel exactly in the twins, though their squares do not. So twins that are far
+ * better than A's other results are solved again with perturbations.
+ */
+static serinv_status probe_sources(serinv_matrix *a, const double *sources, double error_of_a,
+                                   struct twins *twins)
+{
+    serinv_status status = sv_probe_twins(a, false, sources, few_pairs(a), NULL, twins);
+    if (status || !is_doubtful(type_of(a), error_of_a * error_of_a / epsilon_for(a)) ||
+        1000 * twins->difference > error_of_a * twins->size)
+        return status;
+    struct twins perturbed;
+    a->graph.perturbs = true;
+    status = sv_probe_twins(a, false, sources, few_pairs(a), NULL, &perturbed);
+    a->graph.perturbs = false;
+    if (perturbed.difference > 2 * PERTURBATION * twins->difference) {
+        twins->difference = perturbed.difference / (2 * PERTURBATION);
+        twins->worst = perturbed.worst;
+    }
+    return status;
+}
+
+/*
  * Wherever a solve for those sources rounds a term of size m, the quadratic solve rounds one of
  * m^2, and the same factors amplify it from both sides. So it loses twice the solve's digits.
  * G's own errors come in from one side.
@@ -375,11 +401,6 @@ static serinv_status probe_quadratic(serinv_matrix *a, serinv_matrix *b, const d
 {
     const double epsilon = epsilon_for(a);
     struct assessment *known = &b->assessment;
-    struct twins twins;
-    const serinv_status status = sv_probe_twins(a, false, sources, few_pairs(a), NULL, &twins);
-    known->terms = twins.size * twins.size;
-    known->rounding = twins.difference / epsilon *
-                      fmax(twins.difference, a->assessment.recurrence_error * twins.size);
     /* Errors in the factors are the same in both twins, and only A's known solutions show them. */
     known->inverse = a->assessment.inverse;
     known->factor_error = known->inverse.error;
@@ -387,6 +408,11 @@ static serinv_status probe_quadratic(serinv_matrix *a, serinv_matrix *b, const d
         known->inverse = a->assessment.solves[0];
     if (!a->assessment.can_reread)
         known->factor_error = known->inverse.error;
+    struct twins twins;
+    const serinv_status status = probe_sources(a, sources, known->inverse.error, &twins);
+    known->terms = twins.size * twins.size;
+    known->rounding = twins.difference / epsilon *
+                      fmax(twins.difference, a->assessment.recurrence_error * twins.size);
     struct accuracy x = quadratic_accuracy(b, known->terms);
     const serinv_status outcome = status ? status : allow_for_condition(a, &x);
     known->inverse.least = x.least;
