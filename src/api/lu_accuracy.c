@@ -291,6 +291,15 @@ static struct accuracy recurrence_error(const serinv_matrix *matrix)
     return worst;
 }
 
+static double largest_multiplier(const serinv_matrix *matrix)
+{
+    const struct norms *norms = matrix->contents.measures.norms;
+    double largest = 1;
+    for (int64_t i = 0; i < count_tiles(matrix->contents.plan); i++)
+        largest = fmax(largest, fmax(norms[i].t, norms[i].l));
+    return largest;
+}
+
 static serinv_status confirm_refusal(serinv_matrix *matrix, serinv_matrix *a, struct accuracy *x)
 {
     if (!deserves_refusal(*x))
@@ -308,6 +317,7 @@ static serinv_status judge_inverse(serinv_matrix *matrix)
     if (status || (known->solves[0].error == 0 && (status = probe_solves(matrix, false))))
         return status;
     struct accuracy *x = &known->inverse, recurrence = recurrence_error(matrix);
+    known->growth = largest_multiplier(matrix);
     if (x->error == 0) { /* else it was repeated with the factor */
         *x = recurrence.error < known->solves[0].error ? known->solves[0] : recurrence;
         x->is_worst_case = false;
@@ -393,13 +403,20 @@ static serinv_status probe_sources(serinv_matrix *a, const double *sources, doub
 }
 
 /*
- * Wherever a solve for those sources rounds a term of size m, the quadratic solve rounds one of
- * m^2, and the same factors amplify it from both sides. So it loses twice the solve's digits.
- * G's own errors come in from one side.
+ * X's relative error, from that of a solve for its sources. Wherever the solve rounds a term of
+ * size m, X rounds one of m^2 and amplifies it from both sides, so it loses twice the digits. G's
+ * errors come in from one side. But the recurrence's |t| |l| is of two sides already, and X adds
+ * only one multiplier to it. What a solve loses beyond that still counts twice.
  */
+static double quadratic_error(const serinv_matrix *a, double solve)
+{
+    enum { MARGIN = 3 };
+    const double recurrence = a->assessment.recurrence_error, worse = fmax(solve, recurrence);
+    return worse * fmin(solve / epsilon_for(a), MARGIN * a->assessment.growth * worse / recurrence);
+}
+
 static serinv_status probe_quadratic(serinv_matrix *a, serinv_matrix *b, const double *sources)
 {
-    const double epsilon = epsilon_for(a);
     struct assessment *known = &b->assessment;
     /* Errors in the factors are the same in both twins, and only A's known solutions show them. */
     known->inverse = a->assessment.inverse;
@@ -411,8 +428,8 @@ static serinv_status probe_quadratic(serinv_matrix *a, serinv_matrix *b, const d
     struct twins twins;
     const serinv_status status = probe_sources(a, sources, known->inverse.error, &twins);
     known->terms = twins.size * twins.size;
-    known->rounding = twins.difference / epsilon *
-                      fmax(twins.difference, a->assessment.recurrence_error * twins.size);
+    known->rounding =
+        known->terms > 0 ? known->terms * quadratic_error(a, twins.difference / twins.size) : 0;
     struct accuracy x = quadratic_accuracy(b, known->terms);
     const serinv_status outcome = status ? status : allow_for_condition(a, &x);
     known->inverse.least = x.least;

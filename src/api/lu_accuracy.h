@@ -14,6 +14,7 @@ struct assessment {
     struct accuracy solves[2], inverse; /* solves with A, and with A^H */
     double factor_error;                /* what repeating a result would not show */
     double recurrence_error;            /* the part of the inverse's that solves do not show */
+    double growth;                      /* the largest norm of a tile of t or l */
     bool has_factors_alone;             /* they came from the caller, so A's scale is unknown */
     bool can_reread;                    /* A is still there, as a quadratic solve is submitted */
     bool owes_verdict[2];               /* on solves that were submitted */
