@@ -55,7 +55,7 @@ static void a_refused_solve_spares_the_factor_and_the_vectors(void **state)
     (void)state;
     enum { SIZE = 60 };
     const struct shape shape = {SERINV_DOUBLE, SIZE - 1, 1, .a = 1};
-    const struct job job = start_job(shape, cyclic_band(SIZE, 0, -0.4, 1));
+    const struct job job = start_job(shape, cyclic_band(SIZE, -0.4));
     double y[SIZE] = {1, 1}, diagonal[SIZE], logdet;
     expect_ok(serinv_get_logdet(job.matrix, &logdet));
     assert_true(fabs(logdet) < 1e-13 && !serinv_warning_message());

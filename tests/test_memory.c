@@ -84,7 +84,7 @@ static serinv_status run_cyclic_band(struct trial *trial, const serinv_options *
 {
     (void)trial, (void)options;
     const struct shape s = {SERINV_DOUBLE, 39, 1, .a = 1};
-    const serinv_blocks a = to_blocks(&s, cyclic_band(40, 0, -0.4, 1), SERINV_COL_MAJOR, false),
+    const serinv_blocks a = to_blocks(&s, cyclic_band(40, -0.4), SERINV_COL_MAJOR, false),
                         b = to_blocks(&s, identity(40), SERINV_COL_MAJOR, false);
     OR_RETURN(serinv_gebtaf(s.type, s.n, s.b, s.a, &a, NULL, NULL));
     const serinv_status status = serinv_gebtasi(s.type, s.n, s.b, s.a, &a, 1, &b, NULL);

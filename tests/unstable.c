@@ -21,13 +21,12 @@ struct dense lattice(int width, int length, double complex z, bool has_lead)
     return a;
 }
 
-struct dense cyclic_band(int size, double below, double on, double above)
+struct dense cyclic_band(int size, double on)
 {
     const struct dense a = zeros(size, size);
     for (int i = 0; i < size; i++) {
-        *at(a, i, (i + size - 1) % size) = below;
         *at(a, i, i) = on;
-        *at(a, i, (i + 1) % size) = above;
+        *at(a, i, (i + 1) % size) = 1;
     }
     return a;
 }
@@ -91,7 +90,7 @@ static struct unstable draw_cyclic_band(uint64_t *seed)
 {
     const struct shape shape = {*seed % 4, random_int(seed, 10, 70), 1, .a = 1};
     const double on = random_int(seed, 4, 14) / 10.0;
-    const struct dense a = cyclic_band(shape.n + 1, 0, on == 1 ? -0.3 : -on, 1);
+    const struct dense a = cyclic_band(shape.n + 1, on == 1 ? -0.3 : -on);
     return (struct unstable){shape, random_int(seed, 0, 1) ? a : adjoint(a), on > 1, true};
 }
 

@@ -14,7 +14,7 @@ struct unstable {
 /* In `width` x `length` sites at the energy z, with a lead on the last row of them if asked. */
 struct dense lattice(int width, int length, double complex z, bool has_lead);
 
-/* With the three bands of a cyclic tridiagonal matrix. */
-struct dense cyclic_band(int size, double below, double on, double above);
+/* A cyclic shift, with `on` on the diagonal. */
+struct dense cyclic_band(int size, double on);
 
 #endif

@@ -54,7 +54,6 @@ struct serinv_matrix {
     struct known known;
     struct assessment assessment; /* of a general matrix */
     struct verdict verdict;       /* on its results since the fill */
-    bool is_quadratic;            /* it is a B, and has no factor of its own */
     bool knows_results;           /* `known` has all that the inversion has reported */
 };
 
@@ -74,7 +73,7 @@ static inline bool holds_factor(const serinv_matrix *matrix)
     return policy->retention != RETAIN_NOTHING &&
            (matrix->state == STATE_FACTORED ||
             (matrix->state == STATE_INVERTED &&
-             (is_general(matrix) ? !matrix->is_quadratic : policy->keeps_factor)));
+             (is_general(matrix) ? !matrix->contents.is_quadratic : policy->keeps_factor)));
 }
 
 static inline bool holds_inverse(const serinv_matrix *matrix)

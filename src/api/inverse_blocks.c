@@ -186,7 +186,7 @@ serinv_status serinv_get_interface_term(serinv_matrix *b, int64_t block, void *o
     if (status)
         return status;
     const struct plan *plan = &b->plan->design.plan;
-    if (!b->is_quadratic || plan->chain.top_partitions > 1)
+    if (!b->contents.is_quadratic || plan->chain.top_partitions > 1)
         return FAIL(SERINV_ERROR_STATE,
                     "interface terms need a quadratic solve on a plan with partitions = 1");
     if (block < 0 || block >= plan->structure.n)

@@ -29,6 +29,12 @@ struct twins {
     int64_t largest, worst;  /* their positions */
 };
 
+/* A complex number is as good a sample as two real ones. */
+static inline int few_pairs(serinv_type type)
+{
+    return 4 / parts_of(type);
+}
+
 /* Rounding, and not A^-1, may have made them large. */
 static inline bool is_swamped(const struct twins *twins)
 {
@@ -44,8 +50,20 @@ serinv_status sv_judge_solves(serinv_matrix *matrix, bool adjoint);
 /* lu_accuracy.c: before the factors go to the caller, who will solve or invert with them. */
 serinv_status sv_judge_factors(serinv_matrix *matrix);
 
-/* lu_accuracy.c: loads B, submits its quadratic solve, and sees what rounding will do to that. */
+/* lu_accuracy.c: sets what the condition allows, if that could matter. */
+serinv_status sv_allow_for_condition(serinv_matrix *matrix, struct accuracy *x);
+
+/* lu_accuracy.c: replaces an error that deserves a refusal by that of sv_repeat_result. */
+serinv_status sv_confirm_refusal(serinv_matrix *matrix, serinv_matrix *a, struct accuracy *x);
+
+/* lu_accuracy.c: refuses the named result, or counts it in the matrix's verdict. */
+serinv_status sv_pass_verdict(serinv_matrix *matrix, const char *result, struct accuracy x);
+
+/* lu_quadratic.c: loads B, submits its quadratic solve, and sees what rounding will do to that. */
 serinv_status sv_begin_quadratic(serinv_matrix *a, serinv_matrix *b);
+
+/* lu_quadratic.c: sv_judge_general, for a B. */
+serinv_status sv_judge_quadratic(serinv_matrix *b);
 
 /* lu_probes.c: before a fill. It takes unit scales if `afresh`, and else keeps those of the
  * columns. */

@@ -19,9 +19,6 @@ static void begin_run(serinv_matrix *matrix, int run, enum phase phase)
 {
     matrix->graph.perturbs = run != LAST_RUN;
     matrix->contents.measures.seed = run;
-    /* X has the square of the factors' growth, so it can underflow where no pivot is out of range.
-     */
-    matrix->contents.measures.underflows = matrix->is_quadratic;
     sv_begin_submission(matrix, phase);
 }
 

@@ -165,10 +165,16 @@ serinv_status sv_fail_matrix(serinv_matrix *matrix)
     return matrix->contents.failure.status;
 }
 
+static serinv_status judge(serinv_matrix *matrix)
+{
+    if (!is_general(matrix))
+        return sv_refuse_singular(matrix);
+    return matrix->contents.is_quadratic ? sv_judge_quadratic(matrix) : sv_judge_general(matrix);
+}
+
 serinv_status sv_finish(serinv_matrix *matrix)
 {
-    if (matrix->is_busy &&
-        (sv_settle(matrix) || (is_general(matrix) ? sv_judge_general : sv_refuse_singular)(matrix)))
+    if (matrix->is_busy && (sv_settle(matrix) || judge(matrix)))
         sv_fail_matrix(matrix);
     if (matrix->state != STATE_FAILED) {
         *sv_thread_verdict() = matrix->verdict;
@@ -230,7 +236,8 @@ serinv_status sv_require(serinv_matrix *matrix, enum state first, enum state las
     if (matrix->state < first ||
         (matrix->state > last && !(last == STATE_FACTORED && holds_factor(matrix))))
         return FAIL(SERINV_ERROR_STATE, "this call needs the matrix to hold %s, but it holds %s",
-                    held[first], matrix->is_quadratic ? "a quadratic solve" : held[matrix->state]);
+                    held[first],
+                    matrix->contents.is_quadratic ? "a quadratic solve" : held[matrix->state]);
     return SERINV_OK;
 }
 
@@ -255,7 +262,7 @@ void sv_clear_matrix(serinv_matrix *matrix)
     matrix->assessment = (struct assessment){0};
     sv_clear_verdict(&matrix->verdict);
     matrix->contents.source = NULL;
-    matrix->contents.has_values = matrix->is_quadratic = false;
+    matrix->contents.has_values = matrix->contents.is_quadratic = false;
     matrix->contents.arrays.offsets = matrix->plan->offsets;
     matrix->state = matrix->vetted = STATE_FILLED;
 }

@@ -27,6 +27,6 @@ serinv_status serinv_submit_quadratic(serinv_matrix *a, serinv_matrix *b, serinv
     b->contents.shift = 0;
     b->graph.sign = symmetry == SERINV_SKEW_HERMITIAN ? -1 : (int)symmetry;
     b->state = STATE_INVERTED;
-    b->is_quadratic = true;
+    b->contents.is_quadratic = true;
     return sv_begin_quadratic(a, b);
 }

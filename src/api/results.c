@@ -20,7 +20,7 @@ serinv_status serinv_get_logdet(serinv_matrix *matrix, double *logdet)
     const serinv_status status = sv_await(matrix, logdet, STATE_FACTORED, SERINV_GOAL_LOGDET);
     if (status)
         return status;
-    if (matrix->is_quadratic)
+    if (matrix->contents.is_quadratic)
         return FAIL(SERINV_ERROR_STATE, "a quadratic solve has no determinant; ask its A");
     *logdet = sv_sum_logdet(&matrix->contents);
     sv_reduce(&matrix->channel, REDUCE_SUM, logdet, 1);

@@ -58,7 +58,8 @@ struct contents {
     struct block_arrays exported;
 
     /* A general matrix comes from `blocks` in place of the arrays, and goes to its destination. */
-    bool has_values; /* a sparse plan may have another source */
+    bool has_values;   /* a sparse plan may have another source */
+    bool is_quadratic; /* it is a B, and has no factor of its own */
     serinv_blocks blocks;
     struct destination {
         serinv_blocks blocks;

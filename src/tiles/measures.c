@@ -216,7 +216,8 @@ void sv_perturb_tile(struct contents *contents, const struct host_call *call)
 {
     const serinv_type type = contents->plan->type;
     const int seed = 2 * contents->measures.seed;
-    const double least = !contents->measures.underflows ? 0 : is_single(type) ? FLT_MIN : DBL_MIN;
+    /* X has the square of the factors' growth, so it can underflow where no pivot does. */
+    const double least = !contents->is_quadratic ? 0 : is_single(type) ? FLT_MIN : DBL_MIN;
     uint64_t place = (uint64_t)call->column << 32;
     for (int j = 0; j < call->formula->n; j++)
         for (int i = 0; i < call->formula->m; i++, place++) {

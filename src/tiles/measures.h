@@ -33,8 +33,7 @@ struct measures {
     void *products; /* with the noise. Summed later, so that their order is fixed */
 
     enum recording recording;
-    int seed;        /* of the perturbations */
-    bool underflows; /* they stand for underflow as well as rounding */
+    int seed; /* of the perturbations */
 };
 
 /* The scalars that a tile's products take: those for its rows, then for its mirror image's. */
