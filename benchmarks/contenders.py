@@ -71,9 +71,7 @@ def medians(reports: Sequence[Report]) -> Report:
 
 
 def mpirun(ranks: int) -> list[str]:
-    on_this_machine = ["--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
-    crowded = ["--oversubscribe"] if ranks > CORES else []
-    return ["mpirun", "-np", str(ranks), "--allow-run-as-root", *on_this_machine, *crowded]
+    return [str(Path(__file__).parents[1] / "scripts/mpirun-here"), "-np", str(ranks)]
 
 
 def peer_environment(threads: int) -> Environment:

@@ -41,8 +41,7 @@ double() {
 # with_ranks RANKS [VISIBLE...]: that machine under mpirun, with a list of devices for each rank.
 with_ranks() {
     grep -q 'define SERINV_WITH_MPI' "$build/config.h" || skip
-    launcher=("${TIME_LIMIT[@]}" mpirun -np "$1" --oversubscribe --allow-run-as-root --mca pml ob1
-        --mca btl 'self,vader' --mca oob_tcp_if_include lo env "${settings[@]}")
+    launcher=("${TIME_LIMIT[@]}" "$mpirun" -np "$1" env "${settings[@]}")
     # shellcheck disable=SC2016 # expanded on each rank
     (($# == 1)) || launcher+=(bash -c
         'lists=($0) && CUDA_DOUBLE_VISIBLE=${lists[OMPI_COMM_WORLD_RANK]} exec "$@"' "${*:2}")

@@ -17,9 +17,8 @@ launch() {
     local transport=vader
     [[ $2 == shm ]] || transport=tcp
     # Open MPI itself never frees all that it allocates; the test counts the library's allocations.
-    ASAN_OPTIONS=${ASAN_OPTIONS:-}:detect_leaks=0 timeout --foreground --kill-after=10 300 \
-        mpirun -np "$1" --oversubscribe --allow-run-as-root --mca pml ob1 \
-        --mca btl "self,$transport" --mca btl_tcp_if_include lo --mca oob_tcp_if_include lo "${@:3}"
+    ASAN_OPTIONS=${ASAN_OPTIONS:-}:detect_leaks=0 OMPI_MCA_btl=self,$transport \
+        timeout --foreground --kill-after=10 300 "$(dirname "$0")/../../scripts/mpirun-here" -np "$1" "${@:3}"
 }
 
 # distributed RANKS shm|tcp [--host] [PATTERN]

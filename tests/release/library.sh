@@ -71,8 +71,7 @@ example_runs() {
     local launcher=(timeout --foreground --kill-after=10 300)
     if [[ $1 == mpi_* ]]; then
         has_open_mpi || return 77
-        launcher+=(mpirun -np 2 --oversubscribe --allow-run-as-root --mca pml ob1
-            --mca btl 'self,vader' --mca oob_tcp_if_include lo)
+        launcher+=("$here/../../scripts/mpirun-here" -np 2)
     fi
     cc -I"$release/include" "${cflags[@]}" "$release/examples/$1.c" -o "$1" \
         -L"$build/.libs" -lstarpu_serinv "${libs[@]}" &&

@@ -12,7 +12,7 @@ source_root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 data=${SERINV_TEST_DATA:+$(cd "$SERINV_TEST_DATA" && pwd)}
 scratch=$(mktemp -d) || exit 2
 trap 'chmod -R u+w "$scratch"; rm -rf "$scratch"' EXIT
-export source_root
+export source_root mpirun=$source_root/scripts/mpirun-here
 
 # Performance models go to the scratch directory, by whichever rule they are looked for.
 mkdir "$scratch/home" "$scratch/tmp"

@@ -3,9 +3,6 @@
 # shellcheck source=tests/shell/harness.sh
 . "$(dirname "$0")/harness.sh"
 
-export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-export OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
-export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo
 export OMPI_MCA_odls_base_sigkill_timeout=0 # else each failing run lingers for seconds
 ignore_leaks # MPI has its own
 
@@ -13,8 +10,15 @@ ignore_leaks # MPI has its own
 on() {
     grep -q 'define SERINV_WITH_MPI' "$build/config.h" || skip
     needs_command mpirun
-    local launcher=("${launcher[@]}" mpirun -np "$1")
+    local launcher=("${launcher[@]}" "$mpirun" -np "$1" "${on_each_rank[@]}")
     "${@:2}"
+}
+
+# unlike SCRIPT COMMAND...: on two ranks, of which the second first runs a script, with the program
+# and its arguments as "$@". Open MPI 5.0.7 crashes on `mpirun A : B`.
+unlike() {
+    local on_each_rank=(bash -c "((OMPI_COMM_WORLD_RANK == 0)) || $1; exec \"\$@\"" bash)
+    on 2 "${@:2}"
 }
 
 test_invert() {
@@ -32,7 +36,7 @@ test_ranks_with_different_kernels() {
     local words=(invert 'dense:600,8,1' --partitions 2) same
     run "${words[@]}"
     same=$(same_results 1e-10)
-    on 1 run "${words[@]}" --json : -np 1 "$program" "${words[@]}" --kernels blas
+    unlike 'set -- "$@" --kernels blas' run "${words[@]}"
     holds "$same and .ranks == 2"
 }
 
@@ -73,10 +77,7 @@ test_a_slower_rank_gets_fewer_blocks() {
     cp "$rates" models/serinv/host0.rates
     awk '/^(native|blas) / { for (i = 3; i <= 5; i++) $i = sprintf("%.0f", 3 * $i) } 1' "$rates" \
         >models/serinv/host1.rates
-    # shellcheck disable=SC2016 # expanded on each rank
-    local launcher=(timeout -k 5 120 mpirun -np 2 sh -c 'STARPU_HOSTNAME=host$OMPI_COMM_WORLD_RANK exec "$@"' sh)
-    grep -q 'define SERINV_WITH_MPI' "$build/config.h" || skip
-    run invert dense:80,8,1 --partitions 2 --cores 1 --check
+    STARPU_HOSTNAME=host0 unlike STARPU_HOSTNAME=host1 run invert dense:80,8,1 --partitions 2 --cores 1 --check
     holds '.partitions == [60, 20]'
 }
 
@@ -152,8 +153,8 @@ test_bad_pivot_on_the_last_rank() {
 test_input_that_differs_on_one_rank() {
     laplacian 8 >a.mtx
     laplacian 9 >b.mtx
-    on 1 refused 2 'rank 1: missing.mtx' invert a.mtx : -np 1 "$program" invert missing.mtx
-    on 1 refused 2 'rank 1: b.mtx' invert a.mtx : -np 1 "$program" invert b.mtx
+    unlike "set -- '$program' invert missing.mtx" refused 2 'rank 1: missing.mtx' invert a.mtx
+    unlike "set -- '$program' invert b.mtx" refused 2 'rank 1: b.mtx' invert a.mtx
 }
 
 test_output_that_fails_on_the_root() {

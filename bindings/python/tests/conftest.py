@@ -30,13 +30,5 @@ def python(tmp_path):
 def mpirun():
     """The launcher for so many ranks."""
     pytest.importorskip("mpi4py")
-    local = ["--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
-    options = [
-        "--oversubscribe",
-        "--allow-run-as-root",
-        "--mca",
-        "mpi_yield_when_idle",
-        "1",
-        *local,
-    ]
-    return lambda ranks: ["mpirun", "-np", str(ranks), *options]
+    launcher = Path(__file__).parents[3] / "scripts/mpirun-here"
+    return lambda ranks: [launcher, "-np", str(ranks), "--mca", "mpi_yield_when_idle", "1"]
