@@ -10,6 +10,11 @@
 
 #include "starpu_serinv.h"
 
+/* glibc may define it for GCC alone. */
+#ifndef CMPLX
+#define CMPLX(re, im) __builtin_complex((double)(re), (double)(im))
+#endif
+
 enum { TYPE_COUNT = SERINV_COMPLEX_DOUBLE + 1 };
 
 static inline bool is_complex(serinv_type type)

@@ -93,7 +93,7 @@ bool array_parse_header(struct array *array, const struct io_context *context, c
 {
     char dictionary[LONGEST_HEADER + 1];
     size_t start = dictionary_start(header);
-    *(char *)mempcpy(dictionary, header + start, header_bytes - start) = '\0';
+    *bytes_copy(dictionary, header + start, header_bytes - start) = '\0';
 
     const char *type = value_of(dictionary, "descr");
     if (!parse_type(array, type))

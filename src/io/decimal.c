@@ -11,6 +11,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include "io/bytes.h"
 #include <strings.h>
 
 typedef unsigned __int128 uint128;
@@ -182,7 +184,7 @@ const char *decimal_parse(const char *text, char mark, double *value)
 
 static char *append(char *text, const char *part, int length)
 {
-    return mempcpy(text, part, length);
+    return bytes_copy(text, part, length);
 }
 
 char *decimal_print_whole(char *text, uint64_t value)

@@ -52,7 +52,7 @@ static struct io_matrix banded_matrix(int64_t rows, bool is_whole)
         }
         band.col_start[col + 1] = count;
     }
-    return (struct io_matrix){.structure = {rows, 1, rows, 0, false}, .sparse = band};
+    return (struct io_matrix){.structure = {rows, 1, rows, 0, false, NULL}, .sparse = band};
 }
 
 static double time_writing(const char *path, int64_t rows, bool is_whole)

@@ -23,8 +23,8 @@ static void every_spelling_gives_the_example(void **state)
         LOWER("RSA", "(3E25.16)") "4.0e0 1.0e0 5.0e0\n2.0e0 6.0e0\n",
         LOWER("isa", "(5I1)") "41526",
         TOP("RUA", "3 3 7") "(2I1)(7I1)(7F2.0)\n13\n68\n1212323\n4.1.1.5.2.2.6.\n",
-        "%% Title\r\n4 1 1 1 1\r\nRSA 3 3 5 0\r\n(4I2) (5I2) (5F4.1) (3F4.1)\r\nF 1 0\r\n"
-        " 1 2 4 6\r\n 1 1 2 2 3\r\n 4.0 1.0 5.0 2.0 6.0\r\n 7.0 8.0 9.0\r\n"};
+        ("%% Title\r\n4 1 1 1 1\r\nRSA 3 3 5 0\r\n(4I2) (5I2) (5F4.1) (3F4.1)\r\nF 1 0\r\n"
+         " 1 2 4 6\r\n 1 1 2 2 3\r\n 4.0 1.0 5.0 2.0 6.0\r\n 7.0 8.0 9.0\r\n")};
     for (size_t k = 0; k < COUNT(texts); k++) {
         expect_example(matrix_of(sample_text(texts[k]), DETECT));
         expect_example(matrix_of(sample_gzipped(sample_text(texts[k])), DETECT));

@@ -53,7 +53,7 @@ bool factor_with_room(struct job *job, const struct needs *needs)
         if (!job_submit_factor(job, &keeping)) {
             if (source->merged_rows == 0)
                 return false;
-            *recorded_failure() = (struct failure){EXIT_DONE};
+            *recorded_failure() = (struct failure){.code = EXIT_DONE};
             withdraw(job);
             break;
         }

@@ -14,7 +14,7 @@ struct npy_header npy_header(const char *type, bool is_fortran, int rank, const 
 {
     struct npy_header header;
     char *end = header.bytes + NPY_HEADER_BYTES;
-    char *c = mempcpy(header.bytes, ARRAY_MAGIC "\1\0", ARRAY_MAGIC_BYTES + 2);
+    char *c = bytes_copy(header.bytes, ARRAY_MAGIC "\1\0", ARRAY_MAGIC_BYTES + 2);
     c = bytes_store(c, 2, end - (c + 2));
     c += snprintf(c, end - c, "{'descr': '%c%s', 'fortran_order': %s, 'shape': (",
                   BYTES_ARE_BIG_ENDIAN ? '>' : '<', type, is_fortran ? "True" : "False");

@@ -25,7 +25,7 @@ static size_t format_header(char *record, const struct zip_member *member, bool 
 {
     size_t name_bytes = strlen(member->name);
     int extra_bytes = is_central ? 24 : 16;
-    char *c = mempcpy(record, is_central ? "PK\1\2" : "PK\3\4", 4);
+    char *c = bytes_copy(record, is_central ? "PK\1\2" : "PK\3\4", 4);
     if (is_central)
         c = bytes_store(c, 2, ZIP64_VERSION); /* made by */
     c = bytes_store(c, 2, ZIP64_VERSION);
@@ -39,7 +39,7 @@ static size_t format_header(char *record, const struct zip_member *member, bool 
         c = bytes_store(c, 10, 0);         /* no comment, first disk, no attributes */
         c = bytes_store(c, 4, UINT32_MAX); /* and so is the offset */
     }
-    c = mempcpy(c, member->name, name_bytes);
+    c = bytes_copy(c, member->name, name_bytes);
     c = bytes_store(c, 2, ZIP64_EXTRA);
     c = bytes_store(c, 2, extra_bytes);
     c = bytes_store(c, 8, member->bytes);
@@ -52,7 +52,7 @@ static size_t format_header(char *record, const struct zip_member *member, bool 
 /* The ZIP64 end record, its locator, and the old end record, which points to them. */
 static size_t format_ending(char *record, int count, int64_t directory_start, int64_t directory_end)
 {
-    char *c = mempcpy(record, "PK\6\6", 4);
+    char *c = bytes_copy(record, "PK\6\6", 4);
     c = bytes_store(c, 8, 44); /* the bytes that follow */
     c = bytes_store(c, 2, ZIP64_VERSION);
     c = bytes_store(c, 2, ZIP64_VERSION);
@@ -62,11 +62,11 @@ static size_t format_ending(char *record, int count, int64_t directory_start, in
     c = bytes_store(c, 8, directory_end - directory_start);
     c = bytes_store(c, 8, directory_start);
 
-    c = mempcpy(c, "PK\6\7\0\0\0\0", 8);
+    c = bytes_copy(c, "PK\6\7\0\0\0\0", 8);
     c = bytes_store(c, 8, directory_end);
     c = bytes_store(c, 4, 1); /* disks */
 
-    c = mempcpy(c, "PK\5\6\0\0\0\0", 8);
+    c = bytes_copy(c, "PK\5\6\0\0\0\0", 8);
     c = bytes_store(c, 2, count);
     c = bytes_store(c, 2, count);
     c = bytes_store(c, 4, directory_end - directory_start);
