@@ -3,8 +3,8 @@
 # shellcheck source=tests/shell/harness.sh
 . "$(dirname "$0")/harness.sh"
 
-export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo
-export OMPI_MCA_ess_singleton_isolated=1
+# For a process that starts MPI without mpirun.
+export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1
 ignore_leaks # MPI and OpenMP have their own
 
 needs_open_mpi() {
@@ -22,7 +22,7 @@ test_tasks_of_a_slurm_step_work_together() {
     run invert dense:8,16,2
     same=$(same_results 1e-11)
     # shellcheck disable=SC2016 # expanded on each rank
-    launcher+=(mpirun -np 2 --oversubscribe --allow-run-as-root sh -c
+    launcher+=("$mpirun" -np 2 sh -c
         'exec env -u OMPI_COMM_WORLD_SIZE -u PMIX_RANK SLURM_PROCID=$PMIX_RANK "$@"' sh
         SLURM_STEP_NUM_TASKS=2 "LD_PRELOAD=$PWD/slurm.so")
     run invert dense:8,16,2
@@ -46,7 +46,7 @@ test_a_batch_script_starts_no_mpi() {
 
 test_mpirun_inside_a_step_has_the_last_word() {
     needs_open_mpi
-    launcher+=(mpirun -np 1 --allow-run-as-root env SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4)
+    launcher+=("$mpirun" -np 1 env SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4)
     run invert dense:4,8,1
     holds '.ranks == 1'
 }
@@ -104,6 +104,18 @@ least_limit() {
         ((status != 124 && (megabytes += 50) < 5000)) || fail "it does not start" >&2 || return
     done
     echo $megabytes
+}
+
+# Just above what the libraries themselves take, OpenBLAS may lack room for its first buffer.
+test_loading_never_spins() {
+    local least less
+    needs_true_memory_use
+    least=$(least_limit -v)
+    for less in 50 100; do
+        ((least > less)) || break
+        limited -v $((least - less)) attempt --version
+        ((status == 127)) || { ((status == 4)) && contains err 'ulimit -v'; } || fail "exit code $status"
+    done
 }
 
 test_any_address_limit_gives_a_result_or_a_refusal() {
