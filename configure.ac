@@ -1,5 +1,5 @@
 AC_PREREQ([2.69])
-AC_INIT([starpu_serinv], [1.1.0], [], [starpu_serinv])
+AC_INIT([starpu_serinv], [1.2.0], [], [starpu_serinv])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_MACRO_DIRS([m4])
 AC_CONFIG_HEADERS([config.h])
@@ -45,12 +45,23 @@ AC_DEFINE_UNQUOTED([SERINV_LIBEXECDIR], ["$helper_directory"], [Where helper pro
 AS_IF([test "$prefix" != /usr], [PC_RUN_PATH='-Wl,-rpath,${libdir}'])
 AC_SUBST([PC_RUN_PATH])
 
-AC_CONFIG_FILES([Makefile starpu_serinv.pc])
+# For other builds. They get StarPU and MPI too, since two of the three headers include those.
+AC_SUBST([CLIENT_CFLAGS])
+AC_SUBST([CLIENT_LIBS])
+AC_SUBST([PRIVATE_LIBS], ["$BLAS_LIBS $HWLOC_LIBS $ORDERING_LIBS $CUDA_LIBS $LIBS -pthread"])
+
+# Libtool would drop these libraries' run paths on their way through a convenience library.
+for flag in $STARPU_LIBS $MPI_LIBS $ORDERING_LIBS $CUDA_LIBS; do
+  AS_CASE([$flag], [-Wl,*], [LIBS="$LIBS $flag"])
+done
+
+AC_CONFIG_FILES([Makefile starpu_serinv.pc cmake/starpu_serinv-config.cmake
+  cmake/starpu_serinv-config-version.cmake])
 AC_OUTPUT
 
 AC_MSG_NOTICE([
   StarPU          $starpu_version
-  MPI             $have_mpi
+  MPI             $mpi_summary
   CUDA            $cuda_summary
   Native kernels  $native_summary
   Unit tests      $have_cmocka])

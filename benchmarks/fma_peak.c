@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "kernels/sets.h"
 #include "seconds.h"
 
 /* Enough independent sums to hide the latency of every unit. */
@@ -52,12 +53,15 @@ static double gigaflops(void *(*loop)(void *), int lanes, int threads)
     return best;
 }
 
+/* With the vectors of the library's kernels, which SERINV_ISA may narrow. */
 static double peak(int threads)
 {
 #ifdef __x86_64__
-    if (__builtin_cpu_supports("avx512f"))
+    const struct instruction_set *narrowed = sv_narrowed_instruction_set();
+    const int bits = narrowed ? narrowed->vector_bits : 512;
+    if (bits >= 512 && __builtin_cpu_supports("avx512f"))
         return gigaflops(eight_lanes, 8, threads);
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+    if (bits >= 256 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
         return gigaflops(four_lanes, 4, threads);
 #endif
     return gigaflops(two_lanes, 2, threads);

@@ -26,7 +26,7 @@
 
 #include <stdint.h>
 
-#define SERINV_VERSION "1.1.0"
+#define SERINV_VERSION "1.2.0"
 
 #if defined(__GNUC__)
 #define SERINV_API __attribute__((visibility("default")))
@@ -110,7 +110,7 @@ typedef enum serinv_scheme {
 
 typedef enum serinv_kernels {
     SERINV_KERNELS_AUTO = 0,
-    SERINV_KERNELS_NATIVE = 1, /* an error on a processor without AVX2 and FMA */
+    SERINV_KERNELS_NATIVE = 1, /* an error on processors other than x86-64 and 64-bit ARM */
     SERINV_KERNELS_BLAS = 2
 } serinv_kernels;
 

@@ -19,13 +19,13 @@ have() {
 
 # A requirement is DEBIAN_PACKAGE=PROBE. The probe is a command, /pattern, <header>, module.pc or
 # package.R.
-readonly BUILD_NEEDS=(
+readonly LIBRARY_NEEDS=(
     gcc=cc make=make pkg-config=pkg-config autoconf=autoconf automake=automake libtool=libtoolize
     'libc6-dev=<stdio.h>' libstarpu-dev=starpu libhwloc-dev=hwloc.pc libopenblas-dev=openblas.pc
-    liblapacke-dev=lapacke.pc 'librandom123-dev=<Random123/philox.h>' libzip-dev=libzip.pc
-    zlib1g-dev=zlib.pc libjansson-dev=jansson.pc 'libsuitesparse-dev=<suitesparse/amd.h>'
-    'libscotch-dev=<scotch/scotch.h>'
+    liblapacke-dev=lapacke.pc 'librandom123-dev=<Random123/philox.h>'
+    'libsuitesparse-dev=<suitesparse/amd.h>' 'libscotch-dev=<scotch/scotch.h>'
 )
+readonly BUILD_NEEDS=("${LIBRARY_NEEDS[@]}" libzip-dev=libzip.pc zlib1g-dev=zlib.pc libjansson-dev=jansson.pc)
 readonly MPI_NEEDS=(libopenmpi-dev=mpicc openmpi-bin=mpirun)
 # shellcheck disable=SC2034 # the sparse solvers that scripts/bench compares with
 readonly PEER_NEEDS=('libsuitesparse-dev=<suitesparse/cholmod.h>' 'libmumps-seq-dev=<dmumps_c.h>')
@@ -72,12 +72,23 @@ want() {
     ((${#missing[@]} == 0)) || install_packages "${missing[@]}" || true
 }
 
-# need REQUIREMENT...: the same, but names what is still missing and stops.
-need() {
+# insist REQUIREMENT...: names those that are missing, and stops.
+insist() {
     local missing
-    want "$@"
     mapfile -t missing < <(missing_packages "$@")
     ((${#missing[@]} == 0)) || die "please install these (Debian's names): ${missing[*]}"
+}
+
+need() {
+    want "$@"
+    insist "$@"
+}
+
+# give_up REQUIREMENT...: for when configure has failed. It looks in more places than the probes do,
+# so it has the last word, but it names only the first thing that is missing.
+give_up() {
+    insist "$@"
+    exit 1
 }
 
 # quietly LOG COMMAND...: shows the end of the command's output only if it fails.
@@ -87,9 +98,10 @@ quietly() {
     die "$2 failed; see $1"
 }
 
+# StarPU 1.4 has a starpu-1.3.pc too.
 packaged_worker_limit() {
     local flags
-    read -ra flags <<<"$(pkg-config --cflags starpu-1.4 2>/dev/null || pkg-config --cflags starpu-1.3)"
+    read -ra flags <<<"$(pkg-config --cflags-only-I starpu-1.3)"
     cc -E -P "${flags[@]}" -x c - <<<$'#include <starpu_config.h>\nSTARPU_MAXCPUS' | tail -n 1
 }
 
@@ -108,7 +120,7 @@ private_starpu() {
 # Prints a configure option if the installed StarPU would leave GPUs or cores idle. One that the
 # user has put on PKG_CONFIG_PATH is their choice.
 starpu_for_this_machine() {
-    [[ $(pkg-config --variable=prefix starpu-1.3) == /usr ]] || return 0
+    [[ $(pkg-config --variable=prefix starpu-1.3 2>/dev/null) == /usr ]] || return 0
     if nvidia-smi --list-gpus 2>/dev/null | grep -q '^GPU' && private_starpu --cuda; then
         return
     fi
@@ -146,18 +158,17 @@ python_environment() {
     quietly "$1/pip.log" "$1/bin/python" -m pip install --disable-pip-version-check "${@:2}"
 }
 
-# make_variable DIR NAME. Make may first regenerate the Makefile, and say so.
+# make_variable DIR NAME [VARIABLE=VALUE...]. Make may first regenerate the Makefile, and say so.
 make_variable() {
-    make -s --no-print-directory -C "$1" --eval "value: ; @echo \$($2)" value | tail -n 1
+    make -s --no-print-directory -C "$1" --eval "value: ; @echo \$($2)" "${@:3}" value | tail -n 1
 }
 
 # Makes build/ ready for `make`, tuned for this machine.
 configure_default() {
     local starpu
     want "${BUILD_NEEDS[@]}" "${MPI_NEEDS[@]}"
-    need "${BUILD_NEEDS[@]}"
     starpu=$(starpu_for_this_machine)
-    configure_in "$root/build" --disable-static ${starpu:+"$starpu"}
+    (configure_in "$root/build" --disable-static ${starpu:+"$starpu"}) || give_up "${BUILD_NEEDS[@]}"
 }
 
 # Makes build/starpu_serinv. Runs that start together, such as MPI ranks, take turns.

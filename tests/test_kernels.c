@@ -1,13 +1,12 @@
 /* Every native kernel against BLAS, and those of general matrices against their definitions. */
+#include <string.h>
+
 #include "fused_check.h"
 #include "general_check.h"
 #include "kernel_check.h"
 #include "kernels/sets.h"
 #include "scan_check.h"
 #include "unit.h"
-
-/* The AVX-512 source and geometry, compiled for AVX2 so that it is tested without AVX-512. */
-extern const struct kernel_set sv_wide_s, sv_wide_d, sv_wide_c, sv_wide_z;
 
 static bool run_on_cpu(const struct kernel_trial *trial, void *set)
 {
@@ -17,8 +16,7 @@ static bool run_on_cpu(const struct kernel_trial *trial, void *set)
 
 static void check_sets(const struct kernel_set *const sets[4], int large_trials)
 {
-    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma"))
-        skip();
+    require(sets, "every processor of this family has the set");
     for (serinv_type type = SERINV_FLOAT; type <= SERINV_COMPLEX_DOUBLE; type++) {
         const int beyond_a_cache_block = type == SERINV_FLOAT ? 900 : 450;
         void *set = (void *)sets[type];
@@ -45,21 +43,43 @@ static void blas_meets_the_definitions(void **state)
     }
 }
 
+/* NULL if this processor cannot run them. */
+static const struct kernel_set *const *sets_of(const char *name)
+{
+    for (const struct instruction_set *set = sv_instruction_sets(); set->name; set++)
+        if (!strcmp(set->name, name))
+            return set->kernels;
+    return NULL;
+}
+
+#ifdef __x86_64__
+/* The AVX-512 source and geometry, compiled for AVX2 so that it is tested without AVX-512. */
+DECLARE_SETS(wide);
+
+static void sse2_agrees_with_blas(void **state)
+{
+    (void)state;
+    check_sets(sets_of("sse2"), 2);
+}
+
 static void avx2_agrees_with_blas(void **state)
 {
     (void)state;
-    check_sets((const struct kernel_set *[]){&sv_avx2_s, &sv_avx2_d, &sv_avx2_c, &sv_avx2_z}, 4);
+    if (sets_of("avx2"))
+        check_sets(sets_of("avx2"), 4);
+    else
+        skip();
 }
 
 static void avx512_agrees_with_blas(void **state)
 {
     (void)state;
-    const struct kernel_set *real[] = {&sv_avx512_s, &sv_avx512_d, &sv_avx512_c, &sv_avx512_z};
-    const struct kernel_set *emulated[] = {&sv_wide_s, &sv_wide_d, &sv_wide_c, &sv_wide_z};
-    if (__builtin_cpu_supports("avx512f"))
-        check_sets(real, 4);
+    if (sets_of("avx512"))
+        check_sets(sets_of("avx512"), 4);
+    else if (sets_of("avx2"))
+        check_sets((const struct kernel_set *[]){SETS_BY_TYPE(wide)}, 2);
     else
-        check_sets(emulated, 2);
+        skip();
 }
 
 static void denormals_are_flushed_and_the_mode_restored(void **state)
@@ -73,15 +93,27 @@ static void denormals_are_flushed_and_the_mode_restored(void **state)
     result = tiny / 4;
     assert_true(result > 0);
 }
+#else
+static void neon_agrees_with_blas(void **state)
+{
+    (void)state;
+    check_sets(sets_of("neon"), 4);
+}
+#endif
 
 int main(void)
 {
     sv_blas_set_threads(1);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(blas_meets_the_definitions),
+#ifdef __x86_64__
+        cmocka_unit_test(sse2_agrees_with_blas),
         cmocka_unit_test(avx2_agrees_with_blas),
         cmocka_unit_test(avx512_agrees_with_blas),
         cmocka_unit_test(denormals_are_flushed_and_the_mode_restored),
+#else
+        cmocka_unit_test(neon_agrees_with_blas),
+#endif
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -170,6 +170,9 @@ serinv_status sv_read_request(const struct plan_request *request, struct channel
         brief->goal = SERINV_GOAL_BLOCKS;
     if ((unsigned)request->type >= TYPE_COUNT)
         return FAIL(SERINV_ERROR_ARGUMENT, "%d is not a scalar type", (int)request->type);
+    serinv_status status = sv_check_instruction_set();
+    if (status)
+        return status;
     const bool has_native = sv_native_kernels(request->type);
     if (option[SERINV_OPTION_KERNELS] == SERINV_KERNELS_NATIVE && !has_native)
         return FAIL(SERINV_ERROR_ARGUMENT,
@@ -177,7 +180,7 @@ serinv_status sv_read_request(const struct plan_request *request, struct channel
     brief->cpu_kernels =
         has_native && option[SERINV_OPTION_KERNELS] != SERINV_KERNELS_BLAS ? ON_NATIVE : ON_BLAS;
     read_layout(request, brief);
-    serinv_status status = read_structure(request, &brief->structure);
+    status = read_structure(request, &brief->structure);
     if (!status && brief->layout.is_general)
         status = read_general(request, brief);
     if (status || (status = read_order(request, brief)) || !request->sparse ||

@@ -119,7 +119,7 @@ double sv_kernel_flops(const struct kernel_call *call);
 
 const struct kernel_set *sv_blas_kernels(serinv_type type);
 
-/* The best native set this processor can run, or NULL. */
+/* Of the instruction set that SERINV_ISA names, or else of the processor's widest; or NULL. */
 const struct kernel_set *sv_native_kernels(serinv_type type);
 
 /* Sets the BLAS library's thread count and returns the previous one. */
@@ -133,7 +133,7 @@ void sv_blas_release_thread(void);
 #define BLAS_BUFFER_BYTES ((int64_t)129 << 20)
 void sv_blas_map_buffers(int threads);
 
-/* Makes this thread flush denormal results to zero; returns the mode to restore afterwards. */
+/* On x86, makes this thread flush denormal results to zero. Returns the mode to restore. */
 unsigned sv_flush_denormals(void);
 void sv_restore_denormals(unsigned mode);
 

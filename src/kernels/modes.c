@@ -70,7 +70,10 @@ void sv_blas_map_buffers(int threads)
         blas_memory_free(buffer);
 }
 
-/* Fill-in decays geometrically, and some processors take a hundred cycles for each denormal. */
+/*
+ * Fill-in decays geometrically, and some x86 processors take a hundred cycles for each denormal.
+ * ARM's mode is left alone, as it would also take denormal operands for zero.
+ */
 unsigned sv_flush_denormals(void)
 {
 #ifdef __x86_64__

@@ -4,8 +4,26 @@
 
 #include "kernels/kernels.h"
 
-extern const struct kernel_set sv_blas_s, sv_blas_d, sv_blas_c, sv_blas_z;
-extern const struct kernel_set sv_avx2_s, sv_avx2_d, sv_avx2_c, sv_avx2_z;
-extern const struct kernel_set sv_avx512_s, sv_avx512_d, sv_avx512_c, sv_avx512_z;
+#define DECLARE_SETS(name)                                                                         \
+    extern const struct kernel_set sv_##name##_s, sv_##name##_d, sv_##name##_c, sv_##name##_z
+#define SETS_BY_TYPE(name) &sv_##name##_s, &sv_##name##_d, &sv_##name##_c, &sv_##name##_z
+
+DECLARE_SETS(blas);
+DECLARE_SETS(avx512);
+DECLARE_SETS(avx2);
+DECLARE_SETS(sse2);
+DECLARE_SETS(neon);
+
+struct instruction_set {
+    const char *name;
+    int vector_bits;
+    const struct kernel_set *kernels[SERINV_COMPLEX_DOUBLE + 1];
+};
+
+/* Those of this build that the processor can run, from the widest to one with a null name. */
+const struct instruction_set *sv_instruction_sets(void);
+
+/* The one that SERINV_ISA names, unless that is the widest; otherwise NULL. */
+const struct instruction_set *sv_narrowed_instruction_set(void);
 
 #endif

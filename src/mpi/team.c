@@ -9,6 +9,7 @@
 #include "base/memory.h"
 #include "runtime/cgroups.h"
 #include "runtime/cores.h"
+#include "runtime/environment.h"
 #include "runtime/gpus.h"
 
 #ifdef STARPU_SIMGRID

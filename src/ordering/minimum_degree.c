@@ -2,7 +2,7 @@
  * Approximate minimum degree, by SuiteSparse's AMD. Its inner routine takes a symmetric graph as it
  * is and allocates nothing, where amd_order would first transpose it and form A + A^T.
  */
-#include <suitesparse/amd.h>
+#include SERINV_AMD_H
 
 #include "base/memory.h"
 #include "ordering/orders.h"

@@ -8,10 +8,11 @@
 #include "ordering/scotch.h"
 
 #include <limits.h>
-#include <stdio.h> /* for scotch.h */
+#include <stdint.h> /* these two for scotch.h */
+#include <stdio.h>
 #include <string.h>
 
-#include <scotch/scotch.h>
+#include SERINV_SCOTCH_H
 
 #include "base/memory.h"
 

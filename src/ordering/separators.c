@@ -3,7 +3,7 @@
  * one each front then has two boundaries, where a sweep from the ends has one. Minimum degree finds
  * such sweeps, so it is tried on several ranges of levels, and the fewest flops win.
  */
-#include <suitesparse/camd.h>
+#include SERINV_CAMD_H
 
 #include "base/memory.h"
 #include "ordering/jobs.h"

@@ -10,10 +10,11 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "base/memory.h"
 #include "runtime/buses.h"
 
 #define PROGRAM "starpu_serinv_buses"
-#define CUDA_FAILURE "[starpu][starpu_cuda_report_error] Error: oops in "
+#define CUDA_FAILURE "[starpu_cuda_report_error] Error: oops in "
 
 /* The file that holds this code: the shared library, or a program that it is linked into. */
 static bool find_own_file(char *path)
@@ -55,10 +56,25 @@ static int run(char *const arguments[], const char *log)
     return error;
 }
 
+/* StarPU 1.4 has the host's name before the words that are sought. */
+static serinv_status report_failure(const char *log)
+{
+    size_t size;
+    char *text = sv_read_file(log, &size);
+    const char *found = text ? strstr(text, CUDA_FAILURE) : NULL;
+    const char *cause = found ? found + strlen(CUDA_FAILURE) : "it gave no reason";
+    const serinv_status status =
+        FAIL(SERINV_ERROR_RUNTIME,
+             "StarPU could not measure the GPUs' buses; is one full or taken? (%.*s)",
+             (int)strcspn(cause, "\n"), cause);
+    sv_free(text);
+    return status;
+}
+
 /* The program may reap children itself, so success is a file and not an exit status. */
 serinv_status sv_measure_buses(const struct sandbox *sandbox, bool drives_gpus)
 {
-    char beside[PATH_MAX], log[PATH_MAX], done[PATH_MAX], line[400];
+    char beside[PATH_MAX], log[PATH_MAX], done[PATH_MAX];
     const char *program = find_program(beside);
     char *const arguments[] = {(char *)program, drives_gpus ? "1" : "0", (char *)sandbox->path,
                                done, NULL};
@@ -71,8 +87,5 @@ serinv_status sv_measure_buses(const struct sandbox *sandbox, bool drives_gpus)
                     strerror(error));
     if (!access(done, F_OK))
         return SERINV_OK;
-    const char *cause = sv_find_line(sandbox->path, "log", CUDA_FAILURE, line, sizeof line);
-    return FAIL(SERINV_ERROR_RUNTIME,
-                "StarPU could not measure the GPUs' buses; is one full or taken? (%s)",
-                cause ? cause : "it gave no reason");
+    return report_failure(log);
 }

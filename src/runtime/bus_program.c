@@ -2,10 +2,12 @@
  * starpu_serinv_buses GPUS DIRECTORY FILE: starts StarPU with so many GPU workers, which leaves the
  * measurements of the buses in DIRECTORY, and then creates FILE.
  */
-#include <starpu.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
+
+#include "runtime/model_search.h"
+#include "runtime/starpu_compat.h"
 
 int main(int argc, char **argv)
 {
@@ -15,15 +17,10 @@ int main(int argc, char **argv)
     }
     /* StarPU aborts on a device that fails. The library reports that. */
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
-    if (setenv("STARPU_PERF_MODEL_DIR", argv[2], 1))
-        return EXIT_FAILURE;
     struct starpu_conf conf;
     starpu_conf_init(&conf);
-    conf.precedence_over_environment_variables = 1;
-    conf.ncpus = 1;
-    conf.ncuda = (int)strtol(argv[1], NULL, 10);
-    conf.nopencl = 0;
-    if (starpu_init(&conf))
+    choose_workers(&conf, 1, (int)strtol(argv[1], NULL, 10));
+    if (!sv_confine_model_search(argv[2]) || starpu_init(&conf))
         return EXIT_FAILURE;
     starpu_shutdown();
     FILE *file = fopen(argv[3], "w");

@@ -154,6 +154,19 @@ static serinv_status measure_once(const struct sandbox *sandbox, bool drives_gpu
     return status;
 }
 
+/*
+ * With no file here, StarPU 1.4 would take one of this host's name from its installation. This one
+ * describes a machine without cores, so StarPU measures again and replaces it.
+ */
+static void hide_installed_buses(const struct sandbox *sandbox)
+{
+    char host[HOST_BYTES], path[PATH_MAX];
+    sv_host_name(host);
+    if (HAS_STARPU_1_4 &&
+        snprintf(path, PATH_MAX, "%s/bus/%s.config", sandbox->path, host) < PATH_MAX)
+        sv_replace_file(path, "0\n", 2);
+}
+
 serinv_status sv_provide_buses(const struct sandbox *sandbox, bool drives_gpus,
                                struct bus_cache *cache)
 {
@@ -167,7 +180,8 @@ serinv_status sv_provide_buses(const struct sandbox *sandbox, bool drives_gpus,
     cache->checksum = 0;
     if (!sv_model_path(cache->path, kind))
         *cache->path = '\0';
-    if ((!is_forced && unpack(cache, sandbox)) || !sees_gpus)
+    if (!is_forced && unpack(cache, sandbox))
         return SERINV_OK;
-    return measure_once(sandbox, drives_gpus, is_forced, kind, cache);
+    hide_installed_buses(sandbox);
+    return sees_gpus ? measure_once(sandbox, drives_gpus, is_forced, kind, cache) : SERINV_OK;
 }

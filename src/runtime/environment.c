@@ -1,7 +1,7 @@
+#include "runtime/environment.h"
+
 #include <stdlib.h>
 #include <string.h>
-
-#include "runtime/runtime.h"
 
 static void set_variable(const char *name, const char *value)
 {

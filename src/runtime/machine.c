@@ -3,7 +3,9 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/error.h"
 #include "base/integers.h"
+#include "kernels/sets.h"
 #include "runtime/budget.h"
 #include "runtime/cgroups.h"
 #include "runtime/cores.h"
@@ -77,4 +79,17 @@ void sv_processor_name(char *name, size_t size)
     char line[256];
     const char *text = sv_find_line("/proc", "cpuinfo", "model name", line, sizeof line);
     snprintf(name, size, "%s", text ? text + strspn(text, " \t:") : "unknown");
+}
+
+serinv_status sv_check_instruction_set(void)
+{
+    const char *asked = getenv("SERINV_ISA");
+    if (!asked || !*asked || sv_native_kernels(SERINV_DOUBLE))
+        return SERINV_OK;
+    char names[64] = "none";
+    size_t used = 0;
+    for (const struct instruction_set *set = sv_instruction_sets(); set->name; set++)
+        used += snprintf(names + used, sizeof names - used, "%s%s", used ? ", " : "", set->name);
+    return FAIL(SERINV_ERROR_ARGUMENT,
+                "SERINV_ISA is \"%.32s\", but this processor and build have %s", asked, names);
 }

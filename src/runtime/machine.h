@@ -6,6 +6,7 @@
 #include <stdint.h>
 
 #include "runtime/starpu_compat.h"
+#include "starpu_serinv.h"
 
 struct place {
     int index, count;
@@ -31,5 +32,8 @@ struct share {
 struct share sv_share_machine(struct neighbours neighbours, int workers);
 
 void sv_processor_name(char *name, size_t size);
+
+/* Fails if SERINV_ISA names an instruction set that cannot run here. */
+serinv_status sv_check_instruction_set(void);
 
 #endif

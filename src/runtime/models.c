@@ -10,6 +10,7 @@
 #include "base/error.h"
 #include "base/integers.h"
 #include "base/memory.h"
+#include "kernels/sets.h"
 #include "runtime/machine.h"
 
 #define SIGNATURE "starpu_serinv rates "
@@ -54,14 +55,30 @@ bool sv_model_directory(char *path)
     return directory && sv_join_path(path, directory, ".starpu/sampling");
 }
 
+void sv_host_name(char *host)
+{
+    char own[HOST_BYTES] = "";
+    gethostname(own, sizeof own - 1);
+    own[strcspn(own, ".")] = '\0';
+    const char *forced = variable("STARPU_HOSTNAME");
+    snprintf(host, HOST_BYTES, "%s", forced ? forced : own);
+}
+
 bool sv_model_path(char *path, const char *kind)
 {
-    char directory[PATH_MAX], host[256] = "";
-    gethostname(host, sizeof host - 1);
-    host[strcspn(host, ".")] = '\0';
-    const char *forced = variable("STARPU_HOSTNAME");
-    return sv_model_directory(directory) && snprintf(path, PATH_MAX, "%s/serinv/%s.%s", directory,
-                                                     forced ? forced : host, kind) < PATH_MAX;
+    char directory[PATH_MAX], host[HOST_BYTES];
+    sv_host_name(host);
+    return sv_model_directory(directory) &&
+           snprintf(path, PATH_MAX, "%s/serinv/%s.%s", directory, host, kind) < PATH_MAX;
+}
+
+/* The rates of a narrowed instruction set must not replace those of the processor's best. */
+static bool own_rates_path(char *path)
+{
+    const struct instruction_set *set = sv_narrowed_instruction_set();
+    char kind[LABEL_BYTES];
+    snprintf(kind, sizeof kind, "%s%srates", set ? set->name : "", set ? "." : "");
+    return sv_model_path(path, kind);
 }
 
 static struct line runtime_line(struct rates *rates)
@@ -148,7 +165,7 @@ void sv_load_rates(struct rates *rates, char *origin)
     char path[PATH_MAX];
     size_t size;
     sv_default_rates(rates);
-    if (!sv_model_path(path, "rates")) {
+    if ((!own_rates_path(path) || access(path, F_OK)) && !sv_model_path(path, "rates")) {
         snprintf(origin, ORIGIN_BYTES, "no directory for models is set");
         return;
     }
@@ -183,7 +200,7 @@ serinv_status sv_store_rates(const struct rates *rates)
     for (int s = 0; s < COUNT_OF(sections); s++)
         for (int i = 0; i < line_count(&sections[s]); i++)
             size = append_line(text, size, kernel_line(&stored, &sections[s], i));
-    if (!sv_model_path(path, "rates"))
+    if (!own_rates_path(path))
         return FAIL(SERINV_ERROR_RUNTIME,
                     "no directory for models is set, or its name is too long");
     if (!sv_replace_file(path, text, size))

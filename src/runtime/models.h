@@ -5,7 +5,10 @@
 #include "plan/rates.h"
 #include "runtime/files.h"
 
-enum { ORIGIN_BYTES = PATH_MAX + 100 };
+enum { ORIGIN_BYTES = PATH_MAX + 100, HOST_BYTES = 256 };
+
+/* The name that StarPU gives this host's files. */
+void sv_host_name(char *host);
 
 /* Where StarPU would keep its models. False if the environment names no such place. */
 bool sv_model_directory(char *path);

@@ -1,5 +1,6 @@
 #include "runtime/runtime.h"
 
+#include <errno.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
@@ -10,7 +11,9 @@
 #include "runtime/activity.h"
 #include "runtime/affinity.h"
 #include "runtime/buses.h"
+#include "runtime/environment.h"
 #include "runtime/gpus.h"
+#include "runtime/model_search.h"
 #include "runtime/naps.h"
 
 #ifdef SERINV_WITH_CUDA
@@ -33,10 +36,7 @@ const struct runtime *sv_runtime(void)
 static void configure(struct starpu_conf *conf, const struct share *share,
                       struct saved_environment *saved)
 {
-    conf->precedence_over_environment_variables = 1;
-    conf->ncpus = share->cpus;
-    conf->ncuda = share->gpus;
-    conf->nopencl = 0;
+    choose_workers(conf, share->cpus, share->gpus);
     conf->catch_signals = 0;
     conf->use_explicit_workers_cuda_gpuid = share->gpus > 0 && !getenv("STARPU_WORKERS_CUDAID");
     for (int worker = 0; worker < STARPU_NMAXWORKERS && share->gpus > 0; worker++)
@@ -54,16 +54,14 @@ static void configure(struct starpu_conf *conf, const struct share *share,
         sv_override(saved, "STARPU_WORKERS_NOBIND", "1");
 }
 
-static serinv_status start_in(const struct sandbox *sandbox, struct starpu_conf *conf,
-                              struct saved_environment *saved)
+static serinv_status start_in(const struct sandbox *sandbox, struct starpu_conf *conf)
 {
     struct bus_cache buses;
     const serinv_status status = sv_provide_buses(sandbox, conf->ncuda > 0, &buses);
     if (status)
         return status;
-    sv_override(saved, "STARPU_PERF_MODEL_DIR", sandbox->path);
     conf->bus_calibrate = 0;
-    const int code = starpu_init(conf);
+    const int code = sv_confine_model_search(sandbox->path) ? starpu_init(conf) : -errno;
     if (code)
         return FAIL(SERINV_ERROR_RUNTIME, "StarPU cannot start: %s", strerror(-code));
     sv_cache_buses(sandbox, &buses);
@@ -97,7 +95,7 @@ static serinv_status launch_starpu(const struct launch *launch, struct saved_env
     conf.calibrate = launch->calibration != NULL;
     struct affinity affinity;
     sv_unbind_thread(&affinity);
-    status = start_in(launch->calibration ? launch->calibration : &own, &conf, saved);
+    status = start_in(launch->calibration ? launch->calibration : &own, &conf);
     sv_rebind_thread(&affinity);
     if (!launch->calibration)
         sv_close_sandbox(&own);
@@ -152,6 +150,17 @@ static void adopt_scheduler(void)
     runtime.most_priority = starpu_sched_get_max_priority();
 }
 
+/* heteroprio saves what it has learnt, by default in the sandbox, and warns if that is gone. */
+static void shut_down_starpu(void)
+{
+    struct saved_environment saved = {0};
+    if (!strcmp(runtime.scheduler, "heteroprio") && !getenv("STARPU_HETEROPRIO_DATA_DIR") &&
+        !getenv("STARPU_HETEROPRIO_DATA_FILE"))
+        sv_override(&saved, "STARPU_HETEROPRIO_DATA_FILE", "/dev/null");
+    starpu_shutdown();
+    sv_restore_environment(&saved);
+}
+
 /* Workers must be awake. */
 static void leave_starpu(void)
 {
@@ -160,7 +169,7 @@ static void leave_starpu(void)
         starpu_execute_on_each_worker(destroy_gpu_context, NULL, STARPU_CUDA);
 #endif
     if (runtime.is_ours)
-        starpu_shutdown();
+        shut_down_starpu();
     for (int worker = 0; worker < STARPU_NMAXWORKERS; worker++)
         sv_free(runtime.scratch[worker]);
     sv_free(spare_scratch);
@@ -183,7 +192,9 @@ static serinv_status check_running(const struct launch *launch)
 static serinv_status start(const struct launch *launch)
 {
     struct saved_environment saved = {0};
-    serinv_status status = starpu_is_initialized() ? SERINV_OK : launch_starpu(launch, &saved);
+    serinv_status status = sv_check_instruction_set();
+    if (!status && !starpu_is_initialized())
+        status = launch_starpu(launch, &saved);
     sv_restore_environment(&saved);
     if (status)
         return status;

@@ -55,16 +55,4 @@ void sv_count_matrix(int change);
 serinv_status sv_find_scheduler(const char *name, bool has_gpus,
                                 struct starpu_sched_policy **policy);
 
-/* environment.c: StarPU reads some settings only from the environment, as it starts. */
-struct saved_environment {
-    int count;
-    struct {
-        const char *name;
-        char *value;
-    } variables[8];
-};
-
-void sv_override(struct saved_environment *saved, const char *name, const char *value);
-void sv_restore_environment(struct saved_environment *saved);
-
 #endif

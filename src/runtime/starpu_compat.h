@@ -4,6 +4,21 @@
 
 #include <starpu.h>
 
+#define HAS_STARPU_1_4 (STARPU_MAJOR_VERSION > 1 || STARPU_MINOR_VERSION >= 4)
+
+/* These and no others: by default, StarPU also starts workers on OpenCL and HIP devices. */
+static inline void choose_workers(struct starpu_conf *conf, int cpus, int gpus)
+{
+#if HAS_STARPU_1_4
+    starpu_conf_noworker(conf);
+#else
+    conf->nopencl = conf->nmic = conf->nmpi_ms = 0;
+#endif
+    conf->precedence_over_environment_variables = 1;
+    conf->ncpus = cpus;
+    conf->ncuda = gpus;
+}
+
 /* The graphs rely on StarPU ordering the accesses, whatever default the host program has set. */
 static inline starpu_data_handle_t register_vector(void *memory, int64_t count, size_t size)
 {
@@ -19,7 +34,7 @@ static inline starpu_data_handle_t register_vector(void *memory, int64_t count, 
 /* 1.3 learns of a communicator from its first message. */
 static inline void announce_communicator(MPI_Comm comm)
 {
-#if STARPU_MAJOR_VERSION > 1 || STARPU_MINOR_VERSION >= 4
+#if HAS_STARPU_1_4
     starpu_mpi_comm_register(comm);
 #else
     (void)comm;
@@ -33,7 +48,7 @@ static inline void announce_communicator(MPI_Comm comm)
  */
 static inline void stop_messaging(void)
 {
-#if STARPU_MAJOR_VERSION == 1 && STARPU_MINOR_VERSION < 4
+#if !HAS_STARPU_1_4
 #define STEP(name) __asm__("_starpu_mpi_" #name "_shutdown") __attribute__((weak))
     extern void stop_mpi_thread(void **result) STEP(progress);
     extern void free_mpi_statistics(void) STEP(comm_amounts);

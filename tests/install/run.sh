@@ -6,7 +6,7 @@ set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 # shellcheck source=tests/report.sh
 source "$here/../report.sh"
-bindir=$1 libdir=$2 includedir=$3 datadir=$4
+bindir=$1 libdir=$2 includedir=$3 datadir=$4 examples=$here/../../examples
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -17,7 +17,7 @@ read -ra cflags <<<"$(pkg-config --cflags starpu_serinv)"
 read -ra libs <<<"$(pkg-config --libs starpu_serinv)"
 
 has_mpi() {
-    pkg-config --print-requires starpu_serinv | grep -q starpumpi
+    [[ -e $includedir/starpu_serinv_mpi.h ]]
 }
 
 program_runs() {
@@ -53,8 +53,8 @@ exports_are_the_listed_ones() {
 }
 
 example_builds() {
-    cp "$here/../../examples/$1.c" "$here/../../examples/common.h" . && chmod u+w ./*.[ch] &&
-        cc "$1.c" -o "$1" "${cflags[@]}" "${libs[@]}" &&
+    cp "$examples/$1.c" "$examples/common.h" . && chmod u+w ./*.[ch] &&
+        cc -Wall -Wextra -Werror "$1.c" -o "$1" "${cflags[@]}" "${libs[@]}" &&
         { [[ $1 == mpi_* ]] || env -u LD_LIBRARY_PATH "./$1"; }
 }
 
@@ -64,7 +64,7 @@ static_library_links() {
     # Only this library is linked statically, so its dependencies' own private ones are not needed.
     static=$(sed -n 's/^Libs.private://p' "$libdir/pkgconfig/starpu_serinv.pc")
     # shellcheck disable=SC2086 # a list of flags
-    cc "$here/../../examples/minimal.c" -o static "${cflags[@]}" \
+    cc "$examples/minimal.c" -o static "${cflags[@]}" \
         "${libs[@]/#-lstarpu_serinv/$libdir/libstarpu_serinv.a}" $static &&
         ! ldd static | grep libstarpu_serinv && ./static
 }
@@ -73,11 +73,39 @@ static_library_links() {
 header_compiles() {
     local header=$1 compiler=("${@:2}")
     printf '#include <%s>\nint main(void) { return !serinv_version(); }\n' "$header" |
-        "${compiler[@]}" -DOMPI_SKIP_MPICXX - -o header "${cflags[@]}" "${libs[@]}"
+        "${compiler[@]}" - -o header "${cflags[@]}" "${libs[@]}"
 }
 
 main_header_stands_alone() {
     cc -std=c99 -pedantic -Wall -Wextra -Werror -fsyntax-only -x c "$includedir/starpu_serinv.h"
+}
+
+runs_on_two_ranks() {
+    mpirun --version | grep -q 'Open MPI' || return 77
+    env -u LD_LIBRARY_PATH timeout -k 5 120 "$here/../../scripts/mpirun-here" -np 2 "$1"
+}
+
+cxx_mpi_program_builds() {
+    c++ "$here/ranks.cpp" -o ranks "${cflags[@]}" "${libs[@]}" && runs_on_two_ranks ./ranks
+}
+
+fortran_example_builds() {
+    command -v gfortran || return 77
+    gfortran "$examples/from_fortran.f90" -o from_fortran "${libs[@]}" && env -u LD_LIBRARY_PATH ./from_fortran
+}
+
+# cmake_builds PROJECT PROGRAM...: given the prefix alone.
+cmake_builds() {
+    local program build=cmake-${1##*/}
+    command -v cmake && command -v gfortran || return 77
+    env -u PKG_CONFIG_PATH cmake -S "$1" -B "$build" "-DCMAKE_PREFIX_PATH=${includedir%/*}" || return
+    for program in "${@:2}"; do
+        cmake --build "$build" --target "$program" || return
+        case $program in
+        ranks) runs_on_two_ranks "$build/$program" ;;
+        *) env -u LD_LIBRARY_PATH "$build/$program" ;;
+        esac || return
+    done
 }
 
 # if_installed NAME COMMAND...: skips what is named after MPI, in an installation without it.
@@ -93,11 +121,16 @@ check "install: bash completion" completion_completes
 check "install: exported symbols" exports_are_the_listed_ones
 check "install: static library" static_library_links
 check "install: starpu_serinv.h needs no other package" main_header_stands_alone
-for path in "$here"/../../examples/*.c; do
+for path in "$examples"/*.c; do
     example=$(basename "$path" .c)
     check "install: $example builds with pkg-config alone" if_installed "$example" example_builds "$example"
 done
 for header in starpu_serinv.h starpu_serinv_starpu.h starpu_serinv_mpi.h; do
     check "install: $header as C++" if_installed "$header" header_compiles "$header" c++ -x c++
 done
+check "install: a C++ MPI program builds with pkg-config alone" if_installed mpi cxx_mpi_program_builds
+check "install: the Fortran example builds with pkg-config alone" fortran_example_builds
+check "install: CMake builds the C examples" cmake_builds "$examples" minimal own_task
+check "install: CMake builds the Fortran example" cmake_builds "$here" from_fortran
+check "install: CMake builds a C++ MPI program" if_installed mpi cmake_builds "$here" ranks
 ((failures == 0))

@@ -111,7 +111,7 @@ rates_are_read() {
 }
 
 has_native_kernels() {
-    grep -q 'define SERINV_WITH_NATIVE' "$build/config.h" && grep -qw avx2 /proc/cpuinfo
+    grep -q 'define SERINV_WITH_NATIVE' "$build/config.h"
 }
 
 while read -r line; do

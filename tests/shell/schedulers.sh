@@ -20,6 +20,7 @@ test_every_policy_is_right_or_refused() {
         else
             [ "$status" = 0 ] || fail "exit code $status: $(cat err)"
             holds "$same and .scheduler == \"$policy\""
+            [ ! -s err ] || fail "it prints: $(cat err)"
         fi
     done
 }
@@ -76,6 +77,28 @@ test_calibration_and_damaged_models() {
         exits 0 info dense:8,256,4
         contains out 'flop counts stand in'
     done
+}
+
+# StarPU 1.4 would find the history models of the first, and add to them where they are.
+test_a_second_calibration_succeeds() {
+    needs_full_run
+    run calibrate
+    run calibrate
+    holds .calibrated
+}
+
+test_files_of_other_starpu_programs_are_left_alone() {
+    local host directory kind
+    host=$(uname -n | cut -d. -f1)
+    for directory in cache/.starpu/sampling elsewhere; do
+        mkdir -p $directory/bus
+        for kind in config affinity latency bandwidth; do
+            echo nonsense >"$directory/bus/$host.$kind"
+        done
+    done
+    XDG_CACHE_HOME=$PWD/cache STARPU_PERF_MODEL_PATH=$PWD/elsewhere:$PWD/missing run invert dense:3,8,1 --check
+    [ ! -s err ] || fail "it prints: $(cat err)"
+    [ "$(cat cache/.starpu/sampling/bus/* elsewhere/bus/* | uniq)" = nonsense ]
 }
 
 test_stored_models_open_and_foreign_ones_are_passed_over() {

@@ -8,12 +8,20 @@
 #include "kernels/scalar.h"
 
 #define LANES (VECTOR_BITS / SCALAR_BITS)
+#if VECTOR_BITS == 512 || defined __aarch64__
+#define REGISTERS 32
+#else
+#define REGISTERS 16
+#endif
+
 typedef real vector __attribute__((vector_size(VECTOR_BITS / 8)));
 
 typedef PASTE(int, SCALAR_BITS, _t) lane_indices __attribute__((vector_size(VECTOR_BITS / 8)));
 
 #define EACH_OF_4(f, i) f(i), f((i) + 1), f((i) + 2), f((i) + 3)
-#if LANES == 4
+#if LANES == 2
+#define EACH_LANE(f) f(0), f(1)
+#elif LANES == 4
 #define EACH_LANE(f) EACH_OF_4(f, 0)
 #elif LANES == 8
 #define EACH_LANE(f) EACH_OF_4(f, 0), EACH_OF_4(f, 4)

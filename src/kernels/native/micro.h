@@ -3,7 +3,7 @@
  * Every flop of order n^3 runs in accumulate().
  */
 enum {
-    MV = VECTOR_BITS / 128 / PARTS, /* 12 of AVX2's 16 registers, 24 of AVX-512's 32 */
+    MV = REGISTERS / 8 / PARTS, /* the patch takes three quarters of the registers */
     MR = MV * LANES,
     NR = 6,
     CACHE_LINE = 64,

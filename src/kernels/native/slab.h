@@ -3,10 +3,11 @@
  * vectors and groups of columns never need a test, and multiplied where they lie.
  */
 enum {
-    GROUP = 4,                                  /* columns in registers */
-    STRIP = PARTS == 1 ? 3 : VECTOR_BITS / 256, /* vectors in each of them */
+    GROUP = 4,                               /* columns in registers */
+    STRIP = PARTS == 1 ? 3 : REGISTERS / 16, /* vectors in each of them */
+    PADDING = LANES > GROUP ? LANES : GROUP,
 };
-_Static_assert(FUSED_PADDING % LANES == 0 && LANES % GROUP == 0, "padding suits both");
+_Static_assert(FUSED_PADDING % PADDING == 0, "fused_scalars allows for the padding");
 
 struct slab {
     scalar *data;
@@ -15,7 +16,7 @@ struct slab {
 
 INLINE int padded(int count)
 {
-    return (count + LANES - 1) / LANES * LANES;
+    return (count + PADDING - 1) / PADDING * PADDING;
 }
 
 INLINE struct slab slab_at(struct slab x, int i, int j)
@@ -23,10 +24,10 @@ INLINE struct slab slab_at(struct slab x, int i, int j)
     return (struct slab){x.data + at(i, j, x.ld), x.ld};
 }
 
-/* The next slab of the scratch. It has room for a vector that starts in its last row. */
+/* The next slab of the scratch. It has room for a vector or group that starts in its last row. */
 INLINE struct slab take_slab(scalar **scratch, int rows, int cols)
 {
-    const struct slab slab = {*scratch, padded(rows) + LANES};
+    const struct slab slab = {*scratch, padded(rows) + PADDING};
     *scratch += slab.ld * padded(cols);
     return slab;
 }
