@@ -1,5 +1,7 @@
 """Builds the C library from this source, and puts it into the wheel."""
 
+import re
+import shutil
 import subprocess
 import sysconfig
 import tempfile
@@ -12,14 +14,18 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 class BuildLibrary(BuildHookInterface[Any]):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         self.folder = tempfile.TemporaryDirectory()
-        library = Path(self.folder.name, "libstarpu_serinv.so")
-        if subprocess.run(["bash", Path(self.root, "scripts/build-library"), library]).returncode:
+        script = Path(self.root, "scripts/build-library")
+        if subprocess.run(["bash", script, self.folder.name]).returncode:
             raise SystemExit("the C library could not be built; the lines above say why")
-        if version == "editable":
-            package = Path(__file__).with_name("starpu_serinv")
-            (package / library.name).write_bytes(library.read_bytes())
-        else:
-            build_data["force_include"][str(library)] = f"starpu_serinv/{library.name}"
+        for built in Path(self.folder.name).iterdir():
+            name = re.sub(r"\.\d+$", "", built.name)  # ctypes needs no soname
+            if version == "editable":
+                # A running Python may have mapped the old file, so that is not written to.
+                target = Path(self.root, "bindings/python/starpu_serinv", name)
+                target.unlink(missing_ok=True)
+                shutil.copy(built, target)
+            else:
+                build_data["force_include"][str(built)] = f"starpu_serinv/{name}"
         # ctypes needs no particular Python.
         platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
         build_data.update(pure_python=False, tag=f"py3-none-{platform}")

@@ -192,6 +192,23 @@ def _declare(name: str) -> Any:
     return function
 
 
+def check_same_mpi(running: str) -> None:
+    """mpi4py has started the MPI of that version. If ours is not running, it is another."""
+    _declare("options_set_communicator")  # which fails in a build without MPI
+    flag, version = ctypes.c_int(), ctypes.create_string_buffer(1 << 14)
+    library.MPI_Initialized(ctypes.byref(flag))
+    if not flag.value:
+        library.MPI_Get_library_version(version, ctypes.byref(flag))
+        theirs, ours = (
+            " ".join(re.split("[,\\n]", text)[0].split())
+            for text in (running, version.value.decode())
+        )
+        raise RuntimeError(
+            f"mpi4py runs on {theirs}, but starpu_serinv and StarPU-MPI were built with {ours}. "
+            "With the latter's mpicc, run: pip install --force-reinstall --no-binary mpi4py mpi4py"
+        )
+
+
 def _message() -> str:
     """The library's, without the names that only a C program can use."""
     message = re.sub(r" \(SERINV_\w+\)", "", library.serinv_error_message().decode())

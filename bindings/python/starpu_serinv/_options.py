@@ -12,7 +12,7 @@ import numpy as np
 from . import _waiting
 from ._arrays import AnyMatrix, DType, as_matrix, check_convertible, numbers, operand, vector
 from ._handles import Handle, Matrix, Plan, stop_with_mpi
-from ._library import Goal, Option, Order, call, get
+from ._library import Goal, Option, Order, call, check_same_mpi, get
 
 
 class ChainOptions(TypedDict, total=False):
@@ -118,6 +118,8 @@ def communicator(comm: Any) -> int:
 
     if not isinstance(comm, MPI.Intracomm):
         raise TypeError(f"comm is an mpi4py intracommunicator, not {type(comm).__name__}")
+    if MPI.Is_initialized():
+        check_same_mpi(MPI.Get_library_version())
     stop_with_mpi()
     return int(MPI._handleof(comm))
 

@@ -193,3 +193,22 @@ def test_a_communicator_distributes_the_work(python, mpirun):
         """,
         mpirun(2),
     )
+
+
+def test_mpi4py_on_another_mpi_is_named(python, tmp_path):
+    wheel = Path(pytest.importorskip("mpi4py").__file__).parent
+    mpich = next(Path("/usr/lib").glob("*/libmpich.so.12"), None)
+    if not mpich or not any(wheel.glob("MPI.mpich.*")):
+        pytest.skip("needs Debian's MPICH, and an mpi4py that can use it")
+    (tmp_path / "libmpi.so.12").symlink_to(mpich)
+    python(
+        """
+        import numpy as np, pytest, starpu_serinv as sv
+        from mpi4py import MPI
+
+        with pytest.raises(RuntimeError, match="mpi4py runs on MPICH.*built with Open MPI"):
+            sv.cholesky(np.eye(3), comm=MPI.COMM_WORLD)
+        assert sv.cholesky(np.eye(3)).logdet == 0
+        """,
+        ["env", f"LD_LIBRARY_PATH={tmp_path}", "MPI4PY_MPIABI=mpich", "UCX_TLS=self"],
+    )

@@ -1,4 +1,8 @@
 /* The routines behind the R functions, which have checked all types and shapes. */
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE /* for dladdr */
+#endif
+#include <dlfcn.h>
 #include <stdbool.h>
 
 #include <R.h>
@@ -265,6 +269,15 @@ static SEXP variances(SEXP pointer, SEXP q, SEXP m)
 #name, (DL_FUNC)(void (*)(void))(name), arguments                                          \
     }
 
+/* The factors' finalizers and StarPU's workers outlive the package, so their code must too. */
+static void stay_loaded(void)
+{
+    static const char marker;
+    Dl_info object;
+    if (dladdr(&marker, &object))
+        dlopen(object.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE);
+}
+
 void R_init_starpuserinv(DllInfo *dll);
 
 void R_init_starpuserinv(DllInfo *dll)
@@ -275,4 +288,5 @@ void R_init_starpuserinv(DllInfo *dll)
         ROUTINE(entries, 2), ROUTINE(variances, 3), ROUTINE(half_solve, 4), {NULL, NULL, 0}};
     R_registerRoutines(dll, NULL, routines, NULL, NULL);
     R_useDynamicSymbols(dll, FALSE);
+    stay_loaded();
 }

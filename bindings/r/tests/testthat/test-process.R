@@ -29,6 +29,22 @@ test_that("forked children use factors, and make their own", {
   }
 })
 
+test_that("a factor may outlive the package", {
+  script <- tempfile(fileext = ".R")
+  writeLines(c(
+    "f <- starpuserinv::serinv(diag(2, 3))",
+    "path <- find.package('starpuserinv')",
+    "unloadNamespace('starpuserinv')",
+    "library.dynam.unload('starpuserinv', path)",
+    "rm(f)",
+    "invisible(gc())",
+    "cat(starpuserinv::selinv_diag(starpuserinv::serinv(diag(2, 3))))"
+  ), script)
+  rscript <- file.path(R.home("bin"), "Rscript")
+  printed <- system2(rscript, script, stdout = TRUE, stderr = TRUE, env = "R_TESTS=")
+  expect_identical(printed, "0.5 0.5 0.5")
+})
+
 # A time limit is noticed where an interrupt is, and needs no second process.
 test_that("an interrupt leaves the factor usable", {
   q <- lattice(30, 3)
