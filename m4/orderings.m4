@@ -1,29 +1,35 @@
 # Finds Scotch 7, and SuiteSparse's AMD and CAMD. Scotch has no pkg-config file, SuiteSparse has
 # them only from version 7 on, and distributions move the headers of both.
 AC_DEFUN([SERINV_CHECK_ORDERINGS], [
-  SERINV_FIND_ORDERING([Scotch], [scotch.h], [scotch scotcherr], [libscotch-dev], [],
-    [SERINV_TRY_SCOTCH])
-  AC_DEFINE_UNQUOTED([SERINV_SCOTCH_H], [<${folder}scotch.h>], [Scotch's header.])
-  SERINV_FIND_ORDERING([SuiteSparse], [amd.h], [amd camd suitesparseconfig], [libsuitesparse-dev],
+  ORDERING_CFLAGS= ORDERING_LIBS= beside=
+  SERINV_FIND_ORDERING([SuiteSparse], [amd.h], [amd camd suitesparseconfig],
+    [Debian: libsuitesparse-dev; conda-forge: libamd libcamd],
     [`$PKG_CONFIG --variable=prefix AMD 2>/dev/null`], [SERINV_TRY_SUITESPARSE])
   AC_DEFINE_UNQUOTED([SERINV_AMD_H], [<${folder}amd.h>], [AMD's header.])
   AC_DEFINE_UNQUOTED([SERINV_CAMD_H], [<${folder}camd.h>], [CAMD's header.])
+  # Second, and with those flags, since another Scotch in their prefix would hide the system's.
+  test "$found" = system || beside=", or what hides it in $found"
+  SERINV_FIND_ORDERING([Scotch], [scotch.h], [scotch scotcherr],
+    [Debian: libscotch-dev; conda-forge: 'libscotch=*=int32*'], [], [SERINV_TRY_SCOTCH])
+  AC_DEFINE_UNQUOTED([SERINV_SCOTCH_H], [<${folder}scotch.h>], [Scotch's header.])
   AC_SUBST([ORDERING_CFLAGS])
   AC_SUBST([ORDERING_LIBS])
 ])
 
-# SERINV_FIND_ORDERING(NAME, HEADER, LIBRARIES, DEBIAN_PACKAGE, MORE_PREFIXES, TRY)
+# SERINV_FIND_ORDERING(NAME, HEADER, LIBRARIES, PACKAGES, MORE_PREFIXES, TRY)
 # Takes the first installation in which TRY sets no $problem, and sets $folder to its header's.
 AC_DEFUN([SERINV_FIND_ORDERING], [
   m4_pushdef([name], m4_tolower([$1]))
   AC_ARG_WITH(name, [AS_HELP_STRING([--with-]name[=DIR], [use the $1 that is installed under DIR])])
   AS_CASE([$with_]name[], [no], [AC_MSG_ERROR([$1 is not optional])],
+    [*" "*], [AC_MSG_ERROR([the prefix of $1 has a blank in its name, which libtool cannot pass on])],
     [yes | ""], [places="$5 system $CONDA_PREFIX `echo "$CMAKE_PREFIX_PATH" | tr : ' '` $prefix"],
     [places=$with_]name)
   AC_MSG_CHECKING([for $1])
   saved_CPPFLAGS=$CPPFLAGS saved_LIBS=$LIBS problems= found=
   for place in $places; do
-    test "$place" != /usr || place=system
+    AS_CASE([$place], [system | /usr], [place=system],
+      [place=`cd "$place" 2>/dev/null && pwd` || continue])
     cflags= libs="m4_map_args_w([$3], [-l], [], [ ])"
     AS_IF([test "$place" != system], [
       cflags="-isystem $place/include"
@@ -32,15 +38,16 @@ AC_DEFUN([SERINV_FIND_ORDERING], [
         test ! -e "$library" || { libs="-L${library%/*} -Wl,-rpath,${library%/*} $libs"; break; }
       done
     ])
-    CPPFLAGS="$cflags $saved_CPPFLAGS" LIBS="$libs $saved_LIBS -pthread"
+    CPPFLAGS="$cflags $ORDERING_CFLAGS $saved_CPPFLAGS" LIBS="$libs $ORDERING_LIBS $saved_LIBS -pthread"
     for folder in "" name/; do
       AS_IF([test "$place" != system], [test -r "$place/include/${folder}$2" || continue],
         [AC_PREPROC_IFELSE([AC_LANG_SOURCE([[#include <${folder}$2>]])], [], [continue])])
       problem=
       $6
       test -n "$problem" || { found=$place; break 2; }
+      test "$place" = system && where=$place$beside || where=$place
       problems="$problems
-  $place: $problem"
+  $where: $problem"
     done
   done
   CPPFLAGS=$saved_CPPFLAGS LIBS=$saved_LIBS
@@ -48,9 +55,11 @@ AC_DEFUN([SERINV_FIND_ORDERING], [
   AS_IF([test -z "$found"], [
     test -n "$problems" || problems=" $2 was not found."
     AC_MSG_ERROR([no usable $1:$problems
-Install one (Debian: $4; conda-forge: name), or give its prefix with --with-name=DIR.])
+Install one ($4), or give its prefix with --with-name=DIR.])
   ])
-  ORDERING_CFLAGS="$ORDERING_CFLAGS $cflags" ORDERING_LIBS="$ORDERING_LIBS $libs"
+  AS_IF([test "$found" != system && test -e "${library%/*}/libopenblas.so.0"],
+    [AC_MSG_WARN([$found also has an OpenBLAS, which its run path may load in place of the system's])])
+  ORDERING_CFLAGS="$cflags $ORDERING_CFLAGS" ORDERING_LIBS="$libs $ORDERING_LIBS"
   m4_popdef([name])
 ])
 

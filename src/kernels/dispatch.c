@@ -53,6 +53,7 @@ const struct kernel_set *sv_blas_kernels(serinv_type type)
 /* Made once in a process. */
 static struct {
     const struct instruction_set *set; /* has no name if there is none, or none such */
+    bool is_narrowed;
     struct kernel_set kernels[SERINV_COMPLEX_DOUBLE + 1];
 } choice;
 
@@ -64,6 +65,8 @@ static void choose(void)
     while (is_asked && set->name && strcmp(set->name, asked) != 0)
         set++;
     choice.set = set;
+    choice.is_narrowed =
+        is_asked && set->name && (set != sv_instruction_sets() || blas_has_higher_peak(set));
     for (serinv_type type = SERINV_FLOAT; set->name && type <= SERINV_COMPLEX_DOUBLE; type++) {
         choice.kernels[type] = *set->kernels[type];
         /* The fused operations stay: calls bound them, not flops. */
@@ -88,5 +91,5 @@ const struct kernel_set *sv_native_kernels(serinv_type type)
 const struct instruction_set *sv_narrowed_instruction_set(void)
 {
     const struct instruction_set *set = chosen_set();
-    return set->name && set != sv_instruction_sets() ? set : NULL;
+    return choice.is_narrowed ? set : NULL;
 }

@@ -23,7 +23,7 @@ struct instruction_set {
 /* Those of this build that the processor can run, from the widest to one with a null name. */
 const struct instruction_set *sv_instruction_sets(void);
 
-/* The one that SERINV_ISA names, unless that is the widest; otherwise NULL. */
+/* The one that SERINV_ISA names, if that changes the kernels; otherwise NULL. */
 const struct instruction_set *sv_narrowed_instruction_set(void);
 
 #endif

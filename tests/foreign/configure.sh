@@ -49,6 +49,14 @@ test_scotch_that_fits_no_shared_library_is_named() {
     stops 'built without -fPIC' "--with-scotch=$PWD"
 }
 
+test_scotch_that_comes_with_suitesparse_is_checked() {
+    needs_conda_forge
+    mkdir -p both/{include,lib}
+    ln -s "$build"/int32/include/suitesparse "$build"/int64/include/scotch.h both/include
+    ln -s "$build"/int32/lib/lib{amd,camd,suitesparseconfig}.* "$build"/int64/lib/libscotch* both/lib
+    stops "hides it in $PWD/both: its integers have 64 bits" --with-suitesparse=both
+}
+
 test_an_empty_prefix_does_not_fall_back_on_the_system() {
     stops 'no usable SuiteSparse: amd.h was not found' "--with-suitesparse=$PWD"
 }
@@ -81,6 +89,13 @@ test_a_compiler_wrapper_gives_its_mpi() {
     configures MPICC=mpicc.openmpi
     contains out 'MPI +yes \(mpicc.openmpi\)'
     stops "mpicc.mpich is not StarPU-MPI's.*libmpich" --with-mpi MPICC=mpicc.mpich
+}
+
+test_given_mpi_flags_are_checked() {
+    needs_mpich
+    stops 'do not give both MPI and StarPU-MPI' --with-mpi "MPI_LIBS=$(pkg-config --libs ompi-c)"
+    configures "MPI_CFLAGS=$(pkg-config --cflags ompi-c)" "MPI_LIBS=$(pkg-config --libs starpumpi-1.3 ompi-c)"
+    contains out 'MPI +yes \(MPI_LIBS\)'
 }
 
 run_cases
