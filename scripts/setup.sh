@@ -54,7 +54,8 @@ missing_packages() {
 
 # Fails quietly where packages cannot be installed.
 install_packages() {
-    local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
+    # apt waits for the lock of an installation, but not for that of an update.
+    local apt=(flock /var/lib/apt env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
     have apt-get || return
     if ((EUID != 0)); then
         have sudo || return
