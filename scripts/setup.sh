@@ -146,7 +146,8 @@ configure_in() {
 # build_in DIR TARGET...
 build_in() {
     local dir=$1
-    ! make -C "$dir" --question "${@:2}" >/dev/null 2>&1 || return 0
+    # Automake's stamp stays newer than an unchanged config.h, which would always seem out of date.
+    ! make -C "$dir" --question --old-file=stamp-h1 "${@:2}" >/dev/null 2>&1 || return 0
     say "building in ${dir#"$root"/}; the first time takes a minute or two"
     quietly "$dir/setup.log" make -C "$dir" "-j$(nproc)" "${@:2}"
 }
