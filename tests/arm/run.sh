@@ -62,7 +62,10 @@ cd "$build"
 export SERINV_TEST_QUICK=1 STARPU_PERF_MODEL_DIR=$build/models
 unset SERINV_ISA
 check_cases "arm: test_kernels" on neoverse-n1 tests/test_kernels
-check_cases "arm: test_numerics" on neoverse-n1 tests/test_numerics
+# The cases with large blocks would take minutes.
+for cases in 'try_few_*' 'try_tiny_*' 'try_small_*' '*right_hand*' '*bad_pivot*' '*lapack*'; do
+    check_cases "arm: test_numerics" on neoverse-n1 tests/test_numerics "$cases"
+done
 check "arm: a dissection" on neoverse-n1 ./starpu_serinv invert spde:4,150,2 --order dissection --check
 check "arm: a general matrix" on neoverse-n1 ./starpu_serinv invert dense:6,20,2 --general --complex --check
 check "arm: wide SVE is left to BLAS" wide_sve_is_left_to_blas

@@ -58,9 +58,24 @@ test_bench_compares_schedulers() {
     contains out '^lws .*%'
 }
 
+# calibrates_again RATES_FILE: StarPU 1.4 would find the first's history models under HOME, and add
+# to them there. Where there is a narrower instruction set, it is measured, into a file of its own.
+calibrates_again() {
+    cp "$1" first.rates
+    SERINV_ISA=avx2 attempt info dense:2,4,0
+    if [ "$status" = 0 ] && [ "${SERINV_ISA:-}" != sse2 ]; then
+        SERINV_ISA=sse2 run calibrate
+        SERINV_ISA=sse2 run info dense:2,4,0
+        holds '.calibrated and (.models | endswith(".sse2.rates"))'
+        cmp "$1" first.rates
+    else
+        run calibrate
+    fi
+}
+
 test_calibration_and_damaged_models() {
     needs_full_run
-    export STARPU_PERF_MODEL_DIR=$PWD/models
+    export HOME=$PWD/models
     exits 0 info dense:8,256,4
     contains out 'flop counts stand in'
     run calibrate
@@ -69,6 +84,7 @@ test_calibration_and_damaged_models() {
     holds '.calibrated'
     run info dense:8,256,4
     holds '.calibrated and .predicted_seconds > 0'
+    calibrates_again "$(jq -r .models out)"
 
     # shellcheck disable=SC2016 # expanded by the inner shell
     for damage in 'truncate -s 100 "$1"' 'echo nonsense >"$1"' ': >"$1"'; do
@@ -77,14 +93,6 @@ test_calibration_and_damaged_models() {
         exits 0 info dense:8,256,4
         contains out 'flop counts stand in'
     done
-}
-
-# StarPU 1.4 would find the history models of the first, and add to them where they are.
-test_a_second_calibration_succeeds() {
-    needs_full_run
-    run calibrate
-    run calibrate
-    holds .calibrated
 }
 
 test_files_of_other_starpu_programs_are_left_alone() {
