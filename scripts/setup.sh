@@ -137,7 +137,11 @@ configure_in() {
     [[ ! -e $dir/Makefile || $(cat "$dir/options" 2>/dev/null) != "${options[*]}" ]] || return 0
     say "configuring ${dir#"$root"/}"
     mkdir -p "$dir"
-    [[ -x $root/configure ]] || quietly "$dir/setup.log" autoreconf --install "$root"
+    # Builds that start together take turns, since configure appears before the files that it needs.
+    {
+        ! have flock || flock 8
+        [[ -x $root/configure ]] || quietly "$dir/setup.log" autoreconf --install "$root"
+    } 8<"$root/configure.ac"
     [[ ! -e $dir/Makefile ]] || make -C "$dir" clean >/dev/null 2>&1 || true
     (cd "$dir" && quietly "$dir/setup.log" "$root/configure" "${options[@]}") || exit
     echo "${options[*]}" >"$dir/options"
