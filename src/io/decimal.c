@@ -11,9 +11,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "io/bytes.h"
-#include <strings.h>
 
 typedef unsigned __int128 uint128;
 
@@ -182,11 +182,6 @@ const char *decimal_parse(const char *text, char mark, double *value)
 
 /* ---- Writing --------------------------------------------------------------------------------- */
 
-static char *append(char *text, const char *part, int length)
-{
-    return bytes_copy(text, part, length);
-}
-
 char *decimal_print_whole(char *text, uint64_t value)
 {
     char digits[WORD_DIGITS + 1];
@@ -199,7 +194,7 @@ char *decimal_print_whole(char *text, uint64_t value)
     *--first = (char)('0' + value % 10);
     if (value >= 10)
         *--first = (char)('0' + value / 10);
-    return append(text, first, (int)(end - first));
+    return bytes_copy(text, first, (int)(end - first));
 }
 
 /* Digits of a positive value, as few as read back exactly: value = digits * 10^power. */
@@ -233,12 +228,12 @@ static uint64_t significant_digits(double value, int *power)
 char *decimal_print(char *text, double value)
 {
     if (isnan(value))
-        return append(text, "nan", 3);
+        return bytes_copy(text, "nan", 3);
     if (signbit(value))
         *text++ = '-';
     value = fabs(value);
     if (isinf(value))
-        return append(text, "inf", 3);
+        return bytes_copy(text, "inf", 3);
     if (value < 1e15 && value == (double)(int64_t)value)
         return decimal_print_whole(text, (uint64_t)value);
 
@@ -247,14 +242,14 @@ char *decimal_print(char *text, double value)
     int count = (int)(decimal_print_whole(digits, significant_digits(value, &power)) - digits);
     int whole = count + power; /* digits before the point */
     if (whole <= 0 && whole > -4)
-        return append(append(text, "0.000", 2 - whole), digits, count);
+        return bytes_copy(bytes_copy(text, "0.000", 2 - whole), digits, count);
 
     int leading = whole > 0 && whole < count ? whole : 1;
-    text = append(text, digits, leading);
+    text = bytes_copy(text, digits, leading);
     if (count > leading)
-        text = append(append(text, ".", 1), digits + leading, count - leading);
+        text = bytes_copy(bytes_copy(text, ".", 1), digits + leading, count - leading);
     if (leading == whole)
         return text;
-    text = append(text, whole > 0 ? "e+" : "e-", 2);
+    text = bytes_copy(text, whole > 0 ? "e+" : "e-", 2);
     return decimal_print_whole(text, abs(whole - 1));
 }

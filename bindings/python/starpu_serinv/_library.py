@@ -195,9 +195,10 @@ def _declare(name: str) -> Any:
 def check_same_mpi(running: str) -> None:
     """mpi4py has started the MPI of that version. If ours is not running, it is another."""
     _declare("options_set_communicator")  # which fails in a build without MPI
-    flag, version = ctypes.c_int(), ctypes.create_string_buffer(1 << 14)
+    flag = ctypes.c_int()
     library.MPI_Initialized(ctypes.byref(flag))
     if not flag.value:
+        version = ctypes.create_string_buffer(1 << 14)
         library.MPI_Get_library_version(version, ctypes.byref(flag))
         theirs, ours = (
             " ".join(re.split("[,\\n]", text)[0].split())
