@@ -286,4 +286,16 @@ test_gpu_defaults() {
     traced 'any(.name == "gemm")'
 }
 
+test_the_toolkit_is_found_behind_a_wrapper() {
+    local find=$source_root/scripts/find-cuda toolkit
+    toolkit=$("$find")
+    [[ $toolkit != /usr ]] || skip
+    mkdir bin
+    printf '#!/bin/sh\nexec "%s/bin/nvcc" "$@"\n' "$toolkit" >bin/nvcc
+    chmod +x bin/nvcc
+    ln -s "$toolkit/include" include
+    [[ $(CUDA_HOME='' CUDA_PATH='' PATH=$PWD/bin:$PATH "$find") == "$toolkit" ]] || fail "not by the path"
+    [[ $(CUDA_HOME=$PWD "$find") == "$toolkit" ]] || fail "not by CUDA_HOME"
+}
+
 run_cases
