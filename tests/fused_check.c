@@ -163,7 +163,7 @@ void check_fused_kernels(const struct kernel_set *set, serinv_type type, int tri
         for (int step = 0; step < 4; step++) {
             assert_int_equal(step_fused(set, &f, steps[step]), 0);
             step_by_blas(&f, steps[step]);
-            expect_same(&f, sv_kernel_name(steps[step]));
+            expect_same(&f, (const char *[]){"factor", "forward", "backward", "invert"}[step]);
         }
         const int spoiled = random_int(&seed, 1, f.n);
         set_scalar(type, f.panel, (int64_t)(spoiled - 1) * (f.m + 2), -1);

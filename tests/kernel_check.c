@@ -111,12 +111,10 @@ static void compare(const struct kernel_trial *trial, const void *got, const voi
     for (int64_t i = 0; i < count; i++) {
         double complex x = get_scalar(trial->type, got, i);
         double complex y = get_scalar(trial->type, expected, i);
-        require(
-            isnan(creal(y)) ? isnan(creal(x)) : cabs(x - y) <= tolerance * largest,
-            "%s, type %d, m %d n %d k %d, adjoints %d %d, left %d: entry (%d, %d) is %g, not %g",
-            sv_kernel_name(call->op), trial->type, call->m, call->n, call->k, call->adjoint_a,
-            call->adjoint_b, call->left, (int)(i % call->ldc), (int)(i / call->ldc), creal(x),
-            creal(y));
+        require(isnan(creal(y)) ? isnan(creal(x)) : cabs(x - y) <= tolerance * largest,
+                "op %d, type %d, m %d n %d k %d, adjoints %d %d, left %d: (%d, %d) is %g, not %g",
+                call->op, trial->type, call->m, call->n, call->k, call->adjoint_a, call->adjoint_b,
+                call->left, (int)(i % call->ldc), (int)(i / call->ldc), creal(x), creal(y));
     }
 }
 

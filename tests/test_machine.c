@@ -7,7 +7,7 @@
 
 #include "base/memory.h"
 #include "expect.h"
-#include "runtime/cgroups.h"
+#include "machine/cgroups.h"
 #include "runtime/runtime.h"
 
 #define MEGABYTE ((int64_t)1 << 20)

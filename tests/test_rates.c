@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "runtime/models.h"
+#include "models/store.h"
 #include "unit.h"
 
 /* Where the sections end. Files hold these numbers of lines, whatever the operations become. */

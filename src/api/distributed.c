@@ -1,6 +1,6 @@
 /* The paper's distributed routines, on each rank's slice of the blocks. */
-#include "api/handles.h"
 #include "base/memory.h"
+#include "matrix/matrix.h"
 #include "mpi/team.h"
 #include "starpu_serinv_mpi.h"
 

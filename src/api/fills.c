@@ -1,5 +1,5 @@
 /* Gives a matrix its values: from a list, a function or arrays of blocks. */
-#include "api/handles.h"
+#include "matrix/matrix.h"
 
 /* At most one of these; with none, the values come from a function. */
 struct given {

@@ -1,5 +1,5 @@
 /* The blocking calls on the caller's general blocks. Unlike the Hermitian ones, they copy them. */
-#include "api/handles.h"
+#include "matrix/matrix.h"
 
 struct call {
     serinv_plan *plan;

@@ -1,6 +1,6 @@
 /* Starting, stopping and asking about the runtime. */
-#include "api/handles.h"
-#include "runtime/pin.h"
+#include "matrix/matrix.h"
+#include "runtime/page_lock.h"
 
 #ifdef SERINV_WITH_MPI
 #include "mpi/team.h"

@@ -1,5 +1,5 @@
 /* The blocking calls on the caller's arrays. Their tiles pass through the same graphs. */
-#include "api/handles.h"
+#include "matrix/matrix.h"
 
 /* One call's matrix. */
 struct blocks {

@@ -1,4 +1,4 @@
-#include "api/options.h"
+#include "arguments/options.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 /* What a plan tells about itself. */
 #include <inttypes.h>
 
-#include "api/handles.h"
+#include "matrix/matrix.h"
 
 static serinv_status check_index(int64_t index, int64_t count, const char *what)
 {

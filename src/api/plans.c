@@ -1,6 +1,6 @@
 /* Makes and destroys plans. */
-#include "api/handles.h"
 #include "base/memory.h"
+#include "matrix/matrix.h"
 
 #ifdef SERINV_WITH_MPI
 #include "mpi/team.h"

@@ -1,7 +1,7 @@
 /* Takes results out of a matrix. Every rank receives them whole. */
 #include <string.h>
 
-#include "api/handles.h"
+#include "matrix/matrix.h"
 #include "plan/pattern.h"
 
 serinv_status sv_await(serinv_matrix *matrix, const void *out, enum state first, serinv_goal goal)

@@ -1,6 +1,6 @@
 /* Submits solves and samples. */
-#include "api/handles.h"
 #include "base/memory.h"
+#include "matrix/matrix.h"
 
 /* A rank that runs out of memory must still be able to take part in the vectors' messages. */
 serinv_status sv_make_room_for_vectors(serinv_matrix *matrix, int64_t count)

@@ -1,8 +1,8 @@
 /* Hands the program's own tasks the tiles of a matrix. */
 #include <inttypes.h>
 
-#include "api/handles.h"
 #include "graphs/vocabulary.h"
+#include "matrix/matrix.h"
 #include "starpu_serinv_starpu.h"
 
 serinv_status serinv_matrix_get_tile(serinv_matrix *matrix, int64_t index, serinv_tile_data *tile)

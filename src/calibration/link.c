@@ -1,7 +1,7 @@
 /* Measures the link between ranks as the graphs use it: through StarPU-MPI. */
 #include "base/memory.h"
 #include "calibration/measure.h"
-#include "runtime/starpu_compat.h"
+#include "machine/starpu_compat.h"
 
 enum { SMALL_BYTES = 64, LARGE_BYTES = 2 << 20, TRIPS = 16 };
 

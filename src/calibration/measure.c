@@ -10,10 +10,10 @@
 
 #include "base/memory.h"
 #include "codelets/execute.h"
+#include "codelets/pool.h"
 #include "runtime/activity.h"
-#include "runtime/pin.h"
+#include "runtime/page_lock.h"
 #include "runtime/runtime.h"
-#include "tiles/pool.h"
 
 enum {
     SIZES = 3,

@@ -2,8 +2,8 @@
 #ifndef SERINV_CALIBRATION_MEASURE_H
 #define SERINV_CALIBRATION_MEASURE_H
 
+#include "models/rates.h"
 #include "mpi/channel.h"
-#include "plan/rates.h"
 
 /* Every kernel on every kind of worker, and the cost of a task. */
 serinv_status sv_measure_kernels(struct rates *rates);

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "codelets/execute.h"
-#include "codelets/ledger.h"
+#include "codelets/tracker.h"
 #include "runtime/runtime.h"
 
 static struct starpu_codelet codelets[CODELET_COUNT];

@@ -3,7 +3,7 @@
 #define SERINV_CODELETS_H
 
 #include "codelets/task.h"
-#include "runtime/starpu_compat.h"
+#include "machine/starpu_compat.h"
 
 /* Call before a runtime's first task. Further calls do nothing. */
 void sv_prepare_codelets(void);

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "codelets/codelets.h"
-#include "codelets/ledger.h"
+#include "codelets/tracker.h"
 #include "mpi/channel.h"
 #include "runtime/runtime.h"
 

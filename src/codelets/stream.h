@@ -5,8 +5,8 @@
 #ifndef SERINV_CODELETS_STREAM_H
 #define SERINV_CODELETS_STREAM_H
 
+#include "codelets/pool.h"
 #include "codelets/task.h"
-#include "tiles/pool.h"
 
 struct stream {
     struct sink sink;

@@ -2,8 +2,8 @@
 #ifndef SERINV_CODELETS_TASK_H
 #define SERINV_CODELETS_TASK_H
 
-#include "codelets/sink.h"
-#include "tiles/contents.h"
+#include "graphs/sink.h"
+#include "tiles/host_data.h"
 
 enum phase { PHASE_FILL, PHASE_FACTOR, PHASE_SOLVE, PHASE_INVERT, PHASE_COUNT };
 

@@ -3,7 +3,7 @@
  * blocks at k are C on the diagonal, W below it and V beside it. If B = s B^H, then V = s W^H, and
  * a diagonal block needs only one of two products that mirror each other.
  */
-#include "graphs/sides.h"
+#include "graphs/strips.h"
 
 #define LOWER strip_of(PLANE_LOWER)
 #define UPPER strip_of(PLANE_UPPER)

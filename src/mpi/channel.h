@@ -7,7 +7,7 @@
 
 #include "base/error.h"
 #include "base/scalars.h"
-#include "runtime/starpu_compat.h"
+#include "machine/starpu_compat.h"
 
 struct team;
 

@@ -7,10 +7,10 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "runtime/cgroups.h"
-#include "runtime/cores.h"
-#include "runtime/environment.h"
-#include "runtime/gpus.h"
+#include "machine/cgroups.h"
+#include "machine/cores.h"
+#include "machine/environment.h"
+#include "machine/gpus.h"
 
 #ifdef STARPU_SIMGRID
 

@@ -7,7 +7,7 @@
  *     nested solving      more than one such level
  */
 #include "base/memory.h"
-#include "plan/balance.h"
+#include "mapping/balance.h"
 #include "plan/chain.h"
 
 /* The blocks that remain to be eliminated. They form a block-tridiagonal chain again. */

@@ -4,7 +4,7 @@
  */
 #include "base/memory.h"
 #include "mpi/channel.h"
-#include "planner/rehearse.h"
+#include "planner/dry_run.h"
 
 /* At the start of a step, in bytes over all ranks. */
 struct account {

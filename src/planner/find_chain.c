@@ -4,7 +4,7 @@
  * then save a fifth.
  */
 #include "base/memory.h"
-#include "planner/proposal.h"
+#include "planner/candidate.h"
 #include "structure/envelope.h"
 
 static const double WORTH_A_CHANGE = 0.8;

@@ -3,10 +3,10 @@
  * compared by predicted time. Every rank does the same work and comes to the same choice.
  */
 #include "base/memory.h"
+#include "machine/budget.h"
 #include "mpi/channel.h"
-#include "planner/proposal.h"
-#include "planner/survey.h"
-#include "runtime/budget.h"
+#include "planner/candidate.h"
+#include "planner/resources.h"
 
 /* How often a plan is taken to be used, against the one time that its analysis costs. */
 enum { EXPECTED_USES = 5 };

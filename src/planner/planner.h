@@ -2,7 +2,7 @@
 #ifndef SERINV_PLANNER_PLANNER_H
 #define SERINV_PLANNER_PLANNER_H
 
-#include "planner/rehearse.h"
+#include "planner/dry_run.h"
 #include "structure/sparse_input.h"
 
 /* All that a plan is made from, checked. */

@@ -3,7 +3,7 @@
 #define SERINV_PLANNER_PREDICT_H
 
 #include "plan/tree.h"
-#include "planner/price.h"
+#include "planner/cost.h"
 
 enum {
     SMALLEST_TILE = 48,

@@ -3,7 +3,7 @@
 #include <pthread.h>
 
 #include "kernels/kernels.h"
-#include "runtime/naps.h"
+#include "runtime/idle.h"
 
 #ifdef PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP
 #define OPEN_GATE PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
-#include "runtime/model_search.h"
-#include "runtime/starpu_compat.h"
+#include "machine/starpu_compat.h"
+#include "models/model_search.h"
 
 int main(int argc, char **argv)
 {

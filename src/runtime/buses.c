@@ -11,10 +11,10 @@
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "runtime/affinity.h"
-#include "runtime/cores.h"
-#include "runtime/gpus.h"
-#include "runtime/models.h"
+#include "machine/affinity.h"
+#include "machine/cores.h"
+#include "machine/gpus.h"
+#include "models/store.h"
 
 #define QUOTE_EXPANDED(text) #text
 #define QUOTE(text) QUOTE_EXPANDED(text)

@@ -5,7 +5,7 @@
 #ifndef SERINV_RUNTIME_BUSES_H
 #define SERINV_RUNTIME_BUSES_H
 
-#include "runtime/sandbox.h"
+#include "models/sandbox.h"
 
 struct bus_cache {
     char path[PATH_MAX]; /* empty if there is no place for it */

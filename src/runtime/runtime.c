@@ -8,13 +8,13 @@
 #include "base/error.h"
 #include "base/integers.h"
 #include "base/memory.h"
+#include "machine/affinity.h"
+#include "machine/environment.h"
+#include "machine/gpus.h"
+#include "models/model_search.h"
 #include "runtime/activity.h"
-#include "runtime/affinity.h"
 #include "runtime/buses.h"
-#include "runtime/environment.h"
-#include "runtime/gpus.h"
-#include "runtime/model_search.h"
-#include "runtime/naps.h"
+#include "runtime/idle.h"
 
 #ifdef SERINV_WITH_CUDA
 #include "kernels/cuda/cuda_kernels.h"

@@ -4,10 +4,10 @@
 
 #include <stdatomic.h>
 
-#include "runtime/budget.h"
-#include "runtime/machine.h"
-#include "runtime/models.h"
-#include "runtime/sandbox.h"
+#include "machine/budget.h"
+#include "machine/machine.h"
+#include "models/sandbox.h"
+#include "models/store.h"
 
 /* Constant from the start to the stop. */
 struct runtime {

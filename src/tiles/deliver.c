@@ -1,6 +1,6 @@
 /* Writes a general matrix's tile wherever the caller wants it: blocks, entries or the diagonal. */
 #include "plan/pattern.h"
-#include "tiles/contents.h"
+#include "tiles/host_data.h"
 
 static void deliver_entries(const struct contents *contents, const struct host_call *call)
 {

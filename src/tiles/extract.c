@@ -2,7 +2,7 @@
 #include <inttypes.h>
 
 #include "plan/pattern.h"
-#include "tiles/contents.h"
+#include "tiles/host_data.h"
 
 /* An overflow anywhere in a column of X reaches its diagonal. */
 static void refuse_overflow(struct contents *contents, int k, int j)

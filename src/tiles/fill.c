@@ -4,7 +4,7 @@
 
 #include "kernels/kernels.h"
 #include "plan/pattern.h"
-#include "tiles/contents.h"
+#include "tiles/host_data.h"
 
 /* Triangles agree when they differ by at most this many epsilons of sqrt(a_ii a_jj). */
 enum { MIRROR_ROUNDINGS = 1000 };

@@ -1,5 +1,5 @@
 /* What the inversion of a general diagonal block tells: its determinant, or that it is singular. */
-#include "tiles/contents.h"
+#include "tiles/host_data.h"
 
 static void refuse_block(struct contents *contents, int k, int j)
 {

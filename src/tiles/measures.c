@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/noise.h"
-#include "tiles/contents.h"
+#include "tiles/host_data.h"
 
 /* The rows or the columns of a tile. */
 struct range {

@@ -1,6 +1,6 @@
 /* Sparse vectors on the host: sows their entries, merges them, and sums their squares. */
 #include "plan/paths.h"
-#include "tiles/contents.h"
+#include "tiles/host_data.h"
 
 static const struct station *station_of(const struct plan *plan, const struct host_call *call)
 {

@@ -1,5 +1,5 @@
 /* What the diagonal of the factor tells: log det, or that the matrix is unfit. */
-#include "tiles/contents.h"
+#include "tiles/host_data.h"
 
 /* Keeps a product so near 1 that the next pivot, or the next such product, cannot overflow it. */
 static double rescaled(double product, int *exponent)

@@ -1,7 +1,7 @@
 /* Adds a tile's terms to diag(A X), from which the residual of an inversion comes. */
 #include <string.h>
 
-#include "tiles/contents.h"
+#include "tiles/host_data.h"
 
 /* The term A_ij X_ji of row i has its conjugate in row j. */
 void sv_check_tile(struct contents *contents, const struct host_call *call)

@@ -1,7 +1,7 @@
 /* Moves one run's rows of the right-hand sides in and out, and draws the noise for samples. */
 #include <Random123/philox.h>
 
-#include "tiles/contents.h"
+#include "tiles/host_data.h"
 
 typedef void row_fn(struct contents *contents, const struct host_call *call, int64_t row, int at);
 

@@ -134,7 +134,7 @@ static void a_refused_call_is_reported(void **state)
     call.ldc = 3; /* too short */
     for (call.op = 0; call.op < TILE_OP_COUNT; call.op++)
         require(!sv_cuda_kernels(SERINV_DOUBLE)->run[call.op](&call, gpu->context),
-                "%s accepted a short leading dimension", sv_kernel_name(call.op));
+                "operation %d accepted a short leading dimension", call.op);
     assert_cuda(cudaFree(tiles));
 }
 

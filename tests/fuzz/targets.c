@@ -4,10 +4,10 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "io/decimal.h"
 #include "io/io.h"
+#include "io/matrices/rectangles.h"
 #include "io/read/readers.h"
-#include "io/rectangles.h"
+#include "io/text/decimal.h"
 
 enum { MEMORY_LIMIT = 1 << 24, VECTOR_ROWS = 3, LARGEST_CORNER = 24 };
 

@@ -9,7 +9,7 @@
 #include <zip.h>
 #include <zlib.h>
 
-#include "io/bytes.h"
+#include "io/files/bytes.h"
 
 static void insist(bool condition)
 {

@@ -2,7 +2,7 @@
 
 #include <dirent.h>
 
-#include "io/rectangles.h"
+#include "io/matrices/rectangles.h"
 
 struct io_matrix matrix_at(const char *path, struct io_request request)
 {

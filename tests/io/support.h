@@ -9,7 +9,7 @@
 #include "../random.h"
 #include "../unit.h"
 #include "io/io.h"
-#include "io/panel.h"
+#include "io/matrices/panel.h"
 #include "samples.h"
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))

@@ -1,5 +1,5 @@
 /* Numbers to and from text, against the C library. */
-#include "io/decimal.h"
+#include "io/text/decimal.h"
 #include "support.h"
 
 static void expect_like_strtod(const char *text)

@@ -14,7 +14,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "runtime/starpu_compat.h"
+#include "machine/starpu_compat.h"
 #include "sanitizer.h"
 
 enum { QUIET_MICROSECONDS = 2000, STACK_GAP = 64 << 10 };

@@ -8,8 +8,8 @@
 #include <string.h>
 
 #include "kernels/kernels.h"
+#include "machine/starpu_compat.h"
 #include "runtime/activity.h"
-#include "runtime/starpu_compat.h"
 
 static double number;
 

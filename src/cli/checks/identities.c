@@ -7,7 +7,7 @@
 #include "cli/display/progress.h"
 #include "cli/models/random.h"
 #include "cli/steps/precision.h"
-#include "io/panel.h"
+#include "io/matrices/panel.h"
 
 /* An element of a vector, and the sum of the magnitudes that went into it. */
 struct sum {

@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "io/spool.h"
+#include "io/files/spool.h"
 
 enum { LONGEST_NAME = 256 };
 

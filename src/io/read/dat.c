@@ -1,9 +1,9 @@
 /* INLA_DIST's .dat: rows, columns and entries, then the three arrays of compressed columns. */
 #include <string.h>
 
-#include "io/decimal.h"
 #include "io/read/readers.h"
-#include "io/text.h"
+#include "io/text/decimal.h"
+#include "io/text/text.h"
 
 /* Line breaks mean nothing here. */
 struct stream {

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "io/decimal.h"
+#include "io/text/decimal.h"
 
 #define BLANKS " \t\r"
 

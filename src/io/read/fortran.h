@@ -2,7 +2,7 @@
 #ifndef SERINV_IO_FORTRAN_H
 #define SERINV_IO_FORTRAN_H
 
-#include "io/text.h"
+#include "io/text/text.h"
 
 struct fortran_format {
     int indent, per_line, width;

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "io/bytes.h"
+#include "io/files/bytes.h"
 #include "io/read/readers.h"
 
 enum field { REVISION, COUNT, ROWS, COLS, IS_SPARSE, IS_DOUBLE, SHAPE, BY_COLUMNS, FIELDS };

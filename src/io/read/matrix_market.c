@@ -3,7 +3,7 @@
 #include <strings.h>
 
 #include "io/read/readers.h"
-#include "io/text.h"
+#include "io/text/text.h"
 
 #define BLANKS " \t\r\n"
 

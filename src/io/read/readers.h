@@ -2,9 +2,9 @@
 #ifndef SERINV_IO_READERS_H
 #define SERINV_IO_READERS_H
 
-#include "io/array.h"
-#include "io/entries.h"
-#include "io/input.h"
+#include "io/files/input.h"
+#include "io/read/array.h"
+#include "io/read/entries.h"
 
 enum block_array {
     DIAGONAL_BLOCKS,

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "io/decimal.h"
+#include "io/text/decimal.h"
 
 enum { LONGEST_NAME = 30 };
 

@@ -2,7 +2,7 @@
 #ifndef SERINV_IO_ROLES_H
 #define SERINV_IO_ROLES_H
 
-#include "io/text.h"
+#include "io/text/text.h"
 
 enum role {
     ROLE_NONE,

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "io/hermitian.h"
+#include "io/matrices/hermitian.h"
 
 /* Only a table of three or four columns can be either, and then only if it is about square. */
 enum { NARROWEST = 3, WIDEST = 4, PREVIEW_ROWS = WIDEST + 2 };

@@ -2,7 +2,7 @@
 #ifndef SERINV_IO_TOP_H
 #define SERINV_IO_TOP_H
 
-#include "io/text.h"
+#include "io/text/text.h"
 
 /* How a line of names lies over the rows. R's write.table has no name for the row names. */
 enum fit { FITS_NOT, FITS_EXACTLY, FITS_ONE_SHORT };

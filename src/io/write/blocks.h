@@ -2,9 +2,9 @@
 #ifndef SERINV_IO_BLOCKS_H
 #define SERINV_IO_BLOCKS_H
 
+#include "io/files/output.h"
 #include "io/io.h"
-#include "io/output.h"
-#include "io/panel.h"
+#include "io/matrices/panel.h"
 
 /* A block, on or below the diagonal unless the matrix is general, in the matrix's own numbering. */
 struct block {

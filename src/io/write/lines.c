@@ -1,6 +1,6 @@
 #include "io/write/lines.h"
 
-#include "io/decimal.h"
+#include "io/text/decimal.h"
 #include "io/write/blocks.h"
 
 int64_t lines_count(const struct io_matrix *matrix)

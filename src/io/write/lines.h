@@ -3,7 +3,7 @@
 #define SERINV_IO_LINES_H
 
 #include "io/doubles.h"
-#include "io/output.h"
+#include "io/files/output.h"
 
 int64_t lines_count(const struct io_matrix *matrix);
 bool lines_write(const struct sink *sink, const struct io_matrix *matrix, char separator);

@@ -1,5 +1,5 @@
 /* Matrix Market. Vectors are in coordinate form too, because R reads no other. */
-#include "io/panel.h"
+#include "io/matrices/panel.h"
 #include "io/write/lines.h"
 #include "io/write/writers.h"
 

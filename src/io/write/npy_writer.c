@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "io/array.h"
-#include "io/bytes.h"
+#include "io/files/bytes.h"
+#include "io/read/array.h"
 #include "io/write/blocks.h"
 #include "io/write/expand.h"
 #include "io/write/writers.h"

@@ -1,6 +1,6 @@
 /* Text and CSV, with no heading: vectors one row a line, and matrices as triplets. */
-#include "io/decimal.h"
-#include "io/panel.h"
+#include "io/matrices/panel.h"
+#include "io/text/decimal.h"
 #include "io/write/lines.h"
 #include "io/write/writers.h"
 

@@ -2,7 +2,7 @@
 #ifndef SERINV_IO_WRITERS_H
 #define SERINV_IO_WRITERS_H
 
-#include "io/output.h"
+#include "io/files/output.h"
 
 struct writer {
     const char *extension;

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <zlib.h>
 
-#include "io/bytes.h"
+#include "io/files/bytes.h"
 
 enum {
     LONGEST_RECORD = 128,

@@ -5,7 +5,7 @@
 #ifndef SERINV_IO_ZIP_STREAM_H
 #define SERINV_IO_ZIP_STREAM_H
 
-#include "io/output.h"
+#include "io/files/output.h"
 
 enum { ZIP_MOST_MEMBERS = 8, ZIP_LONGEST_NAME = 31 };
 

@@ -1,0 +1,340 @@
+/* Judges a general matrix's factor, solves and inverse, as it is waited for. */
+#include <stdio.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "matrix/matrix.h"
+
+#define UNSTABLE "pivoting within blocks has lost accuracy, most of all"
+
+enum { MANY_PAIRS = 6 };
+
+static serinv_type type_of(const serinv_matrix *matrix)
+{
+    return matrix->contents.plan->type;
+}
+
+static double epsilon_for(const serinv_matrix *matrix)
+{
+    return epsilon_of(type_of(matrix));
+}
+
+serinv_status sv_pass_verdict(serinv_matrix *matrix, const char *result, struct accuracy x)
+{
+    const struct plan *plan = matrix->contents.plan;
+    char text[200] = "";
+    if (deserves_refusal(x)) {
+        snprintf(text, sizeof text, "%s would have fewer than three correct digits: " UNSTABLE,
+                 result);
+        sv_blame_position(plan, x.position, SERINV_ERROR_INACCURATE, text);
+        return SERINV_ERROR_INACCURATE;
+    }
+    if (deserves_warning(x))
+        sv_name_position(plan, x.position, UNSTABLE, text, sizeof text);
+    sv_add_to_verdict(&matrix->verdict, plan->type, x, text);
+    return SERINV_OK;
+}
+
+/* ---- The condition ---- */
+
+static void note_condition(serinv_matrix *matrix, const struct twins *twins)
+{
+    matrix->assessment.condition = is_swamped(twins) ? 1 : fmax(twins->size, 1);
+}
+
+serinv_status sv_allow_for_condition(serinv_matrix *matrix, struct accuracy *x)
+{
+    struct assessment *known = &matrix->assessment;
+    if (known->condition == 0 && is_doubtful(type_of(matrix), x->error)) {
+        struct twins twins;
+        const serinv_status status =
+            sv_probe_twins(matrix, false, NULL, few_pairs(type_of(matrix)), NULL, &twins);
+        if (status)
+            return status;
+        note_condition(matrix, &twins);
+    }
+    x->least = fmax(x->least, epsilon_for(matrix) * fmax(known->condition, 1));
+    return SERINV_OK;
+}
+
+/* ---- The factorization ---- */
+
+/* What the probes say, with one choice of scales. */
+struct trial {
+    struct accuracy solves;
+    struct twins twins; /* zero if there was no doubt */
+    double norm;        /* of the scaled inverse */
+    bool may_be_singular;
+};
+
+/*
+ * A singular matrix is factored as a neighbour at a distance of about epsilon, and a known solution
+ * loses its share in the null space. Random signs understate the inverse's norm by up to sqrt(N),
+ * so near the limit its largest row is summed.
+ */
+static serinv_status try_factor(serinv_matrix *matrix, double *sizes, struct trial *trial)
+{
+    const double epsilon = epsilon_for(matrix), limit = 0.25 / epsilon;
+    struct accuracy *solves = &trial->solves;
+    struct twins *twins = &trial->twins;
+    *trial = (struct trial){0};
+    serinv_status status = sv_probe_known(matrix, solves);
+    if (status || !is_doubtful(type_of(matrix), solves->error) ||
+        (status = sv_probe_twins(matrix, false, NULL, MANY_PAIRS, sizes, twins)))
+        return status;
+    solves->error = fmax(solves->error, twins->difference / twins->size);
+    if (is_swamped(twins))
+        return SERINV_OK;
+    solves->least = epsilon * fmax(twins->size, 1);
+    trial->norm = twins->size;
+    if (4 * trial->norm * sqrt(matrix->contents.plan->structure.size) > limit)
+        status = sv_probe_row(matrix, twins->largest, &trial->norm);
+    trial->may_be_singular =
+        trial->norm >= limit || (solves->error >= 0.01 && !is_unstable(*solves));
+    return status;
+}
+
+static serinv_status reread_and_try(serinv_matrix *matrix, bool afresh, double *sizes,
+                                    struct trial *trial)
+{
+    sv_start_recording(matrix, RECORD_A, afresh);
+    sv_begin_submission(matrix, PHASE_FILL);
+    sv_graph_reread(&matrix->graph);
+    const serinv_status status = sv_settle(matrix);
+    return status ? status : try_factor(matrix, sizes, trial);
+}
+
+/* No scales make up for the errors that the twins have shown. */
+static bool may_be_badly_scaled(const serinv_matrix *matrix, const struct trial *trial)
+{
+    const struct twins *twins = &trial->twins;
+    return (trial->may_be_singular || deserves_warning(trial->solves)) && twins->size > 100 &&
+           twins->difference < sqrt(epsilon_for(matrix)) * twins->size;
+}
+
+/*
+ * Bad scales look like a bad condition. Taking the solutions' sizes for the columns' scales is a
+ * step of the power iteration for |A^-1| |A|, whose Perron vector gives the least condition.
+ */
+static serinv_status try_other_scales(serinv_matrix *matrix, double *sizes, struct trial *trial)
+{
+    enum { STEPS = 2 };
+    const struct trial first = *trial;
+    double *scales = matrix->contents.measures.col_scales;
+    serinv_status status = SERINV_OK;
+    for (int step = 0; !status && step < STEPS && may_be_badly_scaled(matrix, trial); step++) {
+        for (int64_t i = 0; i < matrix->contents.plan->structure.size; i++)
+            scales[i] *= fmax(sizes[i], 0.1);
+        status = reread_and_try(matrix, false, sizes, trial);
+    }
+    if (status || trial->may_be_singular || !(10 * trial->solves.error < first.solves.error))
+        return status ? status : reread_and_try(matrix, true, sizes, trial);
+    trial->solves.error = fmax(trial->solves.error, first.twins.difference / first.twins.size);
+    return SERINV_OK;
+}
+
+static serinv_status probe_factor(serinv_matrix *matrix, struct trial *trial)
+{
+    double *sizes = sv_allocate(matrix->contents.plan->structure.size, sizeof *sizes);
+    serinv_status status = sv_agree(&matrix->channel, sizes ? SERINV_OK : FAIL_MEMORY());
+    if (!status && !(status = try_factor(matrix, sizes, trial)) &&
+        may_be_badly_scaled(matrix, trial))
+        status = try_other_scales(matrix, sizes, trial);
+    sv_free(sizes);
+    return status;
+}
+
+/*
+ * A singular matrix's determinant is made of rounding errors, which agree only by chance. Where the
+ * condition explains as much, nothing tells it from a regular one.
+ */
+static bool is_singular(const serinv_matrix *matrix, const struct trial *trial,
+                        double determinant_error)
+{
+    const double reach = trial->norm * epsilon_for(matrix);
+    return (trial->may_be_singular || reach > 1e-4) &&
+           determinant_error > (reach < 4 ? 1e-2 : 1e-3);
+}
+
+/*
+ * A known solution is the worst case of an ill-conditioned matrix, and may lose the condition's
+ * square. The twins stand for a typical right-hand side, whose solution is large. If more is lost,
+ * they agree only by an exact cancellation.
+ */
+static void excuse_worst_case(const struct twins *twins, double factor_error,
+                              struct accuracy *solves)
+{
+    const double typical = fmax(twins->difference / twins->size, factor_error);
+    solves->is_worst_case = !is_swamped(twins) && typical < 30 * solves->least &&
+                            solves->error < 1000 * solves->least * twins->size;
+}
+
+/* Where solves are lost, the determinant and the inverse may still be good. */
+static serinv_status judge_factor(serinv_matrix *matrix)
+{
+    struct assessment *known = &matrix->assessment;
+    struct trial trial;
+    serinv_status status = probe_factor(matrix, &trial);
+    if (status)
+        return status;
+    if (trial.twins.size > 0)
+        note_condition(matrix, &trial.twins);
+    struct accuracy factor = known->solves[0] = trial.solves;
+    if (trial.may_be_singular || deserves_refusal(factor)) {
+        known->inverse = factor;
+        if ((status = sv_repeat_factor(matrix, &factor.error, &known->inverse.error)))
+            return status;
+        if (is_singular(matrix, &trial, factor.error)) {
+            sv_blame_position(matrix->contents.plan, trial.twins.largest, SERINV_ERROR_SINGULAR,
+                              "the matrix is singular to working precision, which shows most");
+            return SERINV_ERROR_SINGULAR;
+        }
+        factor.error = fmax(factor.error, factor.least);
+        known->inverse.error = fmax(known->inverse.error, factor.least);
+        excuse_worst_case(&trial.twins, factor.error, &known->solves[0]);
+    }
+    known->factor_error = factor.error;
+    return sv_pass_verdict(matrix, "the determinant", factor);
+}
+
+serinv_status sv_judge_factors(serinv_matrix *matrix)
+{
+    const struct assessment *known = &matrix->assessment;
+    return sv_pass_verdict(matrix, "the factors",
+                           deserves_refusal(known->solves[0]) ? known->inverse : known->solves[0]);
+}
+
+/* ---- Solves ---- */
+
+/*
+ * Twins share the errors that lie in the factors. Solves with A may be lost to rounding alone, as
+ * in a cyclic band, but if the inverse is lost too, so are the factors.
+ */
+static double error_in_factors(const struct assessment *known)
+{
+    return deserves_refusal(known->solves[0])
+               ? fmax(known->factor_error, fmin(known->solves[0].error, known->inverse.error))
+               : known->factor_error;
+}
+
+/* Scaled solutions are as large as the condition, so the twins' difference counts that too. */
+static serinv_status probe_solves(serinv_matrix *matrix, bool adjoint)
+{
+    struct assessment *known = &matrix->assessment;
+    struct twins twins;
+    const serinv_status status =
+        sv_probe_twins(matrix, adjoint, NULL, few_pairs(type_of(matrix)), NULL, &twins);
+    if (status)
+        return status;
+    const double epsilon = epsilon_for(matrix), unit = known->has_factors_alone ? twins.size : 1,
+                 least = epsilon * fmax(twins.size / unit, 1), inherited = error_in_factors(known);
+    struct accuracy *x = &known->solves[adjoint];
+    *x = (struct accuracy){fmax(inherited, 1), epsilon * fmax(known->condition, 1),
+                           .position = twins.worst};
+    /* Where solves with A are lost, growth may have swallowed the same term of both twins. */
+    if (is_swamped(&twins) ||
+        (deserves_refusal(known->solves[0]) && adjoint && has_few_digits(least)))
+        return SERINV_OK;
+    x->error = fmax(fmax(twins.difference / unit, least), inherited);
+    x->least = fmax(x->least, least);
+    excuse_worst_case(&twins, inherited, x);
+    return SERINV_OK;
+}
+
+serinv_status sv_judge_solves(serinv_matrix *matrix, bool adjoint)
+{
+    struct assessment *known = &matrix->assessment;
+    known->owes_verdict[adjoint] = false;
+    const serinv_status status =
+        known->solves[adjoint].error == 0 ? probe_solves(matrix, adjoint) : SERINV_OK;
+    /* It explains an overflow, so it takes the place of that failure. */
+    if (!status && sv_pass_verdict(matrix, "a solve", known->solves[adjoint]))
+        matrix->failed_solve = *sv_thread_failure();
+    return status;
+}
+
+/* ---- The inverse ---- */
+
+static double diagonal_norm(const struct plan *plan, const struct norms *norms, int i)
+{
+    const int k = i < plan->column_count ? i : plan->borders[i - plan->column_count].origin;
+    return norms[diagonal_tile(plan, k)].result;
+}
+
+/*
+ * G_kk = g + t G_RR l amplifies the rounding of G_RR from both sides. A solve has only one side of
+ * that, where G_RR is much larger than its g.
+ */
+static struct accuracy recurrence_error(const serinv_matrix *matrix)
+{
+    const struct plan *plan = matrix->contents.plan;
+    const struct norms *norms = matrix->contents.measures.norms;
+    const double unit = matrix->assessment.has_factors_alone ? sv_result_norm(matrix) : 1;
+    struct accuracy worst = {.least = epsilon_of(plan->type)};
+    for (int k = 0; k < plan->column_count; k++)
+        for (int64_t i = diagonal_tile(plan, k) + 1; i < end_tile(plan, k); i++)
+            for (int64_t j = diagonal_tile(plan, k) + 1; j < end_tile(plan, k); j++) {
+                const double error = worst.least * norms[i].t * norms[j].l / unit *
+                                     fmax(diagonal_norm(plan, norms, plan->tiles[i].row),
+                                          diagonal_norm(plan, norms, plan->tiles[j].row));
+                if (error > worst.error)
+                    worst = (struct accuracy){error, worst.least,
+                                              .position = plan->columns[k].position};
+            }
+    return worst;
+}
+
+static double largest_multiplier(const serinv_matrix *matrix)
+{
+    const struct norms *norms = matrix->contents.measures.norms;
+    double largest = 1;
+    for (int64_t i = 0; i < count_tiles(matrix->contents.plan); i++)
+        largest = fmax(largest, fmax(norms[i].t, norms[i].l));
+    return largest;
+}
+
+serinv_status sv_confirm_refusal(serinv_matrix *matrix, serinv_matrix *a, struct accuracy *x)
+{
+    if (!deserves_refusal(*x))
+        return SERINV_OK;
+    const serinv_status status = sv_repeat_result(matrix, a, &x->error);
+    x->error = fmax(x->error, fmax(matrix->assessment.factor_error, x->least));
+    return status;
+}
+
+static serinv_status judge_inverse(serinv_matrix *matrix)
+{
+    struct assessment *known = &matrix->assessment;
+    sv_submit_norms(matrix, &sv_recurrence_measures);
+    serinv_status status = sv_collect_norms(matrix);
+    if (status || (known->solves[0].error == 0 && (status = probe_solves(matrix, false))))
+        return status;
+    struct accuracy *x = &known->inverse, recurrence = recurrence_error(matrix);
+    known->growth = largest_multiplier(matrix);
+    if (x->error == 0) { /* else it was repeated with the factor */
+        *x = recurrence.error < known->solves[0].error ? known->solves[0] : recurrence;
+        x->is_worst_case = false;
+        if ((status = sv_allow_for_condition(matrix, x)) ||
+            (status = sv_confirm_refusal(matrix, NULL, x)))
+            return status;
+    }
+    known->recurrence_error = fmin(recurrence.error, x->error);
+    return sv_pass_verdict(matrix, "the inverse", *x);
+}
+
+/* ---- At a wait ---- */
+
+serinv_status sv_judge_general(serinv_matrix *matrix)
+{
+    const enum state before = matrix->vetted;
+    matrix->vetted = matrix->state;
+    serinv_status status = SERINV_OK;
+    if (before < STATE_FACTORED && matrix->state >= STATE_FACTORED)
+        status = judge_factor(matrix);
+    if (!status && before < STATE_INVERTED && matrix->state == STATE_INVERTED)
+        status = judge_inverse(matrix);
+    for (int adjoint = 0; !status && adjoint <= 1; adjoint++)
+        if (matrix->assessment.owes_verdict[adjoint])
+            status = sv_judge_solves(matrix, adjoint);
+    return status;
+}

@@ -1,0 +1,232 @@
+/* Tries a general matrix's factor on a few vectors, and takes the norms of its tiles. */
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/noise.h"
+#include "matrix/matrix.h"
+
+/* Not a power of two, so that a multiple rounds otherwise. */
+static const double TWIN_GAIN = 0.7;
+
+/* A few vectors pass a small tile sooner than a task could be sent off for it. */
+static void begin_probing(serinv_matrix *matrix, enum phase phase)
+{
+    enum { LARGEST_SMALL = 256 };
+    const struct contents *contents = &matrix->contents;
+    if (!matrix->is_busy && matrix->channel.ranks == 1 && !contents->has_gpus &&
+        contents->plan->structure.b <= LARGEST_SMALL)
+        sv_relieve_workers(&matrix->graph.stream);
+    matrix->graph.stream.is_awaited = true;
+    sv_begin_submission(matrix, phase);
+}
+
+static serinv_status end_probing(serinv_matrix *matrix)
+{
+    const serinv_status status = sv_settle(matrix);
+    sv_recall_workers(&matrix->graph.stream);
+    return status;
+}
+
+/* Unlike a caller's solve, it may overflow. */
+static serinv_status solve(serinv_matrix *matrix, bool adjoint, void *x, int count)
+{
+    const serinv_status status =
+        sv_agree(&matrix->channel, x ? sv_make_room_for_vectors(matrix, count) : FAIL_MEMORY());
+    if (status)
+        return status;
+    begin_probing(matrix, PHASE_SOLVE);
+    sv_graph_substitute(
+        &matrix->graph, adjoint ? PASSAGE_ADJOINT : PASSAGE_GENERAL,
+        (struct vectors){{x, matrix->contents.plan->structure.size, false}, .count = count});
+    return end_probing(matrix);
+}
+
+static void *new_columns(const struct plan *plan, int count)
+{
+    return sv_allocate(plan->structure.size * count, scalar_bytes(plan->type));
+}
+
+static double squared(double complex x)
+{
+    return creal(x) * creal(x) + cimag(x) * cimag(x);
+}
+
+/* NaN counts as infinite. */
+static void keep_larger(double x, int64_t position, double *largest, int64_t *where)
+{
+    if (!(x <= *largest) && *largest < INFINITY) {
+        *largest = isnan(x) ? INFINITY : x;
+        *where = position;
+    }
+}
+
+void sv_start_recording(serinv_matrix *matrix, enum recording recording, bool afresh)
+{
+    struct measures *measures = &matrix->contents.measures;
+    measures->recording = recording;
+    for (int64_t i = 0; i < matrix->contents.plan->structure.size; i++) {
+        measures->row_scales[i] = recording == RECORD_NOTHING;
+        if (afresh)
+            measures->col_scales[i] = 1;
+    }
+}
+
+/*
+ * Of two real vectors, or of their products. A complex matrix needs complex solutions: at the
+ * centre of a band, the real and imaginary parts of a real one would never meet in a sum.
+ */
+static double complex combined(serinv_type type, const double complex x[WEIGHTINGS], int s)
+{
+    const double complex turned = CMPLX(-cimag(x[1 - s]), creal(x[1 - s]));
+    return is_complex(type) ? M_SQRT1_2 * (x[s] + turned) : x[s];
+}
+
+/* A product is about as large as its row's 2-norm, which suits a dense row better than its peak. */
+static void take_products(serinv_matrix *matrix, double *products, void *x)
+{
+    const struct plan *plan = matrix->contents.plan;
+    struct measures *measures = &matrix->contents.measures;
+    const int64_t size = plan->structure.size;
+    sv_sum_products(plan, measures, products);
+    sv_reduce(&matrix->channel, REDUCE_SUM, products, size * WEIGHTINGS * parts_of(plan->type));
+    sv_reduce(&matrix->channel, REDUCE_MAX, measures->row_scales, size);
+    for (int64_t i = 0; i < size; i++) {
+        const int64_t row = row_at(plan, i);
+        const double complex both[] = {read_scalar(wide_type(plan->type), products, i),
+                                       read_scalar(wide_type(plan->type), products, i + size)};
+        double mean = 0;
+        for (int s = 0; s < WEIGHTINGS; s++) {
+            const double complex z = combined(plan->type, both, s);
+            write_scalar(plan->type, x, row + s * size, z);
+            mean += (fabs(creal(z)) + fabs(cimag(z))) / WEIGHTINGS;
+        }
+        if (mean > measures->row_scales[i])
+            measures->row_scales[i] = mean;
+    }
+}
+
+serinv_status sv_probe_known(serinv_matrix *matrix, struct accuracy *accuracy)
+{
+    const struct plan *plan = matrix->contents.plan;
+    struct measures *measures = &matrix->contents.measures;
+    const int64_t size = plan->structure.size;
+    measures->recording = RECORD_NOTHING;
+    double *products = sv_allocate(size * WEIGHTINGS * parts_of(plan->type), sizeof *products);
+    void *x = new_columns(plan, WEIGHTINGS);
+    serinv_status status = sv_agree(&matrix->channel, products && x ? SERINV_OK : FAIL_MEMORY());
+    if (!status) {
+        take_products(matrix, products, x);
+        status = solve(matrix, false, x, WEIGHTINGS);
+    }
+    double worst = 0;
+    *accuracy = (struct accuracy){.least = epsilon_of(plan->type)};
+    for (int64_t i = 0; !status && i < size; i++) {
+        const int64_t row = row_at(plan, i);
+        const double scale = 1 / measures->col_scales[i];
+        const double complex both[] = {measures->noise[i][0], measures->noise[i][1]};
+        double squares = 0;
+        for (int s = 0; s < WEIGHTINGS; s++)
+            squares += squared(scale * read_scalar(plan->type, x, row + s * size) -
+                               combined(plan->type, both, s));
+        keep_larger(squares, i, &worst, &accuracy->position);
+    }
+    accuracy->error = fmax(sqrt(worst), accuracy->least);
+    sv_free(products);
+    sv_free(x);
+    return status;
+}
+
+/* Takes a row of a solution to that of the scaled matrix, or of its adjoint. */
+static double solution_scale(const struct measures *measures, bool adjoint, int64_t position)
+{
+    return adjoint ? measures->row_scales[position] : 1 / measures->col_scales[position];
+}
+
+static void draw_twins(const serinv_matrix *matrix, bool adjoint, const double *sources, int pairs,
+                       void *x)
+{
+    const struct plan *plan = matrix->contents.plan;
+    const struct measures *measures = &matrix->contents.measures;
+    const int64_t size = plan->structure.size;
+    for (int64_t i = 0; i < size; i++) {
+        const double scale = sources ? sources[i] : solution_scale(measures, !adjoint, i);
+        for (int64_t j = 0, at = row_at(plan, i); j < pairs; j++, at += 2 * size) {
+            const int column = WEIGHTINGS + 2 * (int)j;
+            const double complex both[] = {probe_noise(i, column), probe_noise(i, column + 1)},
+                                 z = scale * combined(plan->type, both, 0);
+            write_scalar(plan->type, x, at, z);
+            write_scalar(plan->type, x, at + size, TWIN_GAIN * z);
+        }
+    }
+}
+
+serinv_status sv_probe_twins(serinv_matrix *matrix, bool adjoint, const double *sources, int pairs,
+                             double *sizes, struct twins *twins)
+{
+    const struct plan *plan = matrix->contents.plan;
+    const struct measures *measures = &matrix->contents.measures;
+    const int64_t size = plan->structure.size;
+    void *x = new_columns(plan, 2 * pairs);
+    if (x)
+        draw_twins(matrix, adjoint, sources, pairs, x);
+    const serinv_status status = solve(matrix, adjoint, x, 2 * pairs);
+    *twins = (struct twins){0};
+    for (int64_t i = 0; !status && i < size; i++) {
+        const double scale = solution_scale(measures, adjoint, i);
+        double squares = 0, differences = 0;
+        for (int64_t j = 0, at = row_at(plan, i); j < pairs; j++, at += 2 * size) {
+            const double complex first = scale * read_scalar(plan->type, x, at);
+            squares += squared(first);
+            differences +=
+                squared(first - scale / TWIN_GAIN * read_scalar(plan->type, x, at + size));
+        }
+        keep_larger(squares, i, &twins->size, &twins->largest);
+        keep_larger(differences, i, &twins->difference, &twins->worst);
+        if (sizes)
+            sizes[i] = sqrt(squares / pairs);
+    }
+    twins->size = sqrt(twins->size / pairs);
+    twins->difference = sqrt(twins->difference / pairs);
+    sv_free(x);
+    return status;
+}
+
+serinv_status sv_probe_row(serinv_matrix *matrix, int64_t position, double *sum)
+{
+    const struct plan *plan = matrix->contents.plan;
+    const struct measures *measures = &matrix->contents.measures;
+    void *x = new_columns(plan, 1);
+    if (x)
+        write_scalar(plan->type, x, row_at(plan, position), 1 / measures->col_scales[position]);
+    const serinv_status status = solve(matrix, true, x, 1);
+    *sum = 0;
+    for (int64_t i = 0; !status && i < plan->structure.size; i++)
+        *sum += cabs(read_scalar(plan->type, x, row_at(plan, i))) * measures->row_scales[i];
+    sv_free(x);
+    return status;
+}
+
+void sv_submit_norms(serinv_matrix *matrix, const struct sweep *sweep)
+{
+    struct norms *norms = matrix->contents.measures.norms;
+    memset(norms, 0, count_tiles(matrix->contents.plan) * sizeof *norms);
+    begin_probing(matrix, PHASE_INVERT);
+    sv_sweep(&matrix->graph, sweep);
+}
+
+serinv_status sv_collect_norms(serinv_matrix *matrix)
+{
+    const serinv_status status = end_probing(matrix);
+    if (!status)
+        sv_merge(&matrix->channel, matrix->contents.measures.norms,
+                 count_tiles(matrix->contents.plan) * (int64_t)sizeof(struct norms));
+    return status;
+}
+
+double sv_result_norm(const serinv_matrix *matrix)
+{
+    double norm = 0;
+    for (int64_t t = 0; t < count_tiles(matrix->contents.plan); t++)
+        norm = fmax(norm, matrix->contents.measures.norms[t].result);
+    return norm;
+}

@@ -1,0 +1,144 @@
+/*
+ * Before a result is refused, it is computed again with every operation's result perturbed. Zeros
+ * in the factors can keep it exact where probes and norms say otherwise, as in a cyclic band.
+ */
+#include "base/memory.h"
+#include "matrix/matrix.h"
+
+/* Three differences are rarely all small by chance. The last run is unperturbed, and stays. */
+enum { LAST_RUN = 3, RUNS };
+
+struct repetition {
+    serinv_matrix *matrix, *a; /* a is NULL unless the matrix is a B */
+    bool factors;              /* as well as inverts */
+    double logdets[RUNS];
+    double *products; /* of each run's result with the noise */
+};
+
+static void begin_run(serinv_matrix *matrix, int run, enum phase phase)
+{
+    matrix->graph.perturbs = run != LAST_RUN;
+    matrix->contents.measures.seed = run;
+    sv_begin_submission(matrix, phase);
+}
+
+static serinv_status end_run(serinv_matrix *matrix)
+{
+    const serinv_status status = sv_settle(matrix);
+    matrix->graph.perturbs = false;
+    return status;
+}
+
+static serinv_status factor_again(serinv_matrix *matrix, int run, double *logdet)
+{
+    begin_run(matrix, run, PHASE_FACTOR);
+    sv_graph_load(&matrix->graph, PLANE_LOWER);
+    sv_sweep(&matrix->graph,
+             run == LAST_RUN ? &sv_reviewed_factor_sweep : &sv_general_factor_sweep);
+    const serinv_status status = end_run(matrix);
+    *logdet = sv_sum_logdet(&matrix->contents);
+    sv_reduce(&matrix->channel, REDUCE_SUM, logdet, 1);
+    if (run == LAST_RUN || (status != SERINV_ERROR_SINGULAR && status != SERINV_ERROR_VALUE))
+        return status;
+    sv_clear_failure(&matrix->contents); /* the perturbation has made a bad pivot */
+    *logdet = INFINITY;
+    return SERINV_OK;
+}
+
+static serinv_status invert_again(serinv_matrix *matrix, int run)
+{
+    begin_run(matrix, run, PHASE_INVERT);
+    sv_graph_invert(&matrix->graph);
+    return end_run(matrix);
+}
+
+static serinv_status solve_again(serinv_matrix *a, serinv_matrix *b, int run, double *logdet)
+{
+    if ((a->assessment.can_reread && factor_again(a, run, logdet)) || invert_again(a, run))
+        return sv_fail_matrix(a);
+    begin_run(b, run, PHASE_INVERT);
+    sv_graph_load(&b->graph, PLANE_LOWER);
+    sv_graph_quadratic(&b->graph, &a->graph);
+    return end_run(b);
+}
+
+static int64_t reals_per_run(const struct plan *plan)
+{
+    return plan->structure.size * WEIGHTINGS * parts_of(plan->type);
+}
+
+static serinv_status take_run(struct repetition *x, int run)
+{
+    serinv_matrix *matrix = x->matrix;
+    serinv_status status = x->factors ? factor_again(matrix, run, &x->logdets[run]) : SERINV_OK;
+    if (status || (status = x->a ? solve_again(x->a, matrix, run, &x->logdets[run])
+                                 : invert_again(matrix, run)))
+        return status;
+    const struct plan *plan = matrix->contents.plan;
+    struct measures *measures = &matrix->contents.measures;
+    measures->recording = RECORD_RESULT;
+    sv_submit_norms(matrix, &sv_result_measures);
+    status = sv_collect_norms(matrix);
+    measures->recording = RECORD_NOTHING;
+    sv_sum_products(plan, measures, x->products + run * reals_per_run(plan));
+    return status;
+}
+
+/* Errors grow with the perturbation until they swamp the result. Rounding is half an epsilon. */
+static double error_from(double difference)
+{
+    return difference < 1 ? difference / (2 * PERTURBATION) : INFINITY;
+}
+
+/* Of the scaled result. A row's product is about as large as the 2-norm of its errors. */
+static double largest_difference(const struct repetition *x)
+{
+    const struct contents *contents = &x->matrix->contents;
+    const struct plan *plan = contents->plan;
+    const int64_t count = reals_per_run(plan);
+    double largest = 0;
+    for (int64_t i = 0; i < LAST_RUN * count; i++) {
+        const int64_t position = i / parts_of(plan->type) % plan->structure.size;
+        const double difference = fabs(x->products[i] - x->products[i % count + LAST_RUN * count]);
+        if (!isfinite(difference))
+            return INFINITY;
+        largest = fmax(largest, difference / contents->measures.col_scales[position]);
+    }
+    return largest;
+}
+
+static serinv_status repeat(struct repetition *x, double *error)
+{
+    serinv_matrix *matrix = x->matrix;
+    const int64_t count = RUNS * reals_per_run(matrix->contents.plan);
+    x->products = sv_allocate(count, sizeof *x->products);
+    serinv_status status = sv_agree(&matrix->channel, x->products ? SERINV_OK : FAIL_MEMORY());
+    for (int run = 0; !status && run < RUNS; run++)
+        status = take_run(x, run);
+    if (!status) {
+        sv_reduce(&matrix->channel, REDUCE_SUM, x->products, count);
+        *error = error_from(largest_difference(x) / sv_result_norm(matrix));
+    }
+    for (int run = 0; run < LAST_RUN; run++)
+        if (isinf(x->logdets[run]))
+            *error = INFINITY;
+    sv_free(x->products);
+    return status;
+}
+
+serinv_status sv_repeat_result(serinv_matrix *matrix, serinv_matrix *a, double *error)
+{
+    return repeat(&(struct repetition){matrix, .a = a}, error);
+}
+
+serinv_status sv_repeat_factor(serinv_matrix *matrix, double *determinant, double *inverse)
+{
+    struct repetition x = {matrix, .factors = true};
+    const serinv_status status = repeat(&x, inverse);
+    const struct plan *plan = matrix->contents.plan;
+    *determinant = sqrt(plan->structure.size) * epsilon_of(plan->type) +
+                   fabs(x.logdets[LAST_RUN]) * DBL_EPSILON;
+    for (int run = 0; run < LAST_RUN; run++)
+        *determinant = fmax(*determinant, error_from(fabs(x.logdets[run] - x.logdets[LAST_RUN])));
+    return status;
+}

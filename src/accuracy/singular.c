@@ -1,0 +1,128 @@
+/*
+ * Refuses a matrix that is singular to working precision, though rounding has let it through the
+ * factorization. With S for A scaled to a unit diagonal, the measure is |S^-1|, which is at most
+ * the condition number. The pivots and the inverse's diagonal bound it for free; only where they
+ * leave a doubt is it estimated, by a forward sweep of random probes.
+ */
+#include <string.h>
+
+#include "matrix/matrix.h"
+
+#define SINGULAR "the matrix is singular to working precision, and so not positive definite"
+
+/* A null vector that is spread over N rows shows in each as |S^-1| / N, or unevenly as less. */
+static double suspicious_growth(const struct plan *plan)
+{
+    return fmax(largest_norm(plan->type) / (1000.0 * plan->structure.size), 50);
+}
+
+/* The first of the first `columns` with the largest growth. */
+static int worst_column(const struct contents *contents, int columns)
+{
+    int worst = 0;
+    for (int k = 1; k < columns; k++)
+        if (contents->findings[k].growth > contents->findings[worst].growth)
+            worst = k;
+    return worst;
+}
+
+void sv_explain_bad_pivot(struct contents *contents)
+{
+    struct failure *failure = &contents->failure;
+    if (failure->status != SERINV_ERROR_NOT_POSITIVE)
+        return;
+    const int k = contents->failed_column;
+    if (contents->findings[worst_column(contents, k + 1)].growth <
+        fmax(suspicious_growth(contents->plan), 1000))
+        return;
+    failure->is_singular = true;
+    const size_t length = strlen(failure->message);
+    strncat(failure->message, "; it is singular to working precision, or nearly so",
+            sizeof failure->message - length - 1);
+}
+
+static serinv_status run_probes(serinv_matrix *matrix)
+{
+    struct graph *graph = &matrix->graph, streaming = {0};
+    sv_begin_submission(matrix, PHASE_SOLVE);
+    serinv_status status = sv_make_room_for_vectors(matrix, PROBES);
+    if (!holds_factor(matrix)) {
+        if (graph->policy.retention != RETAIN_ALL) { /* what it holds is spent */
+            sv_forget_values(graph);
+            sv_empty_pool(&graph->stream.tiles);
+        }
+        struct policy policy = graph->policy;
+        policy.retention = RETAIN_NOTHING;
+        policy.keeps_factor = policy.keeps_inverse = false;
+        graph = &streaming;
+        if (!sv_create_graph_of(matrix, &policy, graph))
+            status = FAIL_MEMORY();
+    }
+    memset(matrix->contents.gram, 0, sizeof matrix->contents.gram);
+    if (!(status = sv_agree(&matrix->channel, status)))
+        sv_graph_probe(graph);
+    sv_begin_work(true); /* a GPU's worker frees its copies */
+    const serinv_status outcome = sv_settle(matrix);
+    sv_destroy_graph(&streaming);
+    sv_end_work(true);
+    return status ? status : outcome;
+}
+
+/*
+ * Z^H S^-1 Z has the mean trace(S^-1) on its diagonal, and the mean square trace(S^-2) off it.
+ * Their ratio is at most |S^-1|, and near it when that is large, however many eigenvalues are
+ * small.
+ */
+static double estimate_norm(serinv_matrix *matrix)
+{
+    double complex(*gram)[PROBES] = matrix->contents.gram;
+    sv_reduce(&matrix->channel, REDUCE_SUM, (double *)gram, 2LL * PROBES * PROBES);
+    double trace = 0, squares = 0;
+    for (int i = 0; i < PROBES; i++) {
+        trace += creal(gram[i][i]);
+        for (int j = 0; j < i; j++)
+            squares += creal(gram[i][j] * conj(gram[i][j]));
+    }
+    return 2 * squares / (PROBES - 1) / trace;
+}
+
+serinv_status sv_refuse_singular(serinv_matrix *matrix)
+{
+    const serinv_plan *handle = matrix->plan;
+    const struct plan *plan = &handle->design.plan;
+    const bool is_like_lapack =
+        handle->slices || handle->design.policy.retention == RETAIN_IN_ARRAYS;
+    if (is_like_lapack || matrix->vetted >= matrix->state)
+        return SERINV_OK;
+    matrix->vetted = matrix->state;
+
+    const int k = worst_column(&matrix->contents, plan->column_count);
+    const struct findings worst = matrix->contents.findings[k];
+    double growth = worst.growth, trace = 0;
+    for (int column = 0; column < plan->column_count; column++)
+        trace += matrix->contents.findings[column].trace;
+    sv_reduce(&matrix->channel, REDUCE_MAX, &growth, 1);
+    sv_reduce(&matrix->channel, REDUCE_SUM, &trace, 1);
+
+    /* growth <= |S^-1| <= trace */
+    const double limit = largest_norm(plan->type);
+    if (growth < suspicious_growth(plan) || (matrix->state == STATE_INVERTED && trace < limit))
+        return SERINV_OK;
+    double norm = matrix->state == STATE_INVERTED ? trace : growth;
+    if (growth < limit) {
+        const serinv_status status = run_probes(matrix);
+        matrix->vetted = STATE_INVERTED;
+        if (status || (norm = estimate_norm(matrix)) < limit)
+            return status;
+    }
+    const bool is_here = worst.growth == growth;
+    if (is_here) {
+        sv_blame_pivot(plan, k, worst.worst, SERINV_ERROR_NOT_POSITIVE,
+                       SINGULAR ": this shows most");
+        if (is_constrained(matrix))
+            sv_refuse_constrained(plan->type, norm, sv_thread_failure()->row);
+        sv_thread_failure()->is_singular = true;
+        sv_thread_failure()->norm = norm;
+    }
+    return sv_agree(&matrix->channel, is_here ? SERINV_ERROR_NOT_POSITIVE : SERINV_OK);
+}

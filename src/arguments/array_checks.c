@@ -1,0 +1,105 @@
+/* Checks the caller's arrays of blocks, of indices and of vectors. */
+#include <inttypes.h>
+
+#include "matrix/matrix.h"
+
+static serinv_status check_layout(serinv_layout layout)
+{
+    if (layout != SERINV_ROW_MAJOR && layout != SERINV_COL_MAJOR)
+        return FAIL(SERINV_ERROR_ARGUMENT, "%d is not a layout", (int)layout);
+    return SERINV_OK;
+}
+
+serinv_status sv_check_blocks(const serinv_blocks *blocks)
+{
+    return blocks ? check_layout(blocks->layout) : FAIL_NULL("blocks");
+}
+
+serinv_status sv_check_arrays(serinv_layout layout, int64_t n, int64_t b, int64_t a,
+                              const struct block_arrays *arrays, bool needs_lower)
+{
+    const serinv_status status = check_layout(layout);
+    if (status)
+        return status;
+    if (n < 0 || b < 1 || a < 0)
+        return FAIL(SERINV_ERROR_ARGUMENT,
+                    "the sizes n = %" PRId64 ", b = %" PRId64 ", a = %" PRId64
+                    " are not those of a matrix",
+                    n, b, a);
+    if (((double)n * b + a) * (2.0 * b + a) > 0x1p58)
+        return FAIL(SERINV_ERROR_ARGUMENT, "the matrix is too large: its size in bytes overflows");
+    if (n > 0 && !arrays->diagonal)
+        return FAIL_NULL("diagonal");
+    if (needs_lower && !arrays->lower)
+        return FAIL_NULL("lower");
+    if (n > 0 && a > 0 && !arrays->arrow)
+        return FAIL_NULL("arrow");
+    return a > 0 && !arrays->tip ? FAIL_NULL("tip") : SERINV_OK;
+}
+
+serinv_status sv_check_index_arrays(const struct sparse_input *input, int64_t outer)
+{
+    if ((unsigned)input->format > SERINV_COO)
+        return FAIL(SERINV_ERROR_ARGUMENT, "%d is not a sparse format", (int)input->format);
+    if (input->entries < 0 || input->entries > INT64_MAX / 64)
+        return FAIL(SERINV_ERROR_ARGUMENT, "a pattern cannot have %" PRId64 " entries",
+                    input->entries);
+    if (!input->rows || !input->cols)
+        return FAIL_NULL(input->rows ? "cols" : "rows");
+    const void *pointers = input->format == SERINV_CSC ? input->cols : input->rows;
+    for (int64_t at = 0, previous = 0; input->format != SERINV_COO && at <= outer; at++) {
+        const int64_t pointer = index_at(input, pointers, at);
+        if (pointer < previous || (at == 0 && pointer != 0) ||
+            (at == outer && pointer != input->entries))
+            return FAIL(SERINV_ERROR_ARGUMENT,
+                        "pointer %" PRId64 " of the pattern is wrong: pointers rise from %" PRId64
+                        " (SERINV_OPTION_INDEX_BASE) to %" PRId64 ", and have %d bits",
+                        at + 1, input->base, input->base + input->entries, input->wide ? 64 : 32);
+        previous = pointer;
+    }
+    return SERINV_OK;
+}
+
+serinv_status sv_check_vectors(const struct vectors *vectors, int64_t rows)
+{
+    const bool row_major = vectors->data.row_major;
+    const int64_t ld = vectors->data.ld, length = row_major ? vectors->count : rows;
+    if (vectors->count < 0)
+        return FAIL(SERINV_ERROR_ARGUMENT, "there cannot be %" PRId64 " vectors", vectors->count);
+    if (!vectors->data.data && vectors->count > 0 && rows > 0)
+        return FAIL_NULL("the array of vectors");
+    if (ld < length)
+        return FAIL(SERINV_ERROR_ARGUMENT,
+                    "the leading dimension is %" PRId64 ", less than %" PRId64, ld, length);
+    if ((double)ld * (row_major ? rows : vectors->count) > 0x1p58)
+        return FAIL(SERINV_ERROR_ARGUMENT,
+                    "the vectors are too large: their size in bytes overflows");
+    return SERINV_OK;
+}
+
+serinv_status sv_check_finite(const struct plan *plan, const struct vectors *vectors,
+                              const char *name)
+{
+    const struct rectangle x = vectors->data;
+    const int64_t lines = x.row_major ? plan->structure.size : vectors->count,
+                  length = x.row_major ? vectors->count : plan->structure.size;
+    for (int64_t line = 0; line < lines && length > 0; line++) {
+        const int64_t at =
+            sv_find_not_finite(plan->type, scalar_at(plan->type, x.data, line * x.ld), length);
+        if (at < 0)
+            continue;
+        const int64_t row = x.row_major ? line : at, col = x.row_major ? at : line;
+        sv_set_message(SERINV_ERROR_VALUE,
+                       "entry (%" PRId64 ", %" PRId64 ") of %s is NaN or infinite", row + 1,
+                       col + 1, name);
+        sv_thread_failure()->row = row;
+        return SERINV_ERROR_VALUE;
+    }
+    return SERINV_OK;
+}
+
+serinv_status sv_check_mean(const struct plan *plan, const void *mean)
+{
+    return sv_check_finite(plan, &(struct vectors){{(void *)mean, 0, false}, .count = mean != NULL},
+                           "the mean");
+}

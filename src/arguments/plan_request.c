@@ -1,0 +1,190 @@
+/* Checks what a plan is asked to be made from, and puts it in the planner's terms. */
+#include <inttypes.h>
+
+#include "matrix/matrix.h"
+#include "plan/chain.h"
+
+static serinv_status read_blocks(const struct plan_request *request, struct structure *s)
+{
+    const serinv_options *options = &request->options;
+    const int64_t rows = options->starts[options->blocks];
+    if (request->b != SERINV_AUTO)
+        return FAIL(SERINV_ERROR_ARGUMENT, "the options give the blocks, so b must be SERINV_AUTO");
+    if (rows > request->size || (request->a != SERINV_AUTO && request->a != request->size - rows))
+        return FAIL(SERINV_ERROR_ARGUMENT,
+                    "the blocks have %" PRId64 " rows, which does not go with size = %" PRId64
+                    " and a = %" PRId64,
+                    rows, request->size, request->a);
+    *s = structure_of_blocks(request->size, options->blocks, options->starts, s->arrow_first);
+    return SERINV_OK;
+}
+
+static serinv_status read_sizes(const struct plan_request *request, struct structure *s)
+{
+    const bool finds_b = request->sparse && request->b == SERINV_AUTO,
+               finds_a = request->sparse && request->a == SERINV_AUTO;
+    if ((request->b < 1 && !finds_b) || (request->a < 0 && !finds_a) ||
+        request->size <= larger(request->a, 0))
+        return FAIL(SERINV_ERROR_ARGUMENT,
+                    "the sizes must have b >= 1 and 0 <= a < size, but size = %" PRId64
+                    ", b = %" PRId64 " and a = %" PRId64,
+                    request->size, request->b, request->a);
+    if (!finds_b && !finds_a)
+        *s = structure_of(request->size, request->b, request->a, s->arrow_first);
+    return SERINV_OK;
+}
+
+static serinv_status read_structure(const struct plan_request *request, struct structure *s)
+{
+    *s = (struct structure){.size = request->size,
+                            .b = request->b,
+                            .a = request->a,
+                            .arrow_first = request->options.integers[SERINV_OPTION_ARROW_FIRST]};
+    const serinv_status status = (request->options.starts ? read_blocks : read_sizes)(request, s);
+    if (!status && (double)s->size * (2.0 * s->b + s->a) > 0x1p58)
+        return FAIL(SERINV_ERROR_ARGUMENT, "the matrix is too large: its size in bytes overflows");
+    return status;
+}
+
+static bool describes_chain(const struct plan_request *request, serinv_goal goal)
+{
+    const int64_t *option = request->options.integers;
+    return option[SERINV_OPTION_PARTITIONS] >= 0 || option[SERINV_OPTION_NESTING] >= 0 ||
+           option[SERINV_OPTION_SCHEME] == SERINV_SCHEME_PAPER || request->options.balance > 0 ||
+           goal == SERINV_GOAL_BLOCKS;
+}
+
+static serinv_status read_order(const struct plan_request *request, struct brief *brief)
+{
+    const int64_t asked = request->options.integers[SERINV_OPTION_ORDER];
+    const bool is_given = brief->structure.n > 0, is_huge = request->size >= INT32_MAX,
+               reorders = asked > SERINV_ORDER_CHAIN;
+    if (is_huge && (reorders || !is_given))
+        return FAIL(SERINV_ERROR_ARGUMENT,
+                    "a matrix of 2^31 - 1 rows or more must be a chain, with its b and a given");
+    if (reorders && !request->sparse)
+        return FAIL(SERINV_ERROR_ARGUMENT,
+                    "full blocks are eliminated as a chain, which partitions dissect");
+    if (reorders && describes_chain(request, brief->goal))
+        return FAIL(SERINV_ERROR_ARGUMENT,
+                    "partitions, their scheme, nesting and balance, and whole blocks of the "
+                    "inverse all need the chain order");
+    if (describes_chain(request, brief->goal) || !request->sparse || is_huge)
+        brief->order = SERINV_ORDER_CHAIN;
+    else if (asked == SERINV_AUTO)
+        brief->order = is_given ? SERINV_ORDER_CHAIN : SERINV_ORDER_FASTEST;
+    else
+        brief->order = (serinv_order)asked;
+    return SERINV_OK;
+}
+
+static serinv_status refuse_misfit(const struct structure *s, const struct entry_cursor *at)
+{
+    sv_set_message(SERINV_ERROR_ARGUMENT,
+                   "entry (%" PRId64 ", %" PRId64 ") lies outside the pattern of blocks of %s"
+                   "%" PRId64 " and an arrow of %" PRId64,
+                   at->row + 1, at->col + 1, s->starts ? "up to " : "", s->b, s->a);
+    sv_thread_failure()->row = at->row;
+    return SERINV_ERROR_ARGUMENT;
+}
+
+static serinv_status check_entries(const struct structure *s, struct sparse_input *input,
+                                   bool is_general)
+{
+    bool lower = false, upper = false;
+    uint32_t checksum = 0;
+    for (struct entry_cursor at = before_entries(input); next_entry(&at);) {
+        if (smaller(at.row, at.col) < 0 || larger(at.row, at.col) >= s->size)
+            return FAIL(SERINV_ERROR_ARGUMENT,
+                        "entry %" PRId64 " has an index outside the matrix of order %" PRId64,
+                        at.index + 1, s->size);
+        if (s->n > 0 && !structure_holds(s, at.row, at.col))
+            return refuse_misfit(s, &at);
+        checksum = checksum_with(checksum_with(checksum, at.row), at.col);
+        lower |= at.row > at.col;
+        upper |= at.row < at.col;
+    }
+    input->checksum = checksum;
+    input->both_triangles = lower && upper && !is_general;
+    return SERINV_OK;
+}
+
+static void read_layout(const struct plan_request *request, struct brief *brief)
+{
+    const int64_t *option = request->options.integers;
+    const int ranks = brief->channel->ranks;
+    struct layout *layout = &brief->layout;
+    brief->is_hypothetical =
+        option[SERINV_OPTION_RANKS] > 0 && option[SERINV_OPTION_RANKS] != ranks;
+    *layout =
+        (struct layout){.tile = (int)option[SERINV_OPTION_TILE],
+                        .partitions = (int)option[SERINV_OPTION_PARTITIONS],
+                        .nesting = (int)option[SERINV_OPTION_NESTING],
+                        .scheme = (serinv_scheme)option[SERINV_OPTION_SCHEME],
+                        .ranks = brief->is_hypothetical ? (int)option[SERINV_OPTION_RANKS] : ranks,
+                        .balance = request->options.balance,
+                        .is_general = option[SERINV_OPTION_GENERAL]};
+    if (option[SERINV_OPTION_REPEATABLE] && !request->slices)
+        sv_fix_order(layout);
+    if (request->slices && layout->partitions < 0) {
+        layout->slices = request->slices;
+        layout->partitions = ranks;
+    }
+}
+
+/* A general plan keeps everything anyway. */
+static serinv_status read_general(const struct plan_request *request, struct brief *brief)
+{
+    const char *option = brief->layout.tile > 0    ? "a tile size"
+                         : brief->verifies         ? "verification"
+                         : brief->constraints != 0 ? "constraints"
+                         : request->options.integers[SERINV_OPTION_ORDER] > SERINV_ORDER_CHAIN
+                             ? "another order than the chain"
+                             : NULL;
+    brief->goal = SERINV_GOAL_BLOCKS;
+    brief->keeps_factor = false;
+    brief->merges_blocks = request->b == SERINV_AUTO &&
+                           request->options.integers[SERINV_OPTION_ORDER] != SERINV_ORDER_CHAIN;
+    return option ? FAIL(SERINV_ERROR_ARGUMENT, "general matrices do not go with %s", option)
+                  : SERINV_OK;
+}
+
+serinv_status sv_read_request(const struct plan_request *request, struct channel *channel,
+                              struct brief *brief)
+{
+    const int64_t *option = request->options.integers;
+    *brief =
+        (struct brief){.type = request->type,
+                       .sparse = request->sparse,
+                       .goal = (serinv_goal)option[SERINV_OPTION_GOAL],
+                       .inverts = option[SERINV_OPTION_GOAL] >= SERINV_GOAL_DIAGONAL,
+                       .verifies = option[SERINV_OPTION_VERIFY],
+                       .in_arrays = request->in_arrays,
+                       .keeps_factor = option[SERINV_OPTION_KEEP_FACTOR],
+                       .shift = request->options.shift,
+                       .constraints = smaller(request->options.constraints.height, request->size),
+                       .memory = option[SERINV_OPTION_MEMORY],
+                       .workers = option[SERINV_OPTION_WORKERS],
+                       .channel = channel};
+    if (brief->goal == SERINV_GOAL_PATTERN && !request->sparse)
+        brief->goal = SERINV_GOAL_BLOCKS;
+    if ((unsigned)request->type >= TYPE_COUNT)
+        return FAIL(SERINV_ERROR_ARGUMENT, "%d is not a scalar type", (int)request->type);
+    serinv_status status = sv_check_instruction_set();
+    if (status)
+        return status;
+    const bool has_native = sv_native_kernels(request->type);
+    if (option[SERINV_OPTION_KERNELS] == SERINV_KERNELS_NATIVE && !has_native)
+        return FAIL(SERINV_ERROR_ARGUMENT,
+                    "there are no native kernels for this processor or build");
+    brief->cpu_kernels =
+        has_native && option[SERINV_OPTION_KERNELS] != SERINV_KERNELS_BLAS ? ON_NATIVE : ON_BLAS;
+    read_layout(request, brief);
+    status = read_structure(request, &brief->structure);
+    if (!status && brief->layout.is_general)
+        status = read_general(request, brief);
+    if (status || (status = read_order(request, brief)) || !request->sparse ||
+        (status = sv_check_index_arrays(request->sparse, request->size)))
+        return status;
+    return check_entries(&brief->structure, request->sparse, brief->layout.is_general);
+}

@@ -1,0 +1,52 @@
+/*
+ * Memory registered with StarPU, handed out and taken back while tasks are being submitted. A slot
+ * keeps its handle, so StarPU orders its next user after its last, and refills register nothing.
+ */
+#ifndef SERINV_CODELETS_POOL_H
+#define SERINV_CODELETS_POOL_H
+
+#include "base/scalars.h"
+#include "machine/starpu_compat.h"
+
+struct slot {
+    starpu_data_handle_t handle;
+    void *memory;
+    struct shelf *shelf;
+    struct slot *next_free, *next_made;
+    int64_t ready_at;
+};
+
+struct pool {
+    serinv_type type;
+    bool imaginary;  /* only counts: slots have no memory and no handle */
+    bool is_private; /* to the caller's thread: StarPU is not told of the slots */
+    /* A freed slot rests for `lag` ticks, so that its next user seldom has to wait. */
+    int64_t clock, lag;
+    int64_t bytes;          /* all that the slots take, handles included */
+    struct shelf **shelves; /* by rising size */
+    int64_t shelf_count, shelf_capacity;
+    struct arena *arenas;
+};
+
+/* NULL if memory has run out. */
+struct slot *sv_take_slot(struct pool *pool, int64_t scalars);
+void sv_return_slot(struct pool *pool, struct slot *slot);
+
+/* These two need every task on the slots to have finished. */
+void sv_return_all_slots(struct pool *pool);
+void sv_empty_pool(struct pool *pool);
+
+/* What a slot of this size adds to `bytes`. */
+int64_t sv_slot_bytes(serinv_type type, int64_t scalars);
+
+/* Data that come and go get slots of few sizes, so that they can take each other's place. */
+enum fit {
+    FIT_CLOSE, /* four sizes to an octave */
+    FIT_LOOSE, /* one, for data of which few are alive at a time */
+    FIT_EXACT, /* for data that stay */
+};
+
+/* The scalars of a slot for so many, at least 1. A full tile fits exactly in every way. */
+int64_t sv_size_class(enum fit fit, int64_t scalars, int64_t full_tile);
+
+#endif

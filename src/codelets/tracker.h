@@ -1,0 +1,44 @@
+/* One matrix's tasks and messages: how many are in flight, and what the finished ones took. */
+#ifndef SERINV_CODELETS_TRACKER_H
+#define SERINV_CODELETS_TRACKER_H
+
+#include "codelets/task.h"
+#include "machine/starpu_compat.h"
+
+struct ledger {
+    /* StarPU's kind, which a simulation can schedule. */
+    starpu_pthread_mutex_t lock;
+    starpu_pthread_cond_t drained;
+    int64_t in_flight, window;
+    int64_t wake_at; /* the submitter sleeps until in_flight falls to this */
+
+    /* Since the latest fill. Instants are StarPU's, in microseconds. */
+    _Atomic double flops;
+    double tasks, busy_seconds, seconds[PHASE_COUNT];
+    double origin;
+    double begun[PHASE_COUNT], ended[PHASE_COUNT], busy[PHASE_COUNT]; /* since the latest wait */
+
+    bool tracing;
+    int rank;
+    serinv_event *events;
+    int64_t event_count, event_capacity;
+};
+
+void sv_create_ledger(struct ledger *ledger, int64_t window, int rank, bool tracing);
+void sv_destroy_ledger(struct ledger *ledger, bool is_inherited);
+void sv_reset_ledger(struct ledger *ledger);
+void sv_begin_phase(struct ledger *ledger, enum phase phase);
+
+/* Counts what the submitting thread has done itself. */
+void sv_note_own_work(struct ledger *ledger, enum phase phase, double since);
+
+/* Opening a task or a message blocks while the window is full. Closing a task frees it. */
+void sv_open_task(struct ledger *ledger);
+void sv_close_task(struct task *task);
+void sv_close_message(void *ledger);
+
+/* These wait until nothing is in flight. The second then adds the phases' times to `seconds`. */
+void sv_await_ledger(struct ledger *ledger);
+void sv_drain_ledger(struct ledger *ledger);
+
+#endif

@@ -1,0 +1,39 @@
+/* The cores and GPUs that this process should use. */
+#ifndef SERINV_MACHINE_MACHINE_H
+#define SERINV_MACHINE_MACHINE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "machine/starpu_compat.h"
+#include "starpu_serinv.h"
+
+struct place {
+    int index, count;
+};
+
+/* This process's place among the ranks of its node, and among those of them that have the same: */
+struct neighbours {
+    struct place node;
+    struct place cores, quota, gpus;
+};
+
+#define NO_NEIGHBOURS ((struct neighbours){{0, 1}, {0, 1}, {0, 1}, {0, 1}})
+
+struct share {
+    int cpus, gpus; /* workers */
+    int unused_cores, unused_gpus;
+    int devices[STARPU_NMAXWORKERS]; /* CUDA's id for each GPU worker */
+    bool binds; /* the workers fill the share, and each gets one of these processing units */
+    unsigned units[STARPU_NMAXWORKERS];
+};
+
+/* `workers` is a number of CPU workers, or negative for all. STARPU_NCPU and STARPU_NCUDA count. */
+struct share sv_share_machine(struct neighbours neighbours, int workers);
+
+void sv_processor_name(char *name, size_t size);
+
+/* Fails if SERINV_ISA names an instruction set that cannot run here. */
+serinv_status sv_check_instruction_set(void);
+
+#endif

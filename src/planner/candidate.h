@@ -1,0 +1,52 @@
+/* The orders that the planner weighs, before any has a plan. */
+#ifndef SERINV_PLANNER_CANDIDATE_H
+#define SERINV_PLANNER_CANDIDATE_H
+
+#include "ordering/band.h"
+#include "planner/planner.h"
+#include "planner/predict.h"
+
+/* What has been learnt of the pattern. It owes nothing to the machine. */
+struct study {
+    const struct brief *brief;
+
+    struct chain_shape chain; /* its `starts` are the study's */
+    int64_t *positions;       /* of each row in that chain, before the band is narrowed */
+    struct band band;
+
+    int *node_of; /* each row's number among the sparse rows, or -1 if it is dense */
+    int sparse_rows;
+    struct adjacency graph; /* of all rows; made with the first forest */
+};
+
+struct proposal {
+    serinv_order order;
+    struct forest forest; /* this and the tree are zero for the chain */
+    struct tree tree;
+    double analysis_bytes; /* that finding the order has taken */
+    struct layout layout;
+    struct prediction prediction;
+};
+
+/* study.c: finds the chain. The study is to be freed in any case. */
+bool sv_study_chain(const struct brief *brief, struct study *study);
+void sv_free_study(struct study *study);
+
+/* study.c: about what it takes to find a fill-reducing order. */
+double sv_analysis_seconds(const struct study *study, serinv_order order, int threads);
+double sv_analysis_bytes(const struct study *study, serinv_order order);
+
+/* study.c: the forest of a fill-reducing order. It is to be freed in any case. */
+bool sv_study_forest(struct study *study, serinv_order order, int threads, struct forest *forest);
+
+/* find_chain.c: sets the structure and the positions, where the brief leaves them open. */
+bool sv_find_chain(struct study *study);
+
+/* study.c: sets `node_of` and `sparse_rows`, unless they are set. */
+bool sv_find_dense_rows(struct study *study);
+
+/* realise.c: builds the proposal's plan and fits it into `limit` bytes, or as near as it can. */
+serinv_status sv_realise(const struct study *study, const struct workload *workload,
+                         const struct proposal *proposal, double limit, struct design *design);
+
+#endif

@@ -1,0 +1,31 @@
+/* Runs the graphs dry, to count their work and to fit them into memory. */
+#ifndef SERINV_PLANNER_DRY_RUN_H
+#define SERINV_PLANNER_DRY_RUN_H
+
+#include "planner/cost.h"
+
+/* Work summed over the ranks, and the memory of the fullest. */
+struct rehearsal {
+    double flops, tasks, bytes;
+    double factor_flops; /* of those */
+};
+
+struct casting {
+    const struct plan *plan;
+    const struct workload *workload;
+    struct channel *channel; /* with one rank, that rank plays all of the plan's */
+};
+
+/* Collective, like the next. It takes time for each tile, and not for each task. */
+serinv_status sv_rehearse(const struct casting *casting, const struct policy *policy,
+                          struct rehearsal *rehearsal);
+
+/*
+ * checkpoints.c: changes a policy that keeps the factor to one with checkpoints that stays within
+ * `bytes`, keeping as much as it can. If none does, the rehearsal is that of the leanest. The
+ * caller frees the policy's cuts.
+ */
+serinv_status sv_fit_checkpoints(const struct casting *casting, double bytes, struct policy *policy,
+                                 struct rehearsal *rehearsal);
+
+#endif

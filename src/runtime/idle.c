@@ -1,0 +1,107 @@
+/*
+ * The policy's push and pop are wrapped. A progression hook could do the same, but with one
+ * registered, every worker takes a global lock on every pass, busy or not.
+ */
+#include "runtime/idle.h"
+
+#include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <time.h>
+
+enum {
+    /* Waking takes tens of microseconds, so a worker first yields for a while. */
+    YIELDING_MICROSECONDS = 300,
+    /* Naps end by themselves too, since some policies hand tasks on without a push. */
+    SHORT_NAP_NANOSECONDS = 1000000,
+    LONG_NAP_NANOSECONDS = 20000000,
+    SECOND = 1000000000,
+};
+
+static struct starpu_sched_policy original, wrapped;
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t woken = PTHREAD_COND_INITIALIZER;
+static atomic_uint calls; /* to wake up */
+static atomic_int sleepers, in_flight;
+
+void sv_task_submitted(void)
+{
+    in_flight++;
+}
+
+void sv_task_finished(void)
+{
+    in_flight--;
+}
+
+void sv_wake_workers(void)
+{
+    calls++;
+    if (sleepers == 0)
+        return;
+    pthread_mutex_lock(&lock);
+    pthread_cond_broadcast(&woken);
+    pthread_mutex_unlock(&lock);
+}
+
+static void nap(unsigned calls_seen)
+{
+    struct timespec until;
+    clock_gettime(CLOCK_REALTIME, &until);
+    until.tv_nsec += in_flight > 0 ? SHORT_NAP_NANOSECONDS : LONG_NAP_NANOSECONDS;
+    until.tv_sec += until.tv_nsec / SECOND;
+    until.tv_nsec %= SECOND;
+    pthread_mutex_lock(&lock);
+    sleepers++;
+    if (calls == calls_seen)
+        pthread_cond_timedwait(&woken, &lock, &until);
+    sleepers--;
+    pthread_mutex_unlock(&lock);
+}
+
+static int push_task(struct starpu_task *task)
+{
+    const int code = original.push_task(task);
+    sv_wake_workers();
+    return code;
+}
+
+/* The thread that drives a GPU polls for its kernels and copies between pops. */
+static bool may_nap(void)
+{
+    return in_flight == 0 || starpu_worker_get_type(starpu_worker_get_id()) == STARPU_CPU_WORKER;
+}
+
+static struct starpu_task *pop_task(unsigned context)
+{
+    static _Thread_local double idle_since;
+    static _Thread_local unsigned calls_seen;
+    const unsigned calls_now = calls;
+    struct starpu_task *task = original.pop_task ? original.pop_task(context) : NULL;
+    if (task || calls_now != calls_seen)
+        idle_since = 0;
+    calls_seen = calls_now;
+    if (task)
+        return task;
+    if (idle_since == 0)
+        idle_since = starpu_timing_now();
+    starpu_worker_relax_on(); /* others may push to this worker meanwhile */
+    if (starpu_timing_now() - idle_since > YIELDING_MICROSECONDS && may_nap())
+        nap(calls_now);
+    else
+        sched_yield();
+    starpu_worker_relax_off();
+    return NULL;
+}
+
+struct starpu_sched_policy *sv_with_naps(struct starpu_sched_policy *policy)
+{
+#ifdef STARPU_SIMGRID
+    return policy; /* simulated workers block by themselves */
+#endif
+    original = wrapped = *policy;
+    wrapped.push_task = push_task;
+    wrapped.pop_task = pop_task;
+    return &wrapped;
+}

@@ -1,0 +1,17 @@
+/* Lets idle workers sleep. Left alone, StarPU's poll their scheduler without rest. */
+#ifndef SERINV_RUNTIME_IDLE_H
+#define SERINV_RUNTIME_IDLE_H
+
+#include "machine/starpu_compat.h"
+
+/* The same policy, whose workers nap when it has nothing for them. Valid until the next call. */
+struct starpu_sched_policy *sv_with_naps(struct starpu_sched_policy *policy);
+
+/* Around each of our tasks and messages, from any thread. */
+void sv_task_submitted(void);
+void sv_task_finished(void);
+
+/* For work that does not pass through the policy, and before a shutdown. */
+void sv_wake_workers(void);
+
+#endif

@@ -1,0 +1,66 @@
+/*
+ * CUDA pins through the calling thread's device, which is GPU 0 until the thread selects another.
+ * Selecting ours and going back would open a context on both, so a thread of our own does it.
+ */
+#include "runtime/page_lock.h"
+
+#include <pthread.h>
+
+#include "runtime/runtime.h"
+
+static _Atomic int64_t unpinned_bytes;
+
+struct request {
+    int (*change)(void *memory, size_t bytes);
+    void *memory;
+    size_t bytes;
+    bool is_done;
+};
+
+static bool select_our_device(void)
+{
+#ifdef SERINV_WITH_CUDA
+    const int worker = starpu_worker_get_by_type(STARPU_CUDA_WORKER, 0);
+    return cudaSetDevice(starpu_worker_get_devid(worker)) == cudaSuccess;
+#else
+    return false;
+#endif
+}
+
+static void *serve(void *argument)
+{
+    struct request *request = argument;
+    request->is_done = select_our_device() && !request->change(request->memory, request->bytes);
+    return NULL;
+}
+
+static bool on_our_device(struct request request)
+{
+    pthread_t thread;
+    if (!pthread_create(&thread, NULL, serve, &request))
+        pthread_join(thread, NULL);
+    return request.is_done;
+}
+
+bool sv_pin(void *memory, size_t bytes)
+{
+    if (sv_runtime()->gpus == 0)
+        return false;
+    const bool is_pinned = on_our_device((struct request){starpu_memory_pin, memory, bytes, false});
+    if (!is_pinned)
+        unpinned_bytes += (int64_t)bytes;
+    return is_pinned;
+}
+
+/* Memory that is freed while pinned would corrupt later copies, which is worse than a context. */
+void sv_unpin(void *memory, size_t bytes)
+{
+    if (!sv_runtime()->is_orphan &&
+        !on_our_device((struct request){starpu_memory_unpin, memory, bytes, false}))
+        starpu_memory_unpin(memory, bytes);
+}
+
+int64_t sv_unpinned_bytes(void)
+{
+    return unpinned_bytes;
+}

@@ -1,0 +1,195 @@
+/* The constraints of a plan, and what they add to a factorization. */
+#include "base/memory.h"
+#include "matrix/matrix.h"
+
+serinv_status sv_constrain_plan(serinv_plan *plan, const serinv_options *options)
+{
+    struct channel *channel = sv_team_channel(plan->team);
+    struct constraints *constraints = &plan->constraints;
+    struct row_list c;
+    serinv_status status = sv_read_operand(plan, channel, &options->constraints, "C", &c);
+    if (!status) {
+        sv_begin_work(false);
+        sv_enter_kernels();
+        status = sv_make_constraints(&c, options->equals, constraints);
+        sv_leave_kernels();
+        sv_end_work(false);
+    }
+    sv_free(c.copy);
+    if ((status = sv_agree(channel, status)) ||
+        (status = sv_require_same(channel, &(double){constraints->count}, 1, "constraints")))
+        return status;
+    /* Another processor might round to other pins. */
+    sv_broadcast(channel, constraints->pins,
+                 constraints->count * (int64_t)sizeof *constraints->pins);
+    return SERINV_OK;
+}
+
+/* A row that has a pin gets this one's strength. */
+static void pin(serinv_matrix *matrix, int64_t row, double root)
+{
+    double *roots = matrix->contents.pin_roots;
+    if (roots[row] == 0)
+        matrix->kriging.pinned[matrix->kriging.pins++] = row;
+    roots[row] = root > 0 ? root : OWN_SCALE;
+}
+
+void sv_reset_pins(serinv_matrix *matrix)
+{
+    struct kriging *kriging = &matrix->kriging;
+    while (kriging->pins > 0)
+        matrix->contents.pin_roots[kriging->pinned[--kriging->pins]] = 0;
+    for (int i = 0; i < kriging->constraints->count; i++)
+        pin(matrix, kriging->constraints->pins[i], 0);
+    kriging->spare_pins = kriging->constraints->count;
+}
+
+/* A new array with the roots of A's diagonal, by row, unless the status is bad. */
+static serinv_status gather_scales(serinv_matrix *matrix, double **scales)
+{
+    const struct plan *plan = &matrix->plan->design.plan;
+    const int64_t size = plan->structure.size;
+    *scales = sv_allocate(size, sizeof **scales);
+    const serinv_status status = sv_agree(&matrix->channel, *scales ? SERINV_OK : FAIL_MEMORY());
+    if (status)
+        return status;
+    for (int64_t position = 0; position < size; position++)
+        (*scales)[row_at(plan, position)] = matrix->contents.scales[position];
+    sv_reduce(&matrix->channel, REDUCE_MAX, *scales, size);
+    return SERINV_OK;
+}
+
+/* Another processor might round to other pins, so the first rank's count. */
+serinv_status sv_pin_vague_unknowns(serinv_matrix *matrix, bool *has_changed)
+{
+    struct kriging *kriging = &matrix->kriging;
+    const int count = kriging->constraints->count;
+    struct pin *pins = sv_allocate(count, sizeof *pins);
+    double *scales;
+    serinv_status status = gather_scales(matrix, &scales);
+    if (!status) {
+        sv_begin_work(false);
+        sv_enter_kernels();
+        const bool done = pins && sv_propose_pins(kriging->constraints, kriging->type,
+                                                  kriging->size, scales, pins);
+        sv_leave_kernels();
+        sv_end_work(false);
+        status = sv_agree(&matrix->channel, done ? SERINV_OK : FAIL_MEMORY());
+    }
+    if (!status)
+        sv_broadcast(&matrix->channel, pins, count * (int64_t)sizeof *pins);
+    kriging->shrinkage = 1;
+    for (int l = 0; !status && l < count; l++) {
+        kriging->shrinkage = fmax(kriging->shrinkage, pins[l].loss);
+        *has_changed |= pins[l].root > 0;
+        if (pins[l].row >= 0)
+            pin(matrix, pins[l].row, pins[l].root);
+    }
+    sv_free(scales);
+    sv_free(pins);
+    return status;
+}
+
+static void factor_again(serinv_matrix *matrix)
+{
+    sv_forget_values(&matrix->graph);
+    sv_clear_failure(&matrix->contents);
+    matrix->vetted = STATE_FILLED;
+    matrix->state = STATE_FACTORED;
+    sv_begin_submission(matrix, PHASE_FACTOR);
+    sv_graph_fill(&matrix->graph);
+    sv_graph_factor(&matrix->graph);
+}
+
+/* A has no more null vectors, exact or nearly so, than the constraints can take away. */
+static bool factor_with_spare_pin(serinv_matrix *matrix, int64_t row)
+{
+    if (matrix->kriging.spare_pins == 0 || matrix->contents.pin_roots[row] != 0)
+        return false;
+    matrix->kriging.spare_pins--;
+    pin(matrix, row, 0);
+    factor_again(matrix);
+    return true;
+}
+
+/*
+ * The first pins suffice where C's rows span the null space. Elsewhere a failure shows a row that a
+ * null vector has.
+ */
+static serinv_status pin_until_definite(serinv_matrix *matrix)
+{
+    const struct failure *failure = &matrix->contents.failure;
+    serinv_status status;
+    while ((status = sv_finish(matrix)) && failure->is_singular)
+        if (!factor_with_spare_pin(matrix, failure->row))
+            return sv_refuse_constrained(matrix->kriging.type, failure->norm, failure->row);
+    return status;
+}
+
+/* `scales` come in as A's, and leave as those of the pinned matrix. */
+static serinv_status solve_for_kriging(serinv_matrix *matrix, double *scales,
+                                       struct cancellation *found)
+{
+    struct kriging *kriging = &matrix->kriging;
+    struct stream *stream = &matrix->graph.stream;
+    for (int p = 0; p < kriging->pins; p++) {
+        const int64_t row = kriging->pinned[p];
+        kriging->roots[p] = pin_root(&matrix->contents, row, scales[row]);
+        scales[row] = hypot(scales[row], kriging->roots[p]);
+    }
+    const int order = kriging_order(kriging);
+    void *columns = sv_kriging_sources(kriging, scales);
+    serinv_status status = sv_solve_now(matrix, columns, order + KRIGING_PROBES);
+    if (!status) {
+        sv_begin_submission(matrix, PHASE_SOLVE);
+        void *probes = scalar_at(kriging->type, columns, order * kriging->size);
+        if (!(status = sv_prepare_kriging(kriging, stream, columns, scales)) &&
+            !sv_assess_kriging(kriging, stream, scales, probes, found))
+            status = FAIL_MEMORY();
+        status = sv_conclude(matrix, status);
+    }
+    if (!status)
+        sv_broadcast(&matrix->channel, found, sizeof *found);
+    sv_free(columns);
+    return status;
+}
+
+static serinv_status prepare_kriging(serinv_matrix *matrix, struct cancellation *found)
+{
+    double *scales = NULL;
+    serinv_status status = pin_until_definite(matrix);
+    if (!status && !(status = gather_scales(matrix, &scales)))
+        status = solve_for_kriging(matrix, scales, found);
+    sv_free(scales);
+    return status;
+}
+
+/* The diagonal of full blocks is known only once they have been filled. */
+static serinv_status fit_pins_to_blocks(serinv_matrix *matrix)
+{
+    bool has_changed = false;
+    serinv_status status = pin_until_definite(matrix);
+    if (!status && !(status = sv_pin_vague_unknowns(matrix, &has_changed)) && has_changed)
+        factor_again(matrix);
+    return status;
+}
+
+/* A vague direction need not show on the diagonal, but then the probes show a row of it. */
+serinv_status sv_finish_constrained_factor(serinv_matrix *matrix)
+{
+    struct cancellation found = {0};
+    serinv_status status = matrix->contents.has_values ? SERINV_OK : fit_pins_to_blocks(matrix);
+    while (!status && !(status = prepare_kriging(matrix, &found)) &&
+           found.ratio > fmax(TOLERATED_LOSS, found.norm) &&
+           factor_with_spare_pin(matrix, found.row))
+        continue;
+    if (status)
+        return sv_fail_matrix(matrix);
+    const serinv_type type = matrix->kriging.type;
+    const double rounding = 4 * epsilon_of(type);
+    const struct accuracy accuracy = {rounding * fmax(found.norm, found.loss),
+                                      .least = rounding * found.norm};
+    sv_add_to_verdict(&matrix->verdict, type, accuracy,
+                      "imposing the constraints has lost accuracy");
+    return sv_finish(matrix);
+}

@@ -1,0 +1,205 @@
+/*
+ * Fills a matrix's table of known entries: from what the inversion has reported, from its tiles,
+ * from another inversion, or from solves. Every rank has the whole table.
+ */
+#include <string.h>
+
+#include "base/memory.h"
+#include "matrix/matrix.h"
+
+enum { SOLVES_AT_ONCE = 64 };
+
+struct report {
+    struct known *known;
+    serinv_type type;
+    const void *values;
+    bool mirrors; /* the upper triangle repeats the lower */
+};
+
+static void note_entry(const void *job, int64_t index, int64_t row, int64_t col)
+{
+    const struct report *report = job;
+    if (row >= col || !report->mirrors)
+        sv_set_known(report->known, row, col, read_scalar(report->type, report->values, index));
+}
+
+/* Each rank's array has zeros for the others' parts, and must keep them. */
+static serinv_status note_results(serinv_matrix *matrix, const void *own_parts, bool is_pattern)
+{
+    const struct plan *plan = &matrix->plan->design.plan;
+    const int64_t size = plan->structure.size,
+                  count = is_pattern ? plan->pattern->entry_count : size;
+    struct report report = {&matrix->known, is_pattern ? plan->type : SERINV_DOUBLE, own_parts,
+                            is_pattern && plan->pattern->both_triangles};
+    int64_t kept = count;
+    for (int64_t at = 0; report.mirrors && at < count; at++)
+        kept -= (plan->pattern->entries[at].code & ENTRY_MIRROR) != 0;
+    void *whole = NULL;
+    if (matrix->channel.ranks > 1)
+        report.values = whole = sv_duplicate(own_parts, count, scalar_bytes(report.type));
+    const serinv_status status =
+        sv_agree(&matrix->channel, report.values && sv_reserve_known(report.known, plan->type, kept)
+                                       ? SERINV_OK
+                                       : FAIL_MEMORY());
+    if (!status)
+        sv_merge(&matrix->channel, whole, count * scalar_bytes(report.type));
+    for (int k = 0; !status && is_pattern && k < plan->column_count; k++)
+        sv_visit_entries(plan, k, note_entry, &report);
+    for (int64_t row = 0; !status && !is_pattern && row < size; row++)
+        note_entry(&report, row, row, row);
+    sv_free(whole);
+    return status;
+}
+
+serinv_status sv_open_known(serinv_matrix *matrix)
+{
+    const struct contents *contents = &matrix->contents;
+    serinv_status status = sv_agree(
+        &matrix->channel,
+        sv_reserve_known(&matrix->known, contents->plan->type, 0) ? SERINV_OK : FAIL_MEMORY());
+    if (status || matrix->state != STATE_INVERTED || matrix->knows_results)
+        return status;
+    if (contents->inverse_values)
+        status = note_results(matrix, contents->inverse_values, true);
+    if (!status)
+        status = note_results(matrix, contents->diagonal, false);
+    matrix->knows_results = true;
+    if (status)
+        sv_forget_known(matrix);
+    return status;
+}
+
+void sv_forget_known(serinv_matrix *matrix)
+{
+    sv_clear_known(&matrix->known);
+    matrix->knows_results = false;
+}
+
+bool sv_want_entry(serinv_matrix *matrix, int64_t i, int64_t j)
+{
+    if (!sv_reserve_known(&matrix->known, matrix->contents.plan->type, 1))
+        return false;
+    sv_set_known(&matrix->known, i, j, NAN);
+    return true;
+}
+
+static bool is_wanted(const union word *slot)
+{
+    return slot->key && isnan(slot[1].real);
+}
+
+bool sv_can_fetch(const serinv_matrix *matrix)
+{
+    return holds_inverse(matrix) || matrix->graph.policy.keeps_factor;
+}
+
+/* Lists the wanted entries that the factor holds, in an order that all ranks share. */
+static int64_t list_wanted(const serinv_matrix *matrix, const struct home *homes, int32_t *rows,
+                           int32_t *cols)
+{
+    int64_t count = 0;
+    for (int64_t index = 0; index < slot_count(&matrix->known); index++) {
+        const union word *slot = slot_at(&matrix->known, index);
+        const int64_t i = key_row(slot->key), j = key_col(slot->key);
+        if (is_wanted(slot) && sv_factor_holds(matrix->contents.plan, homes[i], homes[j])) {
+            rows[count] = (int32_t)i;
+            cols[count++] = (int32_t)j;
+        }
+    }
+    return count;
+}
+
+static serinv_status extract(serinv_matrix *matrix, const struct pattern *wanted, void *values)
+{
+    matrix->contents.wanted = matrix->graph.wanted = wanted;
+    matrix->contents.wanted_values = values;
+    if (holds_inverse(matrix)) {
+        sv_begin_submission(matrix, PHASE_INVERT);
+        sv_graph_extract(&matrix->graph);
+    } else {
+        sv_submit_inversion(matrix);
+    }
+    const serinv_status status = sv_finish(matrix);
+    matrix->contents.wanted = matrix->graph.wanted = NULL;
+    sv_merge(&matrix->channel, values,
+             wanted->entry_count * scalar_bytes(matrix->contents.plan->type));
+    return status;
+}
+
+serinv_status sv_fetch_wanted(serinv_matrix *matrix, const struct home *homes)
+{
+    const struct plan *plan = matrix->contents.plan;
+    int32_t *rows = sv_allocate(2 * matrix->known.count, sizeof *rows),
+            *cols = rows ? rows + matrix->known.count : NULL;
+    const int64_t count = rows ? list_wanted(matrix, homes, rows, cols) : 0;
+    void *values = rows ? sv_allocate(count, scalar_bytes(plan->type)) : NULL;
+    const struct sparse_input input = {SERINV_COO, count, 0,
+                                       rows,       cols,  .size = plan->structure.size};
+    struct pattern *wanted = values ? sv_make_pattern(plan, homes, &input) : NULL;
+    serinv_status status = sv_agree(&matrix->channel, wanted ? SERINV_OK : FAIL_MEMORY());
+    if (!status && count > 0)
+        status = extract(matrix, wanted, values);
+    for (int64_t at = 0; !status && at < count; at++)
+        sv_set_known(&matrix->known, rows[at], cols[at], read_scalar(plan->type, values, at));
+    sv_free_pattern(wanted);
+    sv_free(values);
+    sv_free(rows);
+    return status;
+}
+
+/* Gives some columns that have wanted entries a place from 1, and a unit vector. Counts them. */
+static int choose_columns(const serinv_matrix *matrix, const bool *allowed, char *places,
+                          void *units)
+{
+    const struct plan *plan = matrix->contents.plan;
+    const int64_t size = plan->structure.size;
+    int count = 0;
+    memset(places, 0, size);
+    for (int64_t index = 0; index < slot_count(&matrix->known) && count < SOLVES_AT_ONCE; index++) {
+        const union word *slot = slot_at(&matrix->known, index);
+        const int64_t low = key_col(slot->key), high = key_row(slot->key);
+        if (!is_wanted(slot) || places[low] || places[high])
+            continue;
+        const int64_t j = allowed && allowed[high] ? high : low;
+        if (allowed && !allowed[j])
+            continue;
+        void *unit = scalar_at(plan->type, units, count * size);
+        memset(unit, 0, size * scalar_bytes(plan->type));
+        write_scalar(plan->type, unit, j, 1);
+        places[j] = (char)++count;
+    }
+    return count;
+}
+
+static void note_solves(serinv_matrix *matrix, const char *places, const void *solves)
+{
+    const struct plan *plan = matrix->contents.plan;
+    for (int64_t index = 0; index < slot_count(&matrix->known); index++) {
+        const union word *slot = slot_at(&matrix->known, index);
+        if (!is_wanted(slot))
+            continue;
+        const int64_t low = key_col(slot->key), high = key_row(slot->key);
+        const int64_t j = places[low] ? low : high, i = places[low] ? high : low;
+        if (!places[j])
+            continue;
+        const double complex x =
+            read_scalar(plan->type, solves, i + (places[j] - 1) * plan->structure.size);
+        sv_set_known(&matrix->known, i, j, is_finite(x) ? x : INFINITY);
+    }
+}
+
+serinv_status sv_solve_for_wanted(serinv_matrix *matrix, const bool *allowed)
+{
+    const struct plan *plan = matrix->contents.plan;
+    char *places = sv_allocate(plan->structure.size, 1);
+    void *columns =
+        places ? sv_allocate(plan->structure.size * SOLVES_AT_ONCE, scalar_bytes(plan->type))
+               : NULL;
+    serinv_status status = sv_agree(&matrix->channel, columns ? SERINV_OK : FAIL_MEMORY());
+    for (int count; !status && (count = choose_columns(matrix, allowed, places, columns)) > 0;)
+        if (!(status = sv_solve_now(matrix, columns, count)))
+            note_solves(matrix, places, columns);
+    sv_free(columns);
+    sv_free(places);
+    return status;
+}

@@ -1,0 +1,315 @@
+/*
+ * diag(M A^-1 M^H). A row is a sum over pairs of entries of the inverse where those can be had, and
+ * otherwise |L^-1 m^H|^2. Until it has its variance, a row holds NaN.
+ */
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "matrix/matrix.h"
+#include "plan/paths.h"
+
+enum {
+    LONGEST_LOOK_UP = 64, /* the pairs of a longer row take longer than a sweep */
+    ROWS_AT_ONCE = 4096,
+};
+
+struct prediction {
+    serinv_matrix *matrix;
+    struct row_list m;
+    double *variances;
+    double least_share; /* of its squares that a look-up must leave */
+    const struct home *homes;
+    bool *is_common; /* by unknown: it is in so many rows that its column repays a solve */
+};
+
+static bool is_for_sweep(const struct prediction *p, int64_t row)
+{
+    if (!holds_factor(p->matrix) ||
+        first_entry_of(&p->m, row + 1) - first_entry_of(&p->m, row) <= LONGEST_LOOK_UP)
+        return false;
+    int terms = 0;
+    for (struct term x = before_terms(&p->m, row); terms <= LONGEST_LOOK_UP && next_term(&x);)
+        terms++;
+    return terms > LONGEST_LOOK_UP;
+}
+
+struct weight {
+    int64_t unknown;
+    double complex value;
+};
+
+/* A sweep does not cancel, so it takes over where a third of the digits would go. */
+static double sum_pairs(const struct prediction *p, const struct weight *row, int count)
+{
+    const struct known *known = &p->matrix->known;
+    for (int i = 0; i < count && count <= LONGEST_LOOK_UP; i++)
+        for (int j = 0; j <= i; j++)
+            __builtin_prefetch(
+                slot_at(known, first_slot(known, key_of(row[i].unknown, row[j].unknown))));
+    double squares = 0, pairs = 0;
+    for (const struct weight *x = row; x < row + count && !isnan(pairs); x++) {
+        for (const struct weight *y = row; y < x; y++) {
+            const double complex entry = known_entry(known, x->unknown, y->unknown);
+            pairs += is_complex(p->m.type) ? creal(x->value * entry * conj(y->value))
+                                           : creal(x->value) * creal(entry) * creal(y->value);
+        }
+        squares += (creal(x->value) * creal(x->value) + cimag(x->value) * cimag(x->value)) *
+                   creal(known_entry(known, x->unknown, x->unknown));
+    }
+    const double variance = squares + 2 * pairs;
+    return variance < p->least_share * squares ? NAN : variance;
+}
+
+static void look_up_rows(const void *job, int64_t first, int64_t end, const struct tools *tools)
+{
+    enum { ROOM = KERNEL_SCRATCH_BYTES / sizeof(struct weight) };
+    const struct prediction *p = job;
+    struct weight *weights = tools->scratch;
+    for (int64_t row = first; row < end; row++) {
+        if (!isnan(p->variances[row]) || is_for_sweep(p, row))
+            continue;
+        int count = 0;
+        for (struct term x = before_terms(&p->m, row); count < ROOM && next_term(&x);)
+            weights[count++] = (struct weight){x.unknown, x.value};
+        if (count < ROOM)
+            p->variances[row] = sum_pairs(p, weights, count);
+    }
+}
+
+/* Adds (m Y) J (m Y)^H. */
+static void correct_rows(const void *job, int64_t first, int64_t end, const struct tools *tools)
+{
+    enum { ROOM = KERNEL_SCRATCH_BYTES / sizeof(double complex) };
+    const struct prediction *p = job;
+    const struct kriging *k = &p->matrix->kriging;
+    double complex *sums = tools->scratch;
+    for (int64_t row = first; row < end; row++)
+        for (int top = 0; top < kriging_order(k); top += ROOM) {
+            const int count = (int)smaller(ROOM, kriging_order(k) - top);
+            for (int l = 0; l < count; l++)
+                sums[l] = 0;
+            for (struct term x = before_terms(&p->m, row); next_term(&x);)
+                for (int l = 0; l < count; l++)
+                    sums[l] +=
+                        conj(x.value) * read_scalar(k->type, direction_at(k, x.unknown), top + l);
+            for (int l = 0; l < count; l++)
+                p->variances[row] +=
+                    (top + l < k->constraints->count ? -1 : 1) * creal(sums[l] * conj(sums[l]));
+        }
+}
+
+static serinv_status for_all_rows(const struct prediction *p, chore_fn *work)
+{
+    sv_begin_submission(p->matrix, PHASE_SOLVE);
+    sv_share_out(&p->matrix->graph.stream, (struct chore){work, p, 0, p->m.count, false},
+                 ROWS_AT_ONCE);
+    return sv_finish(p->matrix);
+}
+
+/* Ranks that round differently must still agree on what is left. */
+static serinv_status look_up(const struct prediction *p, int64_t *left)
+{
+    serinv_status status = sv_open_known(p->matrix);
+    if (!status && p->matrix->known.count > 0)
+        status = for_all_rows(p, look_up_rows);
+    sv_broadcast(&p->matrix->channel, p->variances, p->m.count * (int64_t)sizeof(double));
+    *left = 0;
+    for (int64_t row = 0; row < p->m.count; row++)
+        *left += isnan(p->variances[row]);
+    return status;
+}
+
+/*
+ * Covariates are common, and the factor does not pair them with times that have no data. This wants
+ * their pairs with every unknown in use, and the diagonal, which rows would list again and again.
+ */
+static bool want_common_pairs(struct prediction *p)
+{
+    enum { MOST_COMMON = 64, LEAST_ROWS = 64 };
+    const int64_t size = p->m.index.size;
+    int32_t *counts = sv_allocate(size, sizeof *counts);
+    bool has_room = counts && (p->is_common = sv_allocate(size, sizeof *p->is_common));
+    int64_t terms = 0;
+    for (int64_t row = 0; has_room && row < p->m.count; row++)
+        if (isnan(p->variances[row]) && !is_for_sweep(p, row))
+            for (struct term x = before_terms(&p->m, row); next_term(&x); terms++)
+                counts[x.unknown] += counts[x.unknown] < INT32_MAX;
+    for (int64_t j = 0; has_room && j < size; j++) {
+        p->is_common[j] =
+            holds_factor(p->matrix) && counts[j] >= larger(LEAST_ROWS, terms / MOST_COMMON);
+        const int64_t first = p->is_common[j] ? 0 : j, end = p->is_common[j] ? size : j + 1;
+        for (int64_t i = first; has_room && i < end; i++)
+            if (counts[i] > 0 && !find_slot(&p->matrix->known, key_of(i, j))->key)
+                has_room = sv_want_entry(p->matrix, i, j);
+    }
+    sv_free(counts);
+    return has_room;
+}
+
+/* The others. Stops at the first pair that the factor does not hold. */
+static serinv_status want_pairs(const struct prediction *p, int64_t row, int64_t *complete_rows)
+{
+    const struct plan *plan = p->matrix->contents.plan;
+    for (struct term x = before_terms(&p->m, row); next_term(&x);)
+        for (struct term y = x; !p->is_common[x.unknown] && next_term(&y);) {
+            if (p->is_common[y.unknown] ||
+                find_slot(&p->matrix->known, key_of(x.unknown, y.unknown))->key)
+                continue;
+            if (!sv_factor_holds(plan, p->homes[x.unknown], p->homes[y.unknown]))
+                return SERINV_OK;
+            if (!sv_want_entry(p->matrix, x.unknown, y.unknown))
+                return FAIL_MEMORY();
+        }
+    ++*complete_rows;
+    return SERINV_OK;
+}
+
+/* A sweep along a path takes as long as a few flops for each entry of the factor. */
+static bool repays_inversion(const serinv_matrix *matrix, int64_t rows)
+{
+    const struct design *design = &matrix->plan->design;
+    return holds_inverse(matrix) ||
+           (double)rows * sv_factor_entries(&design->plan) > design->work.flops / 4;
+}
+
+static serinv_status fetch_pairs(struct prediction *p, int64_t *left)
+{
+    serinv_matrix *matrix = p->matrix;
+    serinv_status status = want_common_pairs(p) ? SERINV_OK : FAIL_MEMORY();
+    int64_t complete_rows = 0;
+    for (int64_t row = 0; !status && row < p->m.count; row++)
+        if (isnan(p->variances[row]) && !is_for_sweep(p, row))
+            status = want_pairs(p, row, &complete_rows);
+    const bool fetches = repays_inversion(matrix, complete_rows);
+    if (!(status = sv_agree(&matrix->channel, status)) && fetches &&
+        !(status = sv_solve_for_wanted(matrix, p->is_common)) &&
+        !(status = sv_fetch_wanted(matrix, p->homes)))
+        status = look_up(p, left);
+    sv_free(p->is_common);
+    if (status || !fetches)
+        sv_forget_known(matrix);
+    return status;
+}
+
+/* Rows that start near each other share most of their paths, and so go into one panel. */
+struct start {
+    int column, row;
+};
+
+static int by_start(const void *left, const void *right)
+{
+    const struct start *x = left, *y = right;
+    return x->column != y->column ? x->column - y->column : x->row - y->row;
+}
+
+static void list_starts(const struct prediction *p, struct start *starts)
+{
+    int64_t count = 0;
+    for (int row = 0; row < p->m.count; row++) {
+        if (!isnan(p->variances[row]))
+            continue;
+        starts[count] = (struct start){INT32_MAX, row};
+        for (struct term x = before_terms(&p->m, row); next_term(&x);)
+            starts[count].column = (int)smaller(starts[count].column, p->homes[x.unknown].column);
+        count++;
+    }
+    qsort(starts, count, sizeof *starts, by_start);
+}
+
+static serinv_status sweep_panel(const struct prediction *p, const struct start *starts, int count)
+{
+    serinv_matrix *matrix = p->matrix;
+    const struct plan *plan = matrix->contents.plan;
+    int64_t rows[VECTOR_PANEL];
+    double sums[VECTOR_PANEL] = {0};
+    for (int j = 0; j < count; j++)
+        rows[j] = starts[j].row;
+    struct paths paths;
+    const bool is_found = sv_find_paths(plan, p->homes, &p->m, rows, count, &paths);
+    const serinv_status status = sv_agree(&matrix->channel, is_found ? SERINV_OK : FAIL_MEMORY());
+    if (!status) {
+        sv_graph_follow(&matrix->graph, &paths);
+        sv_await_ledger(&matrix->ledger);
+        sv_sum_squares(plan, &paths, sums);
+        sv_reduce(&matrix->channel, REDUCE_SUM, sums, count);
+        for (int j = 0; j < count; j++)
+            p->variances[rows[j]] = sums[j];
+    }
+    sv_free_paths(&paths);
+    return status;
+}
+
+static serinv_status sweep_rows(const struct prediction *p, int64_t count)
+{
+    serinv_matrix *matrix = p->matrix;
+    struct start *starts = sv_allocate(count, sizeof *starts);
+    serinv_status status = sv_agree(
+        &matrix->channel, starts ? sv_make_room_for_vectors(matrix, count) : FAIL_MEMORY());
+    if (!status)
+        list_starts(p, starts);
+    sv_begin_submission(matrix, PHASE_SOLVE);
+    for (int64_t first = 0; !status && first < count; first += VECTOR_PANEL)
+        status = sweep_panel(p, starts + first, (int)smaller(VECTOR_PANEL, count - first));
+    sv_free(starts);
+    return sv_conclude(matrix, status);
+}
+
+static serinv_status refuse_first_left(const struct prediction *p)
+{
+    int64_t row = 0;
+    while (!isnan(p->variances[row]))
+        row++;
+    return FAIL(SERINV_ERROR_STATE,
+                "row %" PRId64
+                " of M reaches outside the selected inverse, and the factor is gone; "
+                "ask before the inversion, or plan with SERINV_OPTION_KEEP_FACTOR",
+                row + 1);
+}
+
+static serinv_status find_the_rest(struct prediction *p, int64_t left)
+{
+    serinv_matrix *matrix = p->matrix;
+    struct home *homes = sv_find_homes(matrix->contents.plan);
+    p->homes = homes;
+    serinv_status status = sv_agree(&matrix->channel, homes ? SERINV_OK : FAIL_MEMORY());
+    if (!status && sv_can_fetch(matrix) && repays_inversion(matrix, left))
+        status = fetch_pairs(p, &left);
+    if (!status && left > 0)
+        status = holds_factor(matrix) ? sweep_rows(p, left) : refuse_first_left(p);
+    sv_free(homes);
+    return status;
+}
+
+static serinv_status predict(struct prediction *p)
+{
+    for (int64_t row = 0; row < p->m.count; row++)
+        p->variances[row] = NAN;
+    p->least_share = holds_factor(p->matrix) ? cbrt(epsilon_of(p->m.type)) : -INFINITY;
+    int64_t left;
+    serinv_status status = look_up(p, &left);
+    if (!status && left > 0)
+        status = find_the_rest(p, left);
+    if (!status && is_constrained(p->matrix))
+        status = for_all_rows(p, correct_rows);
+    for (int64_t row = 0; !status && row < p->m.count; row++) {
+        if (!isfinite(p->variances[row]))
+            return FAIL(SERINV_ERROR_VALUE, "the variance of row %" PRId64 " of M overflows",
+                        row + 1);
+        p->variances[row] = fmax(p->variances[row], 0);
+    }
+    return status;
+}
+
+serinv_status serinv_get_variances(serinv_matrix *matrix, const serinv_operand *m,
+                                   double *variances)
+{
+    serinv_status status = sv_require_kind(matrix, false);
+    if (status || (status = sv_await(matrix, variances, STATE_FACTORED, SERINV_GOAL_SOLVE)))
+        return status;
+    struct prediction prediction = {.matrix = matrix, .variances = variances};
+    if (!(status = sv_read_operand(matrix->plan, &matrix->channel, m, "M", &prediction.m)))
+        status = predict(&prediction);
+    sv_free(prediction.m.copy);
+    return status;
+}

@@ -1,0 +1,136 @@
+/* The arrays that a matrix has beside its tiles. One table sizes, allocates and frees them. */
+#include "tiles/host_data.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/noise.h"
+#include "runtime/page_lock.h"
+
+enum { ARRAYS = 17 };
+
+struct array {
+    void *pointer; /* to the contents' pointer */
+    int64_t bytes;
+    bool is_wanted;
+    bool starts_a_page; /* and is not zeroed */
+};
+
+static int64_t stack_bytes(const struct plan *plan)
+{
+    const int64_t beyond =
+        larger(plan->widest_column, (int64_t)plan->stacked_rows * STACKED_VECTORS);
+    return round_up((plan->stacked_scalars + beyond) * scalar_bytes(plan->type), 64);
+}
+
+static int64_t report_bytes(const struct plan *plan)
+{
+    return plan->structure.size * scalar_bytes(plan->type) +
+           (plan->column_count + (plan->layout.is_general ? plan->structure.size : 0)) *
+               (int64_t)sizeof(int);
+}
+
+/* Sets where each tile's products start, unless `first` is NULL, and counts their scalars. */
+static int64_t lay_out_products(const struct plan *plan, int64_t *first)
+{
+    int64_t count = 0;
+    for (int k = 0; plan->layout.is_general && k < plan->column_count; k++)
+        for (int64_t t = diagonal_tile(plan, k); t < end_tile(plan, k); t++) {
+            if (first)
+                first[t] = count;
+            count += product_room(plan, t, k);
+        }
+    return count;
+}
+
+static void start_measures(const struct plan *plan, struct measures *measures)
+{
+    lay_out_products(plan, measures->first_product);
+    for (int64_t position = 0; position < plan->structure.size; position++)
+        for (int s = 0; s < WEIGHTINGS; s++)
+            measures->noise[position][s] = probe_noise(position, s);
+}
+
+static void list_arrays(struct contents *c, const struct demands *d, struct array arrays[ARRAYS])
+{
+    const struct plan *plan = c->plan;
+    const int64_t reals = plan->structure.size * (int64_t)sizeof(double),
+                  values = d->entries * scalar_bytes(plan->type), tiles = count_tiles(plan);
+    const bool is_general = plan->layout.is_general;
+    struct measures *m = &c->measures;
+    const struct array list[ARRAYS] = {
+        {&c->findings, plan->column_count * (int64_t)sizeof *c->findings, true, false},
+        {&c->values, values, d->entries >= 0, false},
+        {&c->scales, reals, true, false},
+        {&c->pin_roots, reals, d->has_pins, false},
+        {&c->diagonal, reals, d->extracts_diagonal, false},
+        {&c->inverse_values, values, d->extracts_pattern, false},
+        {&c->row_sums, 2 * reals, d->verifies, false},
+        {&c->row_magnitudes, reals, d->verifies, false},
+        {&c->stacks, d->workers * stack_bytes(plan), stack_bytes(plan) > 0, true},
+        {&c->pivots, report_bytes(plan), d->has_gpus || is_general, true},
+        {&c->phases, plan->column_count * (int64_t)sizeof *c->phases, is_general, false},
+        {&m->row_scales, reals, is_general, false},
+        {&m->col_scales, reals, is_general, false},
+        {&m->noise, WEIGHTINGS * reals, is_general, false},
+        {&m->norms, tiles * (int64_t)sizeof *m->norms, is_general, false},
+        {&m->first_product, tiles * (int64_t)sizeof *m->first_product, is_general, false},
+        {&m->products, lay_out_products(plan, NULL) * scalar_bytes(plan->type), is_general, false},
+    };
+    memcpy(arrays, list, sizeof list);
+}
+
+int64_t sv_contents_bytes(const struct plan *plan, const struct demands *demands)
+{
+    struct contents contents = {.plan = plan};
+    struct array arrays[ARRAYS];
+    list_arrays(&contents, demands, arrays);
+    int64_t bytes = 0;
+    for (const struct array *array = arrays; array < arrays + ARRAYS; array++)
+        bytes += array->is_wanted ? array->bytes : 0;
+    return bytes;
+}
+
+bool sv_create_contents(struct contents *c, const struct plan *plan, const struct demands *demands)
+{
+    *c = (struct contents){.plan = plan,
+                           .shift = demands->shift,
+                           .has_gpus = demands->has_gpus,
+                           .stack_bytes = stack_bytes(plan),
+                           .repeats_columns = demands->verifies || demands->recomputes};
+    pthread_mutex_init(&c->lock, NULL);
+    sv_clear_failure(c);
+    struct array arrays[ARRAYS];
+    list_arrays(c, demands, arrays);
+    for (const struct array *array = arrays; array < arrays + ARRAYS; array++) {
+        if (!array->is_wanted)
+            continue;
+        void *memory =
+            array->starts_a_page ? sv_allocate_pages(array->bytes) : sv_allocate(array->bytes, 1);
+        if (!memory)
+            return false;
+        memcpy(array->pointer, &memory, sizeof memory);
+    }
+    if (plan->layout.is_general)
+        start_measures(plan, &c->measures);
+    if (c->pivots) {
+        c->bad_pivots = scalar_at(plan->type, c->pivots, plan->structure.size);
+        c->swaps = c->bad_pivots + plan->column_count;
+        c->reports_are_pinned = c->has_gpus && sv_pin(c->pivots, report_bytes(plan));
+    }
+    return true;
+}
+
+void sv_destroy_contents(struct contents *c)
+{
+    if (c->reports_are_pinned)
+        sv_unpin(c->pivots, report_bytes(c->plan));
+    struct array arrays[ARRAYS];
+    list_arrays(c, &(struct demands){0}, arrays);
+    for (const struct array *array = arrays; array < arrays + ARRAYS; array++) {
+        void *memory;
+        memcpy(&memory, array->pointer, sizeof memory);
+        sv_free(memory);
+    }
+    pthread_mutex_destroy(&c->lock);
+}
