@@ -157,7 +157,13 @@ typedef enum serinv_option {
      */
     SERINV_OPTION_KEEP_FACTOR = 18,
     /* Integer, read by serinv_plan_*. 1: its matrices need be neither Hermitian nor definite. */
-    SERINV_OPTION_GENERAL = 19
+    SERINV_OPTION_GENERAL = 19,
+    /*
+     * Integer, read by serinv_plan_*, for general matrices. 1, the default: they keep the factor
+     * and every block whatever the goal, if that fits into memory. 0: they keep what the goal
+     * needs.
+     */
+    SERINV_OPTION_KEEP_BLOCKS = 20
 } serinv_option;
 
 /* Wherever options are taken, NULL means the defaults. They may be destroyed after the call. */
@@ -650,9 +656,10 @@ SERINV_API serinv_status serinv_get_log_densities(serinv_matrix *matrix, const v
  * A plan with SERINV_OPTION_GENERAL is a chain with one tile to a block. Its factorization pivots
  * within each diagonal block, and not across them. So blocks of up to 3 rows that are found in a
  * pattern are merged, unless SERINV_OPTION_ORDER asks for the chain. It has one or two partitions
- * unless more are asked for: one between two others can be nearly singular where A is not. It keeps
- * the factor and every block, whatever the goal. It takes no tile size, other order, constraints or
- * SERINV_OPTION_VERIFY.
+ * unless more are asked for: one between two others can be nearly singular where A is not. It takes
+ * no tile size, other order, constraints or SERINV_OPTION_VERIFY. The factor outlives the
+ * inversion. With SERINV_OPTION_KEEP_BLOCKS = 0, or where not all would fit, the goal limits the
+ * calls as it does for Hermitian matrices; a quadratic solve needs SERINV_GOAL_BLOCKS.
  *
  * Each wait measures the new results: see serinv_digits. It gives SERINV_ERROR_INACCURATE for one
  * that has under three digits where A's condition allows far more. A solve fails so only once, and

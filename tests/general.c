@@ -334,7 +334,7 @@ void try_long_general_chains(uint64_t seed)
     try_general(random_recipe(seed, (struct range){100, 250}, (struct range){1, 3}));
 }
 
-/* Each operation on these is a task. */
+/* For so many workers, each operation on these is a task. */
 void try_large_general_blocks(uint64_t seed)
 {
     struct recipe recipe = random_recipe(seed, (struct range){2, 7}, (struct range){64, 70});
@@ -343,6 +343,7 @@ void try_large_general_blocks(uint64_t seed)
         recipe = random_recipe(seed, (struct range){2, 5}, (struct range){100, 110});
         recipe.shape.type = seed % 8 ? SERINV_DOUBLE : SERINV_FLOAT;
     }
+    recipe.workers = 16;
     try_general(recipe);
 }
 

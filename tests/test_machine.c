@@ -69,8 +69,8 @@ static void nested_limits_of_version_1(void **state)
     put("cg/memory/slurm/job/memory.limit_in_bytes", "9000\n");
     put("cg/memory/slurm/job/memory.usage_in_bytes", "4000\n");
     put("cg/memory/slurm/job/memory.stat", "total_inactive_file 700\ntotal_active_file 300\n");
-    assert_int_equal(sv_free_memory(1), 6000);
-    assert_int_equal(sv_free_memory(3), 2000);
+    assert_int_equal(sv_free_memory(1, sv_runtime()->started), 6000);
+    assert_int_equal(sv_free_memory(3, sv_runtime()->started), 2000);
     put("cg/cpu,cpuacct/slurm/job/cpu.cfs_quota_us", "125000\n");
     put("cg/cpu,cpuacct/slurm/job/cpu.cfs_period_us", "50000\n");
     assert_int_equal(sv_cpu_quota().cores, 3);
@@ -85,11 +85,11 @@ static void nested_limits_of_version_2(void **state)
     put("cg/pod/memory.max", "9000\n");
     put("cg/pod/memory.current", "4000\n");
     put("cg/pod/memory.stat", "inactive_file 700\nactive_file 300\n");
-    assert_int_equal(sv_free_memory(1), 6000);
+    assert_int_equal(sv_free_memory(1, sv_runtime()->started), 6000);
     put("cg/pod/container/memory.high", "5000\n");
-    assert_int_equal(sv_free_memory(1), 5000);
+    assert_int_equal(sv_free_memory(1, sv_runtime()->started), 5000);
     put("cg/pod/memory.current", "11000\n");
-    assert_int_equal(sv_free_memory(1), 0);
+    assert_int_equal(sv_free_memory(1, sv_runtime()->started), 0);
     put("cg/pod/cpu.max", "400000 100000\n");
     assert_int_equal(sv_cpu_quota().cores, 4);
     put("cg/pod/container/cpu.max", "20000 100000\n");
@@ -103,9 +103,9 @@ static void a_container_sees_only_its_subtree(void **state)
     put("proc/self/mountinfo", "22 1 0:23 /docker/ab /other rw - cgroup cgroup rw,memory\n"
                                "23 1 0:23 /docker/abc /cg rw - cgroup cgroup rw,memory\n");
     put("cg/memory.stat", "hierarchical_memory_limit 8000\n");
-    assert_int_equal(sv_free_memory(1), 8000);
+    assert_int_equal(sv_free_memory(1, sv_runtime()->started), 8000);
     put("cg/job/memory.limit_in_bytes", "7000\n");
-    assert_int_equal(sv_free_memory(1), 7000);
+    assert_int_equal(sv_free_memory(1, sv_runtime()->started), 7000);
 }
 
 static void damaged_files_set_no_limit(void **state)
@@ -174,7 +174,7 @@ static void the_address_space_runs_out(void **state)
     expect_ok(serinv_init(options));
 
     leave_address_space(60 * MEGABYTE);
-    assert_in_range(sv_free_memory(8), 20 * MEGABYTE, 30 * MEGABYTE);
+    assert_in_range(sv_free_memory(8, sv_runtime()->started), 20 * MEGABYTE, 30 * MEGABYTE);
     assert_null(sv_allocate_pages(40 * MEGABYTE));
     const double block[] = {4, 2, 2, 3};
     double logdet;

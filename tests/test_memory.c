@@ -92,11 +92,32 @@ static serinv_status run_cyclic_band(struct trial *trial, const serinv_options *
     return status == SERINV_ERROR_INACCURATE ? SERINV_OK : status;
 }
 
+/* Its sketch leaves a doubt, so it stops streaming. */
+static serinv_status run_streaming(struct trial *trial, const serinv_options *unused)
+{
+    (void)trial, (void)unused;
+    const struct shape s = {SERINV_DOUBLE, 39, 1, .a = 1};
+    const serinv_blocks a = to_blocks(&s, cyclic_band(40, -0.4), SERINV_COL_MAJOR, false);
+    serinv_plan *plan = NULL;
+    serinv_matrix *matrix = NULL;
+    serinv_status status = serinv_plan_dense(s.type, 40, s.b, s.a, general.options, &plan);
+    if (!status && !(status = serinv_matrix_create(plan, &matrix)) &&
+        !(status = serinv_fill_general_blocks(matrix, &a)) &&
+        !(status = serinv_submit_factor(matrix)))
+        status = serinv_wait(matrix);
+    serinv_matrix_destroy(matrix);
+    serinv_plan_destroy(plan);
+    return status;
+}
+
 static void repetitions_survive_failed_allocations(void **state)
 {
     (void)state;
     general = draw_general(starved_general);
     starve(run_cyclic_band, general.trial);
+    expect_ok(serinv_options_set_int(general.options, SERINV_OPTION_GOAL, SERINV_GOAL_LOGDET));
+    expect_ok(serinv_options_set_int(general.options, SERINV_OPTION_KEEP_BLOCKS, 0));
+    starve(run_streaming, general.trial);
     end_general(&general);
 }
 

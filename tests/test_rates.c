@@ -69,7 +69,7 @@ static void expect_rates(const struct rates *rates, const struct rates *expected
                              y = sv_kernel_seconds(expected->kernels[on][type], &call);
                 require(fabs(x - y) <= 1e-6 * y && (x > 0 || op >= TILE_OP_COUNT),
                         "%s %s, type %d: %g s, not %g", sv_implementation_name(on),
-                        sv_kernel_name(op), type, x, y);
+                        sv_operations[op].name, type, x, y);
             }
 }
 
@@ -84,8 +84,7 @@ static void missing_sections_are_estimated(void **state)
 {
     (void)state;
     struct rates expected = measured, rates = reload(1, TILE_LINES, "cuda zzero ");
-    sv_estimate_general_rates(&expected);
-    sv_estimate_fused_rates(&expected);
+    sv_estimate_rates(&expected, KERNEL_GETRI, KERNEL_BACKWARD);
     expect_rates(&rates, &expected);
 }
 

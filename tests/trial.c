@@ -129,6 +129,8 @@ serinv_options *recipe_options(const struct recipe *recipe)
         {SERINV_OPTION_PARTITIONS, recipe->partitions ? recipe->partitions : SERINV_AUTO},
         {SERINV_OPTION_SCHEME, recipe->scheme},
         {SERINV_OPTION_NESTING, recipe->partitions ? recipe->nesting : SERINV_AUTO},
+        {SERINV_OPTION_WORKERS, recipe->workers ? recipe->workers : SERINV_AUTO},
+        {SERINV_OPTION_KEEP_BLOCKS, !recipe->is_lean},
         {SERINV_OPTION_KERNELS, recipe->kernels},
         {SERINV_OPTION_MEMORY, recipe->memory ? recipe->memory : SERINV_AUTO},
         {SERINV_OPTION_ORDER, recipe->order ? (int)recipe->order : SERINV_AUTO},

@@ -5,14 +5,14 @@
 #include "arrays.h"
 #include "results.h"
 
-/* Zero leaves the tile, partitions, balance and memory to the library. */
+/* Zero leaves the tile, partitions, workers, balance and memory to the library. */
 struct recipe {
     uint64_t seed;
     double balance;
     int64_t memory;
     struct shape shape;
     serinv_goal goal;
-    int tile, partitions, nesting;
+    int tile, partitions, nesting, workers;
     serinv_order order; /* the fastest is asked for only if it finds the structure */
     serinv_scheme scheme;
     serinv_kernels kernels;
@@ -21,6 +21,7 @@ struct recipe {
     int nrhs;
     bool finds_structure; /* b and a are SERINV_AUTO */
     bool verify, trace;
+    bool is_lean; /* a general matrix keeps only what its goal needs */
 };
 
 struct range {

@@ -210,6 +210,7 @@ static void ask(const struct reference *r, enum question question, serinv_plan *
 static void try_tasks(const struct reference *r, uint64_t *seed)
 {
     struct recipe recipe = {.shape = r->x->shape,
+                            .workers = r->x->shape.b > 64 ? 16 : 0,
                             .kernels = *seed % 3 ? SERINV_KERNELS_AUTO : SERINV_KERNELS_BLAS};
     recipe.partitions = random_int(seed, 1, r->x->is_mild || r->x->is_cyclic ? 2 : 3);
     for (enum question question = 0; question < QUESTIONS; question++) {
@@ -220,6 +221,12 @@ static void try_tasks(const struct reference *r, uint64_t *seed)
         serinv_matrix_destroy(a);
         serinv_plan_destroy(plan);
     }
+    serinv_plan *plan;
+    recipe.is_lean = true; /* the factor streams */
+    serinv_matrix *a = factor_blocks(recipe, r->x->a, &plan);
+    ask(r, DETERMINANT, plan, a);
+    serinv_matrix_destroy(a);
+    serinv_plan_destroy(plan);
 }
 
 /* The later calls do not have A, so what the factorization has said counts too. */
@@ -333,13 +340,19 @@ void try_exactly_singular_general_matrix(uint64_t seed)
         if (row < 0)
             *at(a, i, i) -= sum;
     }
-    serinv_plan *plan;
-    const struct recipe recipe = {.shape = shape, .partitions = random_int(&seed, 1, 2)};
-    serinv_matrix *matrix = factor_blocks(recipe, random_int(&seed, 0, 1) ? a : adjoint(a), &plan);
-    const serinv_status status = serinv_wait(matrix);
-    expect(status == SERINV_ERROR_SINGULAR || status == SERINV_ERROR_INACCURATE,
-           "the status is %d, with %d digits", status, serinv_digits());
-    serinv_matrix_destroy(matrix);
-    serinv_plan_destroy(plan);
+    struct recipe recipe = {.shape = shape, .partitions = random_int(&seed, 1, 2)};
+    const struct dense given = random_int(&seed, 0, 1) ? a : adjoint(a);
+    serinv_status statuses[2];
+    for (int streams = 0; streams <= 1; streams++) {
+        serinv_plan *plan;
+        recipe.is_lean = streams;
+        serinv_matrix *matrix = factor_blocks(recipe, given, &plan);
+        statuses[streams] = serinv_wait(matrix);
+        serinv_matrix_destroy(matrix);
+        serinv_plan_destroy(plan);
+    }
+    expect((statuses[0] == SERINV_ERROR_SINGULAR || statuses[0] == SERINV_ERROR_INACCURATE) &&
+               statuses[1] == statuses[0],
+           "the status is %d, and %d if the factor streams", statuses[0], statuses[1]);
     free_dense();
 }

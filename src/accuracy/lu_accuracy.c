@@ -2,16 +2,14 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "accuracy/lu_accuracy.h"
 #include "base/memory.h"
-#include "matrix/matrix.h"
 
 #define UNSTABLE "pivoting within blocks has lost accuracy, most of all"
 
-enum { MANY_PAIRS = 6 };
-
 static serinv_type type_of(const serinv_matrix *matrix)
 {
-    return matrix->contents.plan->type;
+    return plan_of(matrix)->type;
 }
 
 static double epsilon_for(const serinv_matrix *matrix)
@@ -21,7 +19,7 @@ static double epsilon_for(const serinv_matrix *matrix)
 
 serinv_status sv_pass_verdict(serinv_matrix *matrix, const char *result, struct accuracy x)
 {
-    const struct plan *plan = matrix->contents.plan;
+    const struct plan *plan = plan_of(matrix);
     char text[200] = "";
     if (deserves_refusal(x)) {
         snprintf(text, sizeof text, "%s would have fewer than three correct digits: " UNSTABLE,
@@ -39,16 +37,15 @@ serinv_status sv_pass_verdict(serinv_matrix *matrix, const char *result, struct 
 
 static void note_condition(serinv_matrix *matrix, const struct twins *twins)
 {
-    matrix->assessment.condition = is_swamped(twins) ? 1 : fmax(twins->size, 1);
+    assessment_of(matrix)->condition = is_swamped(twins) ? 1 : fmax(twins->size, 1);
 }
 
 serinv_status sv_allow_for_condition(serinv_matrix *matrix, struct accuracy *x)
 {
-    struct assessment *known = &matrix->assessment;
+    struct assessment *known = assessment_of(matrix);
     if (known->condition == 0 && is_doubtful(type_of(matrix), x->error)) {
         struct twins twins;
-        const serinv_status status =
-            sv_probe_twins(matrix, false, NULL, few_pairs(type_of(matrix)), NULL, &twins);
+        const serinv_status status = sv_probe_twins(matrix, (struct twin_probe){0}, &twins);
         if (status)
             return status;
         note_condition(matrix, &twins);
@@ -80,14 +77,15 @@ static serinv_status try_factor(serinv_matrix *matrix, double *sizes, struct tri
     *trial = (struct trial){0};
     serinv_status status = sv_probe_known(matrix, solves);
     if (status || !is_doubtful(type_of(matrix), solves->error) ||
-        (status = sv_probe_twins(matrix, false, NULL, MANY_PAIRS, sizes, twins)))
+        (status = sv_probe_twins(matrix, (struct twin_probe){.pairs = MANY_PAIRS, .sizes = sizes},
+                                 twins)))
         return status;
     solves->error = fmax(solves->error, twins->difference / twins->size);
     if (is_swamped(twins))
         return SERINV_OK;
     solves->least = epsilon * fmax(twins->size, 1);
     trial->norm = twins->size;
-    if (4 * trial->norm * sqrt(matrix->contents.plan->structure.size) > limit)
+    if (4 * trial->norm * sqrt(plan_of(matrix)->structure.size) > limit)
         status = sv_probe_row(matrix, twins->largest, &trial->norm);
     trial->may_be_singular =
         trial->norm >= limit || (solves->error >= 0.01 && !is_unstable(*solves));
@@ -97,10 +95,7 @@ static serinv_status try_factor(serinv_matrix *matrix, double *sizes, struct tri
 static serinv_status reread_and_try(serinv_matrix *matrix, bool afresh, double *sizes,
                                     struct trial *trial)
 {
-    sv_start_recording(matrix, RECORD_A, afresh);
-    sv_begin_submission(matrix, PHASE_FILL);
-    sv_graph_reread(&matrix->graph);
-    const serinv_status status = sv_settle(matrix);
+    const serinv_status status = sv_reread_and_record(matrix, afresh);
     return status ? status : try_factor(matrix, sizes, trial);
 }
 
@@ -123,7 +118,7 @@ static serinv_status try_other_scales(serinv_matrix *matrix, double *sizes, stru
     double *scales = matrix->contents.measures.col_scales;
     serinv_status status = SERINV_OK;
     for (int step = 0; !status && step < STEPS && may_be_badly_scaled(matrix, trial); step++) {
-        for (int64_t i = 0; i < matrix->contents.plan->structure.size; i++)
+        for (int64_t i = 0; i < plan_of(matrix)->structure.size; i++)
             scales[i] *= fmax(sizes[i], 0.1);
         status = reread_and_try(matrix, false, sizes, trial);
     }
@@ -135,7 +130,7 @@ static serinv_status try_other_scales(serinv_matrix *matrix, double *sizes, stru
 
 static serinv_status probe_factor(serinv_matrix *matrix, struct trial *trial)
 {
-    double *sizes = sv_allocate(matrix->contents.plan->structure.size, sizeof *sizes);
+    double *sizes = sv_allocate(plan_of(matrix)->structure.size, sizeof *sizes);
     serinv_status status = sv_agree(&matrix->channel, sizes ? SERINV_OK : FAIL_MEMORY());
     if (!status && !(status = try_factor(matrix, sizes, trial)) &&
         may_be_badly_scaled(matrix, trial))
@@ -170,9 +165,9 @@ static void excuse_worst_case(const struct twins *twins, double factor_error,
 }
 
 /* Where solves are lost, the determinant and the inverse may still be good. */
-static serinv_status judge_factor(serinv_matrix *matrix)
+serinv_status sv_judge_factor(serinv_matrix *matrix)
 {
-    struct assessment *known = &matrix->assessment;
+    struct assessment *known = assessment_of(matrix);
     struct trial trial;
     serinv_status status = probe_factor(matrix, &trial);
     if (status)
@@ -185,7 +180,7 @@ static serinv_status judge_factor(serinv_matrix *matrix)
         if ((status = sv_repeat_factor(matrix, &factor.error, &known->inverse.error)))
             return status;
         if (is_singular(matrix, &trial, factor.error)) {
-            sv_blame_position(matrix->contents.plan, trial.twins.largest, SERINV_ERROR_SINGULAR,
+            sv_blame_position(plan_of(matrix), trial.twins.largest, SERINV_ERROR_SINGULAR,
                               "the matrix is singular to working precision, which shows most");
             return SERINV_ERROR_SINGULAR;
         }
@@ -199,7 +194,7 @@ static serinv_status judge_factor(serinv_matrix *matrix)
 
 serinv_status sv_judge_factors(serinv_matrix *matrix)
 {
-    const struct assessment *known = &matrix->assessment;
+    const struct assessment *known = assessment_of(matrix);
     return sv_pass_verdict(matrix, "the factors",
                            deserves_refusal(known->solves[0]) ? known->inverse : known->solves[0]);
 }
@@ -220,10 +215,10 @@ static double error_in_factors(const struct assessment *known)
 /* Scaled solutions are as large as the condition, so the twins' difference counts that too. */
 static serinv_status probe_solves(serinv_matrix *matrix, bool adjoint)
 {
-    struct assessment *known = &matrix->assessment;
+    struct assessment *known = assessment_of(matrix);
     struct twins twins;
     const serinv_status status =
-        sv_probe_twins(matrix, adjoint, NULL, few_pairs(type_of(matrix)), NULL, &twins);
+        sv_probe_twins(matrix, (struct twin_probe){.adjoint = adjoint}, &twins);
     if (status)
         return status;
     const double epsilon = epsilon_for(matrix), unit = known->has_factors_alone ? twins.size : 1,
@@ -243,7 +238,7 @@ static serinv_status probe_solves(serinv_matrix *matrix, bool adjoint)
 
 serinv_status sv_judge_solves(serinv_matrix *matrix, bool adjoint)
 {
-    struct assessment *known = &matrix->assessment;
+    struct assessment *known = assessment_of(matrix);
     known->owes_verdict[adjoint] = false;
     const serinv_status status =
         known->solves[adjoint].error == 0 ? probe_solves(matrix, adjoint) : SERINV_OK;
@@ -267,9 +262,9 @@ static double diagonal_norm(const struct plan *plan, const struct norms *norms, 
  */
 static struct accuracy recurrence_error(const serinv_matrix *matrix)
 {
-    const struct plan *plan = matrix->contents.plan;
+    const struct plan *plan = plan_of(matrix);
     const struct norms *norms = matrix->contents.measures.norms;
-    const double unit = matrix->assessment.has_factors_alone ? sv_result_norm(matrix) : 1;
+    const double unit = assessment_of(matrix)->has_factors_alone ? sv_result_norm(matrix) : 1;
     struct accuracy worst = {.least = epsilon_of(plan->type)};
     for (int k = 0; k < plan->column_count; k++)
         for (int64_t i = diagonal_tile(plan, k) + 1; i < end_tile(plan, k); i++)
@@ -288,7 +283,7 @@ static double largest_multiplier(const serinv_matrix *matrix)
 {
     const struct norms *norms = matrix->contents.measures.norms;
     double largest = 1;
-    for (int64_t i = 0; i < count_tiles(matrix->contents.plan); i++)
+    for (int64_t i = 0; i < count_tiles(plan_of(matrix)); i++)
         largest = fmax(largest, fmax(norms[i].t, norms[i].l));
     return largest;
 }
@@ -298,14 +293,15 @@ serinv_status sv_confirm_refusal(serinv_matrix *matrix, serinv_matrix *a, struct
     if (!deserves_refusal(*x))
         return SERINV_OK;
     const serinv_status status = sv_repeat_result(matrix, a, &x->error);
-    x->error = fmax(x->error, fmax(matrix->assessment.factor_error, x->least));
+    x->error = fmax(x->error, fmax(assessment_of(matrix)->factor_error, x->least));
     return status;
 }
 
-static serinv_status judge_inverse(serinv_matrix *matrix)
+serinv_status sv_judge_inverse(serinv_matrix *matrix)
 {
-    struct assessment *known = &matrix->assessment;
-    sv_submit_norms(matrix, &sv_recurrence_measures);
+    struct assessment *known = assessment_of(matrix);
+    if (holds_inverse(matrix))
+        sv_measure_kept_inverse(matrix);
     serinv_status status = sv_collect_norms(matrix);
     if (status || (known->solves[0].error == 0 && (status = probe_solves(matrix, false))))
         return status;
@@ -320,21 +316,4 @@ static serinv_status judge_inverse(serinv_matrix *matrix)
     }
     known->recurrence_error = fmin(recurrence.error, x->error);
     return sv_pass_verdict(matrix, "the inverse", *x);
-}
-
-/* ---- At a wait ---- */
-
-serinv_status sv_judge_general(serinv_matrix *matrix)
-{
-    const enum state before = matrix->vetted;
-    matrix->vetted = matrix->state;
-    serinv_status status = SERINV_OK;
-    if (before < STATE_FACTORED && matrix->state >= STATE_FACTORED)
-        status = judge_factor(matrix);
-    if (!status && before < STATE_INVERTED && matrix->state == STATE_INVERTED)
-        status = judge_inverse(matrix);
-    for (int adjoint = 0; !status && adjoint <= 1; adjoint++)
-        if (matrix->assessment.owes_verdict[adjoint])
-            status = sv_judge_solves(matrix, adjoint);
-    return status;
 }

@@ -5,8 +5,7 @@
 #ifndef SERINV_ACCURACY_LU_ACCURACY_H
 #define SERINV_ACCURACY_LU_ACCURACY_H
 
-#include "base/accuracy.h"
-#include "graphs/graph.h"
+#include "matrix/matrix.h"
 
 /* What is known of one matrix, since its fill. An error of 0 has not been measured. */
 struct assessment {
@@ -23,17 +22,18 @@ struct assessment {
     double terms, rounding; /* the size of X if nothing cancelled, and its error */
 };
 
+static inline struct assessment *assessment_of(const serinv_matrix *matrix)
+{
+    return matrix->review;
+}
+
+enum { MANY_PAIRS = 6 };
+
 /* The solutions for random right-hand sides, each solved twice with different rounding. */
 struct twins {
     double size, difference; /* the largest of the scaled rows */
     int64_t largest, worst;  /* their positions */
 };
-
-/* A complex number is as good a sample as two real ones. */
-static inline int few_pairs(serinv_type type)
-{
-    return 4 / parts_of(type);
-}
 
 /* Rounding, and not A^-1, may have made them large. */
 static inline bool is_swamped(const struct twins *twins)
@@ -41,8 +41,13 @@ static inline bool is_swamped(const struct twins *twins)
     return !(twins->difference <= 0.01 * twins->size && isfinite(twins->size));
 }
 
-/* lu_accuracy.c: judges what was submitted since the last time. A failure is the matrix's. */
-serinv_status sv_judge_general(serinv_matrix *matrix);
+/* lu_review.c: see struct review. */
+serinv_status sv_judge_lu(serinv_matrix *matrix);
+bool sv_prepare_lu(serinv_matrix *matrix, enum action action, struct graph *graph);
+
+/* lu_accuracy.c: these may refuse what they judge. */
+serinv_status sv_judge_factor(serinv_matrix *matrix);
+serinv_status sv_judge_inverse(serinv_matrix *matrix);
 
 /* lu_accuracy.c: judges solves now. A refusal becomes the matrix's failed solve. */
 serinv_status sv_judge_solves(serinv_matrix *matrix, bool adjoint);
@@ -62,30 +67,44 @@ serinv_status sv_pass_verdict(serinv_matrix *matrix, const char *result, struct 
 /* lu_quadratic.c: loads B, submits its quadratic solve, and sees what rounding will do to that. */
 serinv_status sv_begin_quadratic(serinv_matrix *a, serinv_matrix *b);
 
-/* lu_quadratic.c: sv_judge_general, for a B. */
-serinv_status sv_judge_quadratic(serinv_matrix *b);
+/* lu_quadratic.c: once its tasks have finished. `a` is NULL, or lets it repeat the solve. */
+serinv_status sv_judge_quadratic(serinv_matrix *b, serinv_matrix *a);
 
-/* lu_probes.c: before a fill. It takes unit scales if `afresh`, and else keeps those of the
- * columns. */
-void sv_start_recording(serinv_matrix *matrix, enum recording recording, bool afresh);
+/* lu_probes.c: before a fill that records. The columns' scales are reset only if `afresh`. */
+void sv_reset_scales(serinv_matrix *matrix, double of_rows, bool afresh);
+
+/* lu_probes.c: reads A again, to record it. */
+serinv_status sv_reread_and_record(serinv_matrix *matrix, bool afresh);
+
+/* lu_probes.c: after that, loads the sketch's vectors; once they have passed, gives its estimate.
+ */
+serinv_status sv_start_sketch(serinv_matrix *matrix);
+struct accuracy sv_sketched_accuracy(const serinv_matrix *matrix);
 
 /* lu_probes.c: after A's fill, sets the rows' scales and solves for the known solutions. */
 serinv_status sv_probe_known(serinv_matrix *matrix, struct accuracy *accuracy);
 
-/*
- * lu_probes.c: the right-hand sides have the sizes `sources`, or with NULL those of the scaled
- * matrix. `sizes` is NULL, or receives those of the solutions' rows.
- */
-serinv_status sv_probe_twins(serinv_matrix *matrix, bool adjoint, const double *sources, int pairs,
-                             double *sizes, struct twins *twins);
+struct twin_probe {
+    bool adjoint, perturbs;
+    int pairs;             /* 0: a few. A complex number is as good a sample as two real ones */
+    const double *sources; /* the right-hand sides' sizes; NULL for those of the scaled matrix */
+    double *sizes;         /* NULL, or receives those of the solutions' rows */
+};
+
+/* lu_probes.c */
+serinv_status sv_probe_twins(serinv_matrix *matrix, struct twin_probe probe, struct twins *twins);
 
 /* lu_probes.c: the sum of the magnitudes in one row of the scaled inverse. */
 serinv_status sv_probe_row(serinv_matrix *matrix, int64_t position, double *sum);
 
-/* lu_probes.c: submits a sweep of norms.c; waits, and gives every rank all of the norms. */
-void sv_submit_norms(serinv_matrix *matrix, const struct sweep *sweep);
+/* lu_probes.c: before a sweep of norms.c; that for a kept inverse; waits, and shares the norms. */
+void sv_clear_norms(serinv_matrix *matrix);
+void sv_measure_kept_inverse(serinv_matrix *matrix);
 serinv_status sv_collect_norms(serinv_matrix *matrix);
 double sv_result_norm(const serinv_matrix *matrix);
+
+/* lu_repeats.c: B's quadratic solve, which measures its result. */
+void sv_run_quadratic(struct graph of_b, const serinv_matrix *a);
 
 /*
  * lu_repeats.c: these give relative errors. The first reads A again, leaves its inverse beside the

@@ -1,43 +1,40 @@
 /* Tries a general matrix's factor on a few vectors, and takes the norms of its tiles. */
-#include <string.h>
-
+#include "accuracy/lu_accuracy.h"
 #include "base/memory.h"
 #include "base/noise.h"
-#include "matrix/matrix.h"
 
 /* Not a power of two, so that a multiple rounds otherwise. */
 static const double TWIN_GAIN = 0.7;
 
 /* A few vectors pass a small tile sooner than a task could be sent off for it. */
-static void begin_probing(serinv_matrix *matrix, enum phase phase)
+static struct graph begin_probing(serinv_matrix *matrix, enum phase phase)
 {
     enum { LARGEST_SMALL = 256 };
-    const struct contents *contents = &matrix->contents;
-    if (!matrix->is_busy && matrix->channel.ranks == 1 && !contents->has_gpus &&
-        contents->plan->structure.b <= LARGEST_SMALL)
-        sv_relieve_workers(&matrix->graph.stream);
-    matrix->graph.stream.is_awaited = true;
-    sv_begin_submission(matrix, phase);
+    if (!matrix->is_busy && matrix->channel.ranks == 1 && !matrix->contents.gpu_reports &&
+        matrix->storage.policy.segments == 0 && plan_of(matrix)->structure.b <= LARGEST_SMALL)
+        sv_relieve_workers(&matrix->stream);
+    matrix->stream.is_awaited = true;
+    return sv_begin_submission(matrix, phase);
 }
 
 static serinv_status end_probing(serinv_matrix *matrix)
 {
     const serinv_status status = sv_settle(matrix);
-    sv_recall_workers(&matrix->graph.stream);
+    sv_recall_workers(&matrix->stream);
     return status;
 }
 
 /* Unlike a caller's solve, it may overflow. */
-static serinv_status solve(serinv_matrix *matrix, bool adjoint, void *x, int count)
+static serinv_status solve(serinv_matrix *matrix, bool adjoint, bool perturbs, void *x, int count)
 {
     const serinv_status status =
         sv_agree(&matrix->channel, x ? sv_make_room_for_vectors(matrix, count) : FAIL_MEMORY());
     if (status)
         return status;
-    begin_probing(matrix, PHASE_SOLVE);
-    sv_graph_substitute(
-        &matrix->graph, adjoint ? PASSAGE_ADJOINT : PASSAGE_GENERAL,
-        (struct vectors){{x, matrix->contents.plan->structure.size, false}, .count = count});
+    struct graph g = begin_probing(matrix, PHASE_SOLVE);
+    g.arguments.vectors = (struct vectors){{x, g.plan->structure.size, false}, .count = count};
+    g.arguments.perturbation.is_on = perturbs;
+    sv_graph_run(g, adjoint ? ACTION_ADJOINT_SOLVE : ACTION_SOLVE);
     return end_probing(matrix);
 }
 
@@ -60,15 +57,23 @@ static void keep_larger(double x, int64_t position, double *largest, int64_t *wh
     }
 }
 
-void sv_start_recording(serinv_matrix *matrix, enum recording recording, bool afresh)
+void sv_reset_scales(serinv_matrix *matrix, double of_rows, bool afresh)
 {
     struct measures *measures = &matrix->contents.measures;
-    measures->recording = recording;
-    for (int64_t i = 0; i < matrix->contents.plan->structure.size; i++) {
-        measures->row_scales[i] = recording == RECORD_NOTHING;
+    for (int64_t i = 0; i < plan_of(matrix)->structure.size; i++) {
+        measures->row_scales[i] = of_rows;
         if (afresh)
             measures->col_scales[i] = 1;
     }
+}
+
+serinv_status sv_reread_and_record(serinv_matrix *matrix, bool afresh)
+{
+    sv_reset_scales(matrix, 0, afresh);
+    struct graph g = sv_begin_submission(matrix, PHASE_FILL);
+    g.arguments.recording = RECORD_A;
+    sv_sweep(g, &sv_reread);
+    return sv_settle(matrix);
 }
 
 /*
@@ -82,11 +87,18 @@ static double complex combined(serinv_type type, const double complex x[WEIGHTIN
 }
 
 /* A product is about as large as its row's 2-norm, which suits a dense row better than its peak. */
-static void take_products(serinv_matrix *matrix, double *products, void *x)
+static serinv_status take_products(serinv_matrix *matrix, void *x)
 {
-    const struct plan *plan = matrix->contents.plan;
+    const struct plan *plan = plan_of(matrix);
     struct measures *measures = &matrix->contents.measures;
     const int64_t size = plan->structure.size;
+    double *products = sv_allocate(size * WEIGHTINGS * parts_of(plan->type), sizeof *products);
+    const serinv_status status =
+        sv_agree(&matrix->channel, products && x ? SERINV_OK : FAIL_MEMORY());
+    if (status) {
+        sv_free(products);
+        return status;
+    }
     sv_sum_products(plan, measures, products);
     sv_reduce(&matrix->channel, REDUCE_SUM, products, size * WEIGHTINGS * parts_of(plan->type));
     sv_reduce(&matrix->channel, REDUCE_MAX, measures->row_scales, size);
@@ -103,21 +115,19 @@ static void take_products(serinv_matrix *matrix, double *products, void *x)
         if (mean > measures->row_scales[i])
             measures->row_scales[i] = mean;
     }
+    sv_free(products);
+    return SERINV_OK;
 }
 
 serinv_status sv_probe_known(serinv_matrix *matrix, struct accuracy *accuracy)
 {
-    const struct plan *plan = matrix->contents.plan;
+    const struct plan *plan = plan_of(matrix);
     struct measures *measures = &matrix->contents.measures;
     const int64_t size = plan->structure.size;
-    measures->recording = RECORD_NOTHING;
-    double *products = sv_allocate(size * WEIGHTINGS * parts_of(plan->type), sizeof *products);
     void *x = new_columns(plan, WEIGHTINGS);
-    serinv_status status = sv_agree(&matrix->channel, products && x ? SERINV_OK : FAIL_MEMORY());
-    if (!status) {
-        take_products(matrix, products, x);
-        status = solve(matrix, false, x, WEIGHTINGS);
-    }
+    serinv_status status = take_products(matrix, x);
+    if (!status)
+        status = solve(matrix, false, false, x, WEIGHTINGS);
     double worst = 0;
     *accuracy = (struct accuracy){.least = epsilon_of(plan->type)};
     for (int64_t i = 0; !status && i < size; i++) {
@@ -131,10 +141,51 @@ serinv_status sv_probe_known(serinv_matrix *matrix, struct accuracy *accuracy)
         keep_larger(squares, i, &worst, &accuracy->position);
     }
     accuracy->error = fmax(sqrt(worst), accuracy->least);
-    sv_free(products);
     sv_free(x);
     return status;
 }
+
+/* ---- The sketch: u^H A^-1 (A z) against u^H z, for the known z and a few random u ---- */
+
+serinv_status sv_start_sketch(serinv_matrix *matrix)
+{
+    const struct plan *plan = plan_of(matrix);
+    const int64_t size = plan->structure.size;
+    void *sketch = matrix->contents.measures.sketch;
+    for (int j = WEIGHTINGS; j < SKETCH_VECTORS; j++)
+        for (int64_t i = 0; i < size; i++)
+            write_scalar(plan->type, sketch, row_at(plan, i) + j * size, probe_noise(i, j));
+    const serinv_status status = take_products(matrix, sketch);
+    return status ? status
+                  : sv_agree(&matrix->channel, sv_make_room_for_vectors(matrix, SKETCH_VECTORS));
+}
+
+/* The mean square of u^H e is about |e|^2. So few samples may be small by chance, hence a margin.
+ */
+struct accuracy sv_sketched_accuracy(const serinv_matrix *matrix)
+{
+    enum { MARGIN = 2 };
+    const struct plan *plan = plan_of(matrix);
+    const struct measures *measures = &matrix->contents.measures;
+    const int64_t size = plan->structure.size;
+    double squares = 0;
+    for (int j = WEIGHTINGS; j < SKETCH_VECTORS; j++)
+        for (int s = 0; s < WEIGHTINGS; s++) {
+            double complex error = 0;
+            for (int64_t i = 0; i < size; i++) {
+                const int64_t row = row_at(plan, i);
+                const double complex both[] = {measures->noise[i][0], measures->noise[i][1]};
+                error += conj(read_scalar(plan->type, measures->sketch, row + j * size)) *
+                             read_scalar(plan->type, measures->sketch, row + s * size) -
+                         probe_noise(i, j) * combined(plan->type, both, s);
+            }
+            squares += squared(error) / (SKETCH_VECTORS - WEIGHTINGS);
+        }
+    const double epsilon = epsilon_of(plan->type), error = MARGIN * sqrt(squares);
+    return (struct accuracy){error < epsilon ? epsilon : error, .least = epsilon};
+}
+
+/* ---- Twins ---- */
 
 /* Takes a row of a solution to that of the scaled matrix, or of its adjoint. */
 static double solution_scale(const struct measures *measures, bool adjoint, int64_t position)
@@ -145,7 +196,7 @@ static double solution_scale(const struct measures *measures, bool adjoint, int6
 static void draw_twins(const serinv_matrix *matrix, bool adjoint, const double *sources, int pairs,
                        void *x)
 {
-    const struct plan *plan = matrix->contents.plan;
+    const struct plan *plan = plan_of(matrix);
     const struct measures *measures = &matrix->contents.measures;
     const int64_t size = plan->structure.size;
     for (int64_t i = 0; i < size; i++) {
@@ -160,16 +211,17 @@ static void draw_twins(const serinv_matrix *matrix, bool adjoint, const double *
     }
 }
 
-serinv_status sv_probe_twins(serinv_matrix *matrix, bool adjoint, const double *sources, int pairs,
-                             double *sizes, struct twins *twins)
+serinv_status sv_probe_twins(serinv_matrix *matrix, struct twin_probe probe, struct twins *twins)
 {
-    const struct plan *plan = matrix->contents.plan;
+    const struct plan *plan = plan_of(matrix);
     const struct measures *measures = &matrix->contents.measures;
     const int64_t size = plan->structure.size;
+    const bool adjoint = probe.adjoint;
+    const int pairs = probe.pairs ? probe.pairs : 4 / parts_of(plan->type);
     void *x = new_columns(plan, 2 * pairs);
     if (x)
-        draw_twins(matrix, adjoint, sources, pairs, x);
-    const serinv_status status = solve(matrix, adjoint, x, 2 * pairs);
+        draw_twins(matrix, adjoint, probe.sources, pairs, x);
+    const serinv_status status = solve(matrix, adjoint, probe.perturbs, x, 2 * pairs);
     *twins = (struct twins){0};
     for (int64_t i = 0; !status && i < size; i++) {
         const double scale = solution_scale(measures, adjoint, i);
@@ -182,8 +234,8 @@ serinv_status sv_probe_twins(serinv_matrix *matrix, bool adjoint, const double *
         }
         keep_larger(squares, i, &twins->size, &twins->largest);
         keep_larger(differences, i, &twins->difference, &twins->worst);
-        if (sizes)
-            sizes[i] = sqrt(squares / pairs);
+        if (probe.sizes)
+            probe.sizes[i] = sqrt(squares / pairs);
     }
     twins->size = sqrt(twins->size / pairs);
     twins->difference = sqrt(twins->difference / pairs);
@@ -193,12 +245,12 @@ serinv_status sv_probe_twins(serinv_matrix *matrix, bool adjoint, const double *
 
 serinv_status sv_probe_row(serinv_matrix *matrix, int64_t position, double *sum)
 {
-    const struct plan *plan = matrix->contents.plan;
+    const struct plan *plan = plan_of(matrix);
     const struct measures *measures = &matrix->contents.measures;
     void *x = new_columns(plan, 1);
     if (x)
         write_scalar(plan->type, x, row_at(plan, position), 1 / measures->col_scales[position]);
-    const serinv_status status = solve(matrix, true, x, 1);
+    const serinv_status status = solve(matrix, true, false, x, 1);
     *sum = 0;
     for (int64_t i = 0; !status && i < plan->structure.size; i++)
         *sum += cabs(read_scalar(plan->type, x, row_at(plan, i))) * measures->row_scales[i];
@@ -206,12 +258,17 @@ serinv_status sv_probe_row(serinv_matrix *matrix, int64_t position, double *sum)
     return status;
 }
 
-void sv_submit_norms(serinv_matrix *matrix, const struct sweep *sweep)
+/* ---- Norms ---- */
+
+void sv_clear_norms(serinv_matrix *matrix)
 {
-    struct norms *norms = matrix->contents.measures.norms;
-    memset(norms, 0, count_tiles(matrix->contents.plan) * sizeof *norms);
-    begin_probing(matrix, PHASE_INVERT);
-    sv_sweep(&matrix->graph, sweep);
+    memset(matrix->contents.measures.norms, 0, count_tiles(plan_of(matrix)) * sizeof(struct norms));
+}
+
+void sv_measure_kept_inverse(serinv_matrix *matrix)
+{
+    sv_clear_norms(matrix);
+    sv_sweep(begin_probing(matrix, PHASE_INVERT), &sv_measure_recurrence);
 }
 
 serinv_status sv_collect_norms(serinv_matrix *matrix)
@@ -219,14 +276,14 @@ serinv_status sv_collect_norms(serinv_matrix *matrix)
     const serinv_status status = end_probing(matrix);
     if (!status)
         sv_merge(&matrix->channel, matrix->contents.measures.norms,
-                 count_tiles(matrix->contents.plan) * (int64_t)sizeof(struct norms));
+                 count_tiles(plan_of(matrix)) * (int64_t)sizeof(struct norms));
     return status;
 }
 
 double sv_result_norm(const serinv_matrix *matrix)
 {
     double norm = 0;
-    for (int64_t t = 0; t < count_tiles(matrix->contents.plan); t++)
+    for (int64_t t = 0; t < count_tiles(plan_of(matrix)); t++)
         norm = fmax(norm, matrix->contents.measures.norms[t].result);
     return norm;
 }

@@ -1,14 +1,14 @@
 /* Judges a quadratic solve, from what is known of A and from solves for B's sources. */
+#include "accuracy/lu_accuracy.h"
 #include "base/memory.h"
-#include "matrix/matrix.h"
 
 /* Rounding may have made X much larger than its terms. If B is zero, so is the error. */
 static struct accuracy quadratic_accuracy(const serinv_matrix *b, double norm)
 {
-    const struct assessment *known = &b->assessment;
+    const struct assessment *known = assessment_of(b);
     const double size = fmax(fmin(norm, 100 * known->terms), DBL_MIN);
     struct accuracy x = known->inverse;
-    x.least = fmax(x.least, epsilon_of(b->contents.plan->type) * known->terms / size);
+    x.least = fmax(x.least, epsilon_of(plan_of(b)->type) * known->terms / size);
     const struct accuracy own = {known->rounding / size, .least = x.least};
     x.error = fmax(fmax(x.error, x.least), own.error);
     x.is_worst_case &= !deserves_refusal(own);
@@ -16,7 +16,7 @@ static struct accuracy quadratic_accuracy(const serinv_matrix *b, double norm)
 }
 
 /* Without A, which may be gone by now, nothing can be repeated. */
-static serinv_status judge_quadratic(serinv_matrix *b, serinv_matrix *a)
+serinv_status sv_judge_quadratic(serinv_matrix *b, serinv_matrix *a)
 {
     b->vetted = STATE_INVERTED;
     serinv_status status = sv_collect_norms(b);
@@ -33,15 +33,15 @@ static serinv_status load_right_side(const serinv_matrix *a, serinv_matrix *b, d
 {
     const struct measures *of_a = &a->contents.measures;
     struct measures *of_b = &b->contents.measures;
-    const int64_t size = b->contents.plan->structure.size;
+    const int64_t size = plan_of(b)->structure.size;
     for (int64_t i = 0; i < size; i++)
         of_b->col_scales[i] = 1 / of_a->row_scales[i];
-    sv_start_recording(b, b->graph.sign ? RECORD_MIRRORED_B : RECORD_B, false);
-    sv_begin_submission(b, PHASE_FILL);
-    b->graph.stream.is_awaited = true;
-    sv_graph_load(&b->graph, PLANE_LOWER);
+    sv_reset_scales(b, 0, false);
+    struct graph g = sv_begin_submission(b, PHASE_FILL);
+    g.arguments.recording = g.sign ? RECORD_MIRRORED_B : RECORD_B;
+    b->stream.is_awaited = true;
+    sv_graph_fill(g, PLANE_LOWER);
     const serinv_status status = sv_settle(b);
-    of_b->recording = RECORD_NOTHING;
     sv_reduce(&b->channel, REDUCE_MAX, of_b->row_scales, size);
     for (int64_t i = 0; i < size; i++) {
         sources[i] = sqrt(of_b->row_scales[i]) * sqrt(of_a->row_scales[i]);
@@ -58,15 +58,14 @@ static serinv_status load_right_side(const serinv_matrix *a, serinv_matrix *b, d
 static serinv_status probe_sources(serinv_matrix *a, const double *sources, double error_of_a,
                                    struct twins *twins)
 {
-    const serinv_type type = a->contents.plan->type;
-    serinv_status status = sv_probe_twins(a, false, sources, few_pairs(type), NULL, twins);
+    const serinv_type type = plan_of(a)->type;
+    serinv_status status = sv_probe_twins(a, (struct twin_probe){.sources = sources}, twins);
     if (status || !is_doubtful(type, error_of_a * error_of_a / epsilon_of(type)) ||
         1000 * twins->difference > error_of_a * twins->size)
         return status;
     struct twins perturbed;
-    a->graph.perturbs = true;
-    status = sv_probe_twins(a, false, sources, few_pairs(type), NULL, &perturbed);
-    a->graph.perturbs = false;
+    status =
+        sv_probe_twins(a, (struct twin_probe){.perturbs = true, .sources = sources}, &perturbed);
     if (perturbed.difference > 2 * PERTURBATION * twins->difference) {
         twins->difference = perturbed.difference / (2 * PERTURBATION);
         twins->worst = perturbed.worst;
@@ -83,20 +82,20 @@ static serinv_status probe_sources(serinv_matrix *a, const double *sources, doub
 static double quadratic_error(const serinv_matrix *a, double solve)
 {
     enum { MARGIN = 3 };
-    const double recurrence = a->assessment.recurrence_error, worse = fmax(solve, recurrence);
-    return worse * fmin(solve / epsilon_of(a->contents.plan->type),
-                        MARGIN * a->assessment.growth * worse / recurrence);
+    const double recurrence = assessment_of(a)->recurrence_error, worse = fmax(solve, recurrence);
+    return worse * fmin(solve / epsilon_of(plan_of(a)->type),
+                        MARGIN * assessment_of(a)->growth * worse / recurrence);
 }
 
 static serinv_status probe_quadratic(serinv_matrix *a, serinv_matrix *b, const double *sources)
 {
-    struct assessment *known = &b->assessment;
+    struct assessment *known = assessment_of(b);
     /* Errors in the factors are the same in both twins, and only A's known solutions show them. */
-    known->inverse = a->assessment.inverse;
+    known->inverse = assessment_of(a)->inverse;
     known->factor_error = known->inverse.error;
-    if (known->inverse.error < a->assessment.solves[0].error)
-        known->inverse = a->assessment.solves[0];
-    if (!a->assessment.can_reread)
+    if (known->inverse.error < assessment_of(a)->solves[0].error)
+        known->inverse = assessment_of(a)->solves[0];
+    if (!assessment_of(a)->can_reread)
         known->factor_error = known->inverse.error;
     struct twins twins;
     const serinv_status status = probe_sources(a, sources, known->inverse.error, &twins);
@@ -113,31 +112,25 @@ static serinv_status probe_quadratic(serinv_matrix *a, serinv_matrix *b, const d
 
 serinv_status sv_begin_quadratic(serinv_matrix *a, serinv_matrix *b)
 {
-    double *sources = sv_allocate(b->contents.plan->structure.size, sizeof *sources);
+    double *sources = sv_allocate(plan_of(b)->structure.size, sizeof *sources);
     serinv_status of_a = SERINV_OK,
                   of_b = sv_agree(&b->channel, sources ? SERINV_OK : FAIL_MEMORY());
     if (!of_b && !(of_b = load_right_side(a, b, sources))) {
-        sv_begin_submission(b, PHASE_INVERT);
-        sv_graph_quadratic(&b->graph, &a->graph);
-        sv_submit_norms(b, &sv_result_measures);
+        sv_clear_norms(b);
+        sv_run_quadratic(sv_begin_submission(b, PHASE_INVERT), a);
         of_a = probe_quadratic(a, b, sources);
     }
     sv_free(sources);
     if (of_a) {
         sv_fail_matrix(a);
         sv_settle(b);
-        *sv_thread_failure() = a->contents.failure;
+        *sv_thread_failure() = a->contents.health.failure;
         return sv_fail_matrix(b);
     }
     /* What might be refused is judged now, while A is sure to be there. */
-    if (!of_b && deserves_refusal(quadratic_accuracy(b, b->assessment.terms / 1e3)))
-        of_b = judge_quadratic(b, a);
+    if (!of_b && deserves_refusal(quadratic_accuracy(b, assessment_of(b)->terms / 1e3)))
+        of_b = sv_judge_quadratic(b, a);
     if (of_b)
         sv_fail_matrix(b);
     return SERINV_OK;
-}
-
-serinv_status sv_judge_quadratic(serinv_matrix *b)
-{
-    return b->vetted < STATE_INVERTED ? judge_quadratic(b, NULL) : SERINV_OK;
 }

@@ -2,8 +2,8 @@
  * Before a result is refused, it is computed again with every operation's result perturbed. Zeros
  * in the factors can keep it exact where probes and norms say otherwise, as in a cyclic band.
  */
+#include "accuracy/lu_accuracy.h"
 #include "base/memory.h"
-#include "matrix/matrix.h"
 
 /* Three differences are rarely all small by chance. The last run is unperturbed, and stays. */
 enum { LAST_RUN = 3, RUNS };
@@ -15,29 +15,33 @@ struct repetition {
     double *products; /* of each run's result with the noise */
 };
 
-static void begin_run(serinv_matrix *matrix, int run, enum phase phase)
+void sv_run_quadratic(struct graph of_b, const serinv_matrix *a)
 {
-    matrix->graph.perturbs = run != LAST_RUN;
-    matrix->contents.measures.seed = run;
-    sv_begin_submission(matrix, phase);
+    for (int is_upper = 0; is_upper <= 1; is_upper++) {
+        of_b.planes[PLANE_L + is_upper] = a->storage.planes[PLANE_L + is_upper];
+        of_b.planes[PLANE_G_LOWER + is_upper] = a->storage.planes[PLANE_X_LOWER + is_upper];
+    }
+    of_b.sweeps[REVIEWING_SWEEP] = &sv_measure_whole_result;
+    sv_graph_run(of_b, ACTION_QUADRATIC_SOLVE);
 }
 
-static serinv_status end_run(serinv_matrix *matrix)
+static struct graph begin_run(serinv_matrix *matrix, int run, enum phase phase)
 {
-    const serinv_status status = sv_settle(matrix);
-    matrix->graph.perturbs = false;
-    return status;
+    struct graph g = sv_begin_submission(matrix, phase);
+    g.arguments.perturbation = (struct perturbation){run != LAST_RUN, matrix->is_quadratic, run};
+    g.arguments.recording = RECORD_RESULT;
+    return g;
 }
 
 static serinv_status factor_again(serinv_matrix *matrix, int run, double *logdet)
 {
-    begin_run(matrix, run, PHASE_FACTOR);
-    sv_graph_load(&matrix->graph, PLANE_LOWER);
-    sv_sweep(&matrix->graph,
-             run == LAST_RUN ? &sv_reviewed_factor_sweep : &sv_general_factor_sweep);
-    const serinv_status status = end_run(matrix);
-    *logdet = sv_sum_logdet(&matrix->contents);
-    sv_reduce(&matrix->channel, REDUCE_SUM, logdet, 1);
+    sv_forget_tiles(matrix);
+    sv_clear_failure(&matrix->contents);
+    struct graph g = begin_run(matrix, run, PHASE_FACTOR);
+    g.sweeps[REVIEWING_SWEEP] = run == LAST_RUN ? &sv_review_blocks : NULL;
+    sv_graph_run(g, ACTION_FACTOR);
+    const serinv_status status = sv_settle(matrix);
+    *logdet = sv_gather_logdet(matrix);
     if (run == LAST_RUN || (status != SERINV_ERROR_SINGULAR && status != SERINV_ERROR_VALUE))
         return status;
     sv_clear_failure(&matrix->contents); /* the perturbation has made a bad pivot */
@@ -45,21 +49,24 @@ static serinv_status factor_again(serinv_matrix *matrix, int run, double *logdet
     return SERINV_OK;
 }
 
-static serinv_status invert_again(serinv_matrix *matrix, int run)
+static void invert_again(serinv_matrix *matrix, int run, const struct sweep *measure)
 {
-    begin_run(matrix, run, PHASE_INVERT);
-    sv_graph_invert(&matrix->graph);
-    return end_run(matrix);
+    struct graph g = begin_run(matrix, run, PHASE_INVERT);
+    g.arguments.destinations = matrix->contents.results;
+    g.sweeps[REVIEWING_SWEEP] = measure;
+    sv_graph_run(g, ACTION_INVERT);
 }
 
 static serinv_status solve_again(serinv_matrix *a, serinv_matrix *b, int run, double *logdet)
 {
-    if ((a->assessment.can_reread && factor_again(a, run, logdet)) || invert_again(a, run))
+    if (assessment_of(a)->can_reread && factor_again(a, run, logdet))
         return sv_fail_matrix(a);
-    begin_run(b, run, PHASE_INVERT);
-    sv_graph_load(&b->graph, PLANE_LOWER);
-    sv_graph_quadratic(&b->graph, &a->graph);
-    return end_run(b);
+    invert_again(a, run, NULL);
+    if (sv_settle(a))
+        return sv_fail_matrix(a);
+    sv_forget_tiles(b);
+    sv_run_quadratic(begin_run(b, run, PHASE_INVERT), a);
+    return SERINV_OK;
 }
 
 static int64_t reals_per_run(const struct plan *plan)
@@ -71,16 +78,14 @@ static serinv_status take_run(struct repetition *x, int run)
 {
     serinv_matrix *matrix = x->matrix;
     serinv_status status = x->factors ? factor_again(matrix, run, &x->logdets[run]) : SERINV_OK;
-    if (status || (status = x->a ? solve_again(x->a, matrix, run, &x->logdets[run])
-                                 : invert_again(matrix, run)))
+    sv_clear_norms(matrix);
+    if (status || (x->a && (status = solve_again(x->a, matrix, run, &x->logdets[run]))))
         return status;
-    const struct plan *plan = matrix->contents.plan;
-    struct measures *measures = &matrix->contents.measures;
-    measures->recording = RECORD_RESULT;
-    sv_submit_norms(matrix, &sv_result_measures);
+    if (!x->a)
+        invert_again(matrix, run, &sv_measure_whole_result);
     status = sv_collect_norms(matrix);
-    measures->recording = RECORD_NOTHING;
-    sv_sum_products(plan, measures, x->products + run * reals_per_run(plan));
+    sv_sum_products(plan_of(matrix), &matrix->contents.measures,
+                    x->products + run * reals_per_run(plan_of(matrix)));
     return status;
 }
 
@@ -110,7 +115,7 @@ static double largest_difference(const struct repetition *x)
 static serinv_status repeat(struct repetition *x, double *error)
 {
     serinv_matrix *matrix = x->matrix;
-    const int64_t count = RUNS * reals_per_run(matrix->contents.plan);
+    const int64_t count = RUNS * reals_per_run(plan_of(matrix));
     x->products = sv_allocate(count, sizeof *x->products);
     serinv_status status = sv_agree(&matrix->channel, x->products ? SERINV_OK : FAIL_MEMORY());
     for (int run = 0; !status && run < RUNS; run++)
@@ -135,7 +140,7 @@ serinv_status sv_repeat_factor(serinv_matrix *matrix, double *determinant, doubl
 {
     struct repetition x = {matrix, .factors = true};
     const serinv_status status = repeat(&x, inverse);
-    const struct plan *plan = matrix->contents.plan;
+    const struct plan *plan = plan_of(matrix);
     *determinant = sqrt(plan->structure.size) * epsilon_of(plan->type) +
                    fabs(x.logdets[LAST_RUN]) * DBL_EPSILON;
     for (int run = 0; run < LAST_RUN; run++)

@@ -4,67 +4,36 @@
  * the condition number. The pivots and the inverse's diagonal bound it for free; only where they
  * leave a doubt is it estimated, by a forward sweep of random probes.
  */
-#include <string.h>
+#include "accuracy/singular.h"
 
-#include "matrix/matrix.h"
+#include "statistics/kriging.h"
 
 #define SINGULAR "the matrix is singular to working precision, and so not positive definite"
 
-/* A null vector that is spread over N rows shows in each as |S^-1| / N, or unevenly as less. */
-static double suspicious_growth(const struct plan *plan)
-{
-    return fmax(largest_norm(plan->type) / (1000.0 * plan->structure.size), 50);
-}
-
-/* The first of the first `columns` with the largest growth. */
-static int worst_column(const struct contents *contents, int columns)
-{
-    int worst = 0;
-    for (int k = 1; k < columns; k++)
-        if (contents->findings[k].growth > contents->findings[worst].growth)
-            worst = k;
-    return worst;
-}
-
-void sv_explain_bad_pivot(struct contents *contents)
-{
-    struct failure *failure = &contents->failure;
-    if (failure->status != SERINV_ERROR_NOT_POSITIVE)
-        return;
-    const int k = contents->failed_column;
-    if (contents->findings[worst_column(contents, k + 1)].growth <
-        fmax(suspicious_growth(contents->plan), 1000))
-        return;
-    failure->is_singular = true;
-    const size_t length = strlen(failure->message);
-    strncat(failure->message, "; it is singular to working precision, or nearly so",
-            sizeof failure->message - length - 1);
-}
-
+/* Y = L^-1 sqrt(diag A) Z. Without the factor, it streams through A again, in storage of its own.
+ */
 static serinv_status run_probes(serinv_matrix *matrix)
 {
-    struct graph *graph = &matrix->graph, streaming = {0};
-    sv_begin_submission(matrix, PHASE_SOLVE);
+    struct graph g = sv_begin_submission(matrix, PHASE_SOLVE);
+    struct storage streaming = {0};
     serinv_status status = sv_make_room_for_vectors(matrix, PROBES);
     if (!holds_factor(matrix)) {
-        if (graph->policy.retention != RETAIN_ALL) { /* what it holds is spent */
-            sv_forget_values(graph);
-            sv_empty_pool(&graph->stream.tiles);
+        if (matrix->storage.policy.retention != RETAIN_ALL) { /* what it holds is spent */
+            sv_forget_tiles(matrix);
+            sv_empty_pool(&matrix->stream.tiles);
         }
-        struct policy policy = graph->policy;
-        policy.retention = RETAIN_NOTHING;
-        policy.keeps_factor = policy.keeps_inverse = false;
-        graph = &streaming;
-        if (!sv_create_graph_of(matrix, &policy, graph))
+        if (!sv_create_storage(&streaming, g.plan, method_of(matrix),
+                               &(struct policy){.retention = RETAIN_NOTHING}, matrix->channel.rank))
             status = FAIL_MEMORY();
+        g = graph_on(&streaming, g.sink, g.phase);
+        g.sweeps[REVIEWING_SWEEP] = method_of(matrix)->sweeps[ACTION_FORWARD_SOLVE][0];
     }
+    g.arguments.vectors = (struct vectors){.count = PROBES, .kind = VECTORS_PROBES};
     memset(matrix->contents.gram, 0, sizeof matrix->contents.gram);
     if (!(status = sv_agree(&matrix->channel, status)))
-        sv_graph_probe(graph);
-    sv_begin_work(true); /* a GPU's worker frees its copies */
+        sv_graph_run(g, holds_factor(matrix) ? ACTION_FORWARD_SOLVE : ACTION_FACTOR);
     const serinv_status outcome = sv_settle(matrix);
-    sv_destroy_graph(&streaming);
-    sv_end_work(true);
+    sv_destroy_storage(&streaming);
     return status ? status : outcome;
 }
 
@@ -96,11 +65,11 @@ serinv_status sv_refuse_singular(serinv_matrix *matrix)
         return SERINV_OK;
     matrix->vetted = matrix->state;
 
-    const int k = worst_column(&matrix->contents, plan->column_count);
-    const struct findings worst = matrix->contents.findings[k];
+    const int k = sv_worst_column(&matrix->contents, plan->column_count);
+    const struct findings worst = matrix->contents.health.findings[k];
     double growth = worst.growth, trace = 0;
     for (int column = 0; column < plan->column_count; column++)
-        trace += matrix->contents.findings[column].trace;
+        trace += matrix->contents.health.findings[column].trace;
     sv_reduce(&matrix->channel, REDUCE_MAX, &growth, 1);
     sv_reduce(&matrix->channel, REDUCE_SUM, &trace, 1);
 

@@ -2,8 +2,8 @@
 #include <errno.h>
 #include <string.h>
 
+#include "api/api.h"
 #include "calibration/measure.h"
-#include "matrix/matrix.h"
 
 #ifdef SERINV_WITH_MPI
 #include "mpi/team.h"

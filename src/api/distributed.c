@@ -1,6 +1,6 @@
 /* The paper's distributed routines, on each rank's slice of the blocks. */
+#include "api/api.h"
 #include "base/memory.h"
-#include "matrix/matrix.h"
 #include "mpi/team.h"
 #include "starpu_serinv_mpi.h"
 
@@ -69,11 +69,9 @@ static serinv_status ppobtaf(MPI_Comm comm, struct slice x, const serinv_options
         return status;
 
     serinv_matrix *matrix = *factor;
-    sv_clear_matrix(matrix);
-    matrix->contents.arrays = x.arrays;
-    matrix->contents.arrays.first = matrix->plan->slices[channel->rank];
-    sv_begin_submission(matrix, PHASE_FILL);
-    sv_graph_import(&matrix->graph, matrix->plan->slices);
+    x.arrays.first = matrix->plan->slices[channel->rank];
+    sv_refill(matrix, (struct source){FROM_BLOCKS, .blocks = x.arrays});
+    sv_graph_import(sv_begin_submission(matrix, PHASE_FILL), matrix->plan->slices);
     if ((status = serinv_submit_factor(matrix)) || (status = serinv_wait(matrix))) {
         serinv_matrix_destroy(matrix);
         *factor = NULL;
@@ -85,7 +83,7 @@ static serinv_status check_factor(serinv_matrix *factor, serinv_type type)
 {
     const serinv_status status =
         sv_require(factor, STATE_FACTORED, STATE_FACTORED, SERINV_GOAL_SOLVE);
-    if (!status && (!factor->plan->slices || factor->plan->design.plan.type != type))
+    if (!status && (!factor->plan->slices || plan_of(factor)->type != type))
         return FAIL(SERINV_ERROR_ARGUMENT,
                     "the factor does not come from the ppobtaf of this type");
     return status;
@@ -96,19 +94,20 @@ static serinv_status ppobtasi(serinv_matrix *factor, serinv_type type, struct bl
     serinv_status status = check_factor(factor, type);
     if (status)
         return status;
-    const struct structure *s = &factor->plan->design.plan.structure;
+    const struct structure *s = &plan_of(factor)->structure;
     const int64_t *slices = factor->plan->slices;
     arrays.b = s->b;
-    arrays.first = factor->contents.arrays.first;
-    arrays.row_major = factor->contents.arrays.row_major;
+    arrays.first = factor->contents.source.blocks.first;
+    arrays.row_major = factor->contents.source.blocks.row_major;
     const struct slice x = {
         type,  SERINV_COL_MAJOR, slices[factor->channel.rank + 1] - arrays.first, s->b, s->a,
         arrays};
     if ((status = sv_agree(&factor->channel, check_slice(&x, slices, &factor->channel))) ||
         (status = serinv_submit_invert(factor)))
         return status;
-    factor->contents.exported = arrays;
-    sv_graph_export(&factor->graph, slices);
+    struct graph g = sv_begin_submission(factor, PHASE_INVERT);
+    g.arguments.destinations = &(struct destination){TO_BLOCKS, .blocks = arrays};
+    sv_graph_export(g, slices);
     return serinv_wait(factor);
 }
 
@@ -120,10 +119,10 @@ static serinv_status ppobtas(serinv_matrix *factor, serinv_type type, int64_t nr
     if (status)
         return status;
     struct channel *channel = &factor->channel;
-    const struct structure *s = &factor->plan->design.plan.structure;
+    const struct structure *s = &plan_of(factor)->structure;
     const int64_t *slice = factor->plan->slices + channel->rank;
     const int64_t rows = (slice[1] - slice[0]) * s->b;
-    const struct rectangle own = {rhs, ld, factor->contents.arrays.row_major};
+    const struct rectangle own = {rhs, ld, factor->contents.source.blocks.row_major};
     struct rectangle whole = {NULL, s->size, false};
     status = sv_check_vectors(&(struct vectors){.data = own, .count = nrhs}, rows + s->a);
     if (!status && !(whole.data = sv_allocate(nrhs, s->size * scalar_bytes(type))))

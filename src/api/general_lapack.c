@@ -1,37 +1,17 @@
 /* The blocking calls on the caller's general blocks. Unlike the Hermitian ones, they copy them. */
-#include "matrix/matrix.h"
+#include "accuracy/lu_accuracy.h"
+#include "api/api.h"
 
 struct call {
     serinv_plan *plan;
     serinv_matrix *a, *b;
 };
 
-/* These calls write to every block, so none may be left out. */
-static serinv_status check_complete(const serinv_blocks *x, int64_t n, int64_t b, int64_t a)
-{
-    serinv_status status =
-        n < 1 ? FAIL(SERINV_ERROR_ARGUMENT, "n must be at least 1") : sv_check_blocks(x);
-    if (status ||
-        (status = sv_check_arrays(
-             x->layout, n, b, a,
-             &(struct block_arrays){x->diagonal, x->lower, x->arrow, .tip = x->tip}, n > 1)))
-        return status;
-    if ((n > 1 && !x->upper) || (a > 0 && !x->upper_arrow))
-        return FAIL_NULL(n > 1 && !x->upper ? "upper" : "upper_arrow");
-    void *const *const lists[] = {x->diagonal, x->lower, x->upper, x->arrow, x->upper_arrow};
-    const int64_t counts[] = {n, n - 1, n - 1, a ? n : 0, a ? n : 0};
-    for (int list = 0; x->is_indirect && list < COUNT_OF(lists); list++)
-        for (int64_t i = 0; i < counts[list]; i++)
-            if (!lists[list][i])
-                return FAIL_NULL("a block");
-    return SERINV_OK;
-}
-
 static serinv_status open_call(serinv_type type, int64_t n, int64_t b, int64_t a,
                                const serinv_blocks *blocks, bool holds_factors, struct call *call)
 {
     *call = (struct call){0};
-    serinv_status status = check_complete(blocks, n, b, a);
+    serinv_status status = sv_check_complete(blocks, n, b, a);
     if (status || (status = serinv_init(NULL)))
         return status;
     struct plan_request request = {type, n * b + a, b, a, .options = sv_options_or_defaults(NULL)};
@@ -43,10 +23,11 @@ static serinv_status open_call(serinv_type type, int64_t n, int64_t b, int64_t a
         return status;
     if (!holds_factors)
         return serinv_submit_factor(call->a);
-    sv_start_recording(call->a, RECORD_NOTHING, true);
-    sv_graph_load(&call->a->graph, PLANE_L);
+    call->a->contents.source.blocks.holds_factor = true;
+    sv_reset_scales(call->a, 1, true);
+    sv_graph_fill(sv_begin_submission(call->a, PHASE_FILL), PLANE_L);
     call->a->state = call->a->vetted = STATE_FACTORED;
-    call->a->assessment = (struct assessment){.condition = 1, .has_factors_alone = true};
+    *assessment_of(call->a) = (struct assessment){.condition = 1, .has_factors_alone = true};
     return SERINV_OK;
 }
 
@@ -79,8 +60,11 @@ serinv_status serinv_gebtaf(serinv_type type, int64_t n, int64_t b, int64_t a,
         status = serinv_get_phase(call.a, phase);
     if (!status)
         status = sv_judge_factors(call.a);
-    if (!status)
-        status = sv_deliver(call.a, PLANE_L, (struct destination){.blocks = *blocks});
+    if (!status) {
+        struct destination factors = {TO_BLOCKS, .blocks = call.a->contents.source.blocks};
+        factors.blocks.holds_factor = true;
+        status = sv_gather_result(call.a, factors);
+    }
     return close_call(&call, status);
 }
 
@@ -121,7 +105,7 @@ serinv_status serinv_gebtasi(serinv_type type, int64_t n, int64_t b, int64_t a,
     struct call call;
     serinv_status status = open_call(type, n, b, a, factors, true, &call);
     for (int64_t i = 0; !status && i < count; i++)
-        status = check_complete(&rhs[i], n, b, a);
+        status = sv_check_complete(&rhs[i], n, b, a);
     if (!status)
         status = serinv_submit_invert(call.a);
     for (int64_t i = 0; !status && i < count; i++)

@@ -1,5 +1,5 @@
 /* Starting, stopping and asking about the runtime. */
-#include "matrix/matrix.h"
+#include "api/api.h"
 #include "runtime/page_lock.h"
 
 #ifdef SERINV_WITH_MPI

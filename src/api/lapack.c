@@ -1,5 +1,5 @@
 /* The blocking calls on the caller's arrays. Their tiles pass through the same graphs. */
-#include "matrix/matrix.h"
+#include "api/api.h"
 
 /* One call's matrix. */
 struct blocks {
@@ -12,7 +12,7 @@ struct blocks {
 static serinv_status open_blocks(const struct blocks *x, enum state state, serinv_goal goal,
                                  int64_t vectors, serinv_matrix **matrix)
 {
-    const struct block_arrays arrays = {
+    struct block_arrays arrays = {
         (void *)x->diagonal,           (void *)x->lower, (void *)x->arrow, (void *)x->tip, 0,
         x->layout == SERINV_ROW_MAJOR, .b = x->b};
     *matrix = NULL;
@@ -34,9 +34,10 @@ static serinv_status open_blocks(const struct blocks *x, enum state state, serin
     serinv_plan_destroy(plan);
     if (status)
         return status;
-    sv_clear_matrix(*matrix);
-    (*matrix)->contents.arrays = (*matrix)->contents.exported = arrays;
-    (*matrix)->contents.arrays_hold_factor = state == STATE_FACTORED;
+    arrays.holds_factor = state == STATE_FACTORED;
+    sv_refill(*matrix, (struct source){FROM_BLOCKS, .blocks = arrays});
+    arrays.holds_factor = state == STATE_FILLED;
+    (*matrix)->in_arrays = (struct destination){TO_BLOCKS, .blocks = arrays};
     (*matrix)->state = state;
     return SERINV_OK;
 }

@@ -1,8 +1,8 @@
 /* What a matrix's tasks took: totals, progress and the trace. */
 #include <string.h>
 
+#include "api/api.h"
 #include "base/memory.h"
-#include "matrix/matrix.h"
 
 serinv_status serinv_get_statistic(serinv_matrix *matrix, serinv_statistic statistic, double *value)
 {

@@ -40,6 +40,7 @@ static const struct {
                              SERINV_ORDER_MINIMUM_DEGREE},
     [SERINV_OPTION_KEEP_FACTOR] = {"the flag that keeps the factor", 0, 0, 1},
     [SERINV_OPTION_GENERAL] = {"the general flag", 0, 0, 1},
+    [SERINV_OPTION_KEEP_BLOCKS] = {"the flag that keeps the blocks", 1, 0, 1},
 };
 
 serinv_options sv_options_or_defaults(const serinv_options *options)

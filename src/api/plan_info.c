@@ -1,7 +1,7 @@
 /* What a plan tells about itself. */
 #include <inttypes.h>
 
-#include "matrix/matrix.h"
+#include "api/api.h"
 
 static serinv_status check_index(int64_t index, int64_t count, const char *what)
 {
@@ -43,7 +43,7 @@ serinv_status serinv_plan_get_int(const serinv_plan *plan, serinv_plan_info info
         [SERINV_PLAN_ORDER] = p->order,
         [SERINV_PLAN_CANDIDATES] = design->candidate_count,
         [SERINV_PLAN_FRONTS] = p->front_count,
-        [SERINV_PLAN_CONSTRAINTS] = plan->constraints.count,
+        [SERINV_PLAN_CONSTRAINTS] = plan->constraints ? plan->constraints->count : 0,
     };
     *value = info == SERINV_PLAN_FACTOR_ENTRIES ? sv_factor_entries(p) : values[info];
     return SERINV_OK;

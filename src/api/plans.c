@@ -1,48 +1,15 @@
 /* Makes and destroys plans. */
+#include "api/api.h"
 #include "base/memory.h"
-#include "matrix/matrix.h"
 
 #ifdef SERINV_WITH_MPI
 #include "mpi/team.h"
 #endif
 
-/* Ranks that planned different matrices would wait for each other forever. */
-static serinv_status check_same_request(const struct plan_request *request, struct channel *channel)
-{
-    const int64_t *option = request->options.integers;
-    uint32_t blocks = 0;
-    for (int64_t i = 0; i < request->options.blocks; i++)
-        blocks = checksum_with(blocks, request->options.starts[i + 1]);
-    const double facts[] = {request->type,
-                            request->size,
-                            request->b,
-                            request->a,
-                            blocks,
-                            request->sparse ? request->sparse->entries : -1,
-                            request->sparse ? request->sparse->checksum : 0,
-                            request->options.balance,
-                            request->options.shift,
-                            request->options.constraints.height,
-                            option[SERINV_OPTION_KEEP_FACTOR],
-                            option[SERINV_OPTION_GENERAL],
-                            option[SERINV_OPTION_GOAL],
-                            option[SERINV_OPTION_TILE],
-                            option[SERINV_OPTION_PARTITIONS],
-                            option[SERINV_OPTION_SCHEME],
-                            option[SERINV_OPTION_NESTING],
-                            option[SERINV_OPTION_ARROW_FIRST],
-                            option[SERINV_OPTION_VERIFY],
-                            option[SERINV_OPTION_TRACE],
-                            option[SERINV_OPTION_RANKS],
-                            option[SERINV_OPTION_REPEATABLE],
-                            option[SERINV_OPTION_ORDER]};
-    return sv_require_same(channel, facts, COUNT_OF(facts), "matrices or options");
-}
-
 static bool keep_request(const struct plan_request *request, const struct brief *brief,
                          serinv_plan *plan)
 {
-    plan->goal = brief->goal;
+    plan->shift = request->options.shift;
     plan->cpu_kernels = brief->cpu_kernels;
     plan->traces = request->options.integers[SERINV_OPTION_TRACE];
     plan->is_hypothetical = brief->is_hypothetical;
@@ -52,8 +19,21 @@ static bool keep_request(const struct plan_request *request, const struct brief 
     return (!request->slices ||
             (plan->slices =
                  sv_duplicate(request->slices, brief->channel->ranks + 1, sizeof *plan->slices))) &&
-           ((request->sparse && brief->goal < SERINV_GOAL_BLOCKS) || !brief->structure.starts ||
+           ((request->sparse && !has_whole_blocks(brief)) || !brief->structure.starts ||
             (plan->offsets = sv_find_block_offsets(&brief->structure)));
+}
+
+static serinv_status constrain(serinv_plan *plan, const serinv_options *options,
+                               struct channel *channel)
+{
+    struct row_list c;
+    serinv_status status = sv_read_operand(plan, channel, &options->constraints, "C", &c);
+    if (!status)
+        status = sv_constrain_plan(plan, &c, options->equals);
+    sv_free(c.copy);
+    return status ? status
+                  : sv_require_same_vector(channel, c.type, c.count, options->equals,
+                                           "the constraints' e");
 }
 
 serinv_status sv_make_plan(const struct plan_request *request, serinv_plan **made)
@@ -77,12 +57,11 @@ serinv_status sv_make_plan(const struct plan_request *request, serinv_plan **mad
     status = made ? sv_read_request(request, channel, &brief) : FAIL_NULL("plan");
     if (!status && !(plan && keep_request(request, &brief, plan)))
         status = FAIL_MEMORY();
-    if (!(status = sv_agree(channel, status)) && !(status = check_same_request(request, channel)))
+    if (!(status = sv_agree(channel, status)) &&
+        !(status = sv_require_same_request(request, channel)))
         status = sv_design(&brief, &plan->design);
-    const int64_t constraints = request->options.constraints.height;
-    if (!status && constraints != 0 && !(status = sv_constrain_plan(plan, &request->options)))
-        status = sv_require_same_vector(channel, request->type, constraints,
-                                        request->options.equals, "the constraints' e");
+    if (!status && request->options.constraints.height != 0)
+        status = constrain(plan, &request->options, channel);
     if (status || !made)
         serinv_plan_destroy(plan);
     else
@@ -133,7 +112,7 @@ void serinv_plan_destroy(serinv_plan *plan)
     if (!plan || --plan->references > 0)
         return;
     sv_free_design(&plan->design);
-    sv_free_constraints(&plan->constraints);
+    sv_free_constraints(plan->constraints);
     sv_free(plan->offsets);
     sv_free(plan->slices);
     sv_free(plan);

@@ -1,13 +1,16 @@
 /* Submits the quadratic solve A^-1 B A^-H of two general matrices. */
-#include "matrix/matrix.h"
+#include "accuracy/lu_accuracy.h"
+#include "api/api.h"
 
 static serinv_status check_pair(serinv_matrix *a, serinv_matrix *b, serinv_symmetry symmetry)
 {
-    serinv_status status = sv_require_kind(a, true);
+    serinv_status status = sv_require_kind(a, false);
     if (status || (status = sv_require(b, STATE_FILLED, STATE_FILLED, SERINV_GOAL_LOGDET)))
         return status;
     if (a->plan != b->plan)
         return FAIL(SERINV_ERROR_ARGUMENT, "A and B must be matrices of one plan");
+    if ((status = sv_require(b, STATE_FILLED, STATE_FILLED, SERINV_GOAL_BLOCKS)))
+        return status;
     if ((unsigned)symmetry > SERINV_SKEW_HERMITIAN)
         status = FAIL(SERINV_ERROR_ARGUMENT, "%d is not a symmetry", (int)symmetry);
     if ((status = sv_agree(&b->channel, status)))
@@ -21,12 +24,13 @@ serinv_status serinv_submit_quadratic(serinv_matrix *a, serinv_matrix *b, serinv
     serinv_status status = check_pair(a, b, symmetry);
     if (status)
         return status;
-    a->assessment.can_reread = a->contents.has_values || a->vetted < STATE_FACTORED;
+    assessment_of(a)->can_reread =
+        a->contents.source.kind == FROM_VALUES || a->vetted < STATE_FACTORED;
     if ((status = serinv_submit_invert(a)) || (status = sv_finish(a)))
         return status;
-    b->contents.shift = 0;
-    b->graph.sign = symmetry == SERINV_SKEW_HERMITIAN ? -1 : (int)symmetry;
+    b->contents.source.shift = 0;
+    b->storage.sign = symmetry == SERINV_SKEW_HERMITIAN ? -1 : (int)symmetry;
     b->state = STATE_INVERTED;
-    b->contents.is_quadratic = true;
+    b->is_quadratic = true;
     return sv_begin_quadratic(a, b);
 }

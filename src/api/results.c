@@ -1,51 +1,49 @@
 /* Takes results out of a matrix. Every rank receives them whole. */
-#include <string.h>
+#include <inttypes.h>
 
-#include "matrix/matrix.h"
-#include "plan/pattern.h"
-
-serinv_status sv_await(serinv_matrix *matrix, const void *out, enum state first, serinv_goal goal)
-{
-    serinv_status status = sv_take_up(matrix);
-    if (!status)
-        status =
-            sv_agree(&matrix->channel, out ? SERINV_OK : FAIL_NULL("the place for the result"));
-    if (!status)
-        status = serinv_wait(matrix);
-    return status ? status : sv_require(matrix, first, STATE_INVERTED, goal);
-}
+#include "api/api.h"
 
 serinv_status serinv_get_logdet(serinv_matrix *matrix, double *logdet)
 {
     const serinv_status status = sv_await(matrix, logdet, STATE_FACTORED, SERINV_GOAL_LOGDET);
     if (status)
         return status;
-    if (matrix->contents.is_quadratic)
+    if (matrix->is_quadratic)
         return FAIL(SERINV_ERROR_STATE, "a quadratic solve has no determinant; ask its A");
-    *logdet = sv_sum_logdet(&matrix->contents);
-    sv_reduce(&matrix->channel, REDUCE_SUM, logdet, 1);
-    *logdet += matrix->kriging.logdet;
+    *logdet = sv_gather_logdet(matrix) + matrix->statistics->kriging.logdet;
     return SERINV_OK;
 }
 
-static void hand_over(serinv_matrix *matrix, void *out, const void *own_parts, int64_t bytes)
+static serinv_status await_lu(serinv_matrix *matrix, const void *out, serinv_goal goal)
 {
-    memcpy(out, own_parts, bytes);
-    sv_merge(&matrix->channel, out, bytes);
+    const serinv_status status = sv_await_kind(matrix, false, out, STATE_FACTORED, goal);
+    return status ? status : sv_require(matrix, STATE_FACTORED, STATE_FACTORED, goal);
+}
+
+serinv_status serinv_get_phase(serinv_matrix *matrix, serinv_complex_double *phase)
+{
+    const serinv_status status = await_lu(matrix, phase, SERINV_GOAL_LOGDET);
+    return status ? status : sv_gather_phase(matrix, phase);
+}
+
+static serinv_status gather(serinv_matrix *matrix, struct destination to)
+{
+    const serinv_status status = sv_gather_result(matrix, to);
+    return status || !is_constrained(matrix) ? status : sv_constrain_result(matrix, &to);
 }
 
 serinv_status serinv_get_inverse_diagonal(serinv_matrix *matrix, double *diagonal)
 {
-    serinv_status status = sv_require_kind(matrix, false);
-    if (status || (status = sv_await(matrix, diagonal, STATE_INVERTED, SERINV_GOAL_DIAGONAL)))
-        return status;
-    hand_over(matrix, diagonal, matrix->contents.diagonal,
-              matrix->plan->design.plan.structure.size * (int64_t)sizeof *diagonal);
-    if (is_constrained(matrix)) {
-        sv_begin_submission(matrix, PHASE_SOLVE);
-        sv_correct_diagonal(&matrix->kriging, &matrix->graph.stream, diagonal);
-    }
-    return sv_finish(matrix);
+    const serinv_status status =
+        sv_await_kind(matrix, true, diagonal, STATE_INVERTED, SERINV_GOAL_DIAGONAL);
+    return status ? status : gather(matrix, (struct destination){TO_VARIANCES, .values = diagonal});
+}
+
+serinv_status serinv_get_general_diagonal(serinv_matrix *matrix, void *diagonal)
+{
+    const serinv_status status =
+        sv_await_kind(matrix, false, diagonal, STATE_INVERTED, SERINV_GOAL_DIAGONAL);
+    return status ? status : gather(matrix, (struct destination){TO_DIAGONAL, .values = diagonal});
 }
 
 serinv_status serinv_get_inverse_values(serinv_matrix *matrix, void *values)
@@ -53,19 +51,94 @@ serinv_status serinv_get_inverse_values(serinv_matrix *matrix, void *values)
     const serinv_status status = sv_await(matrix, values, STATE_INVERTED, SERINV_GOAL_PATTERN);
     if (status)
         return status;
-    const struct plan *plan = &matrix->plan->design.plan;
-    if (!plan->pattern)
+    if (!plan_of(matrix)->pattern)
         return FAIL(SERINV_ERROR_STATE,
                     "a dense plan has no list of entries: use serinv_get_inverse_block");
-    if (is_general(matrix))
-        return sv_deliver(matrix, PLANE_LOWER, (struct destination){.values = values});
-    hand_over(matrix, values, matrix->contents.inverse_values,
-              plan->pattern->entry_count * scalar_bytes(plan->type));
+    return gather(matrix,
+                  (struct destination){TO_ENTRIES, values, .pattern = plan_of(matrix)->pattern});
+}
+
+serinv_status serinv_get_inverse_blocks(serinv_matrix *matrix, const serinv_blocks *blocks)
+{
+    serinv_status status = sv_await(matrix, blocks, STATE_INVERTED, SERINV_GOAL_BLOCKS);
+    if (status || (status = sv_agree(&matrix->channel, sv_check_blocks(blocks))))
+        return status;
+    return gather(matrix, (struct destination){
+                              TO_BLOCKS, .blocks = arrays_of(blocks, plan_of(matrix)->structure.b,
+                                                             matrix->plan->offsets)});
+}
+
+static serinv_status copy_rectangle(serinv_matrix *matrix, enum plane of_diagonal, int64_t row,
+                                    int64_t col, int64_t rows, int64_t cols, void *out, int64_t ld)
+{
+    serinv_status status =
+        sv_agree(&matrix->channel,
+                 sv_check_rectangle(&plan_of(matrix)->structure, row, col, rows, cols, ld));
+    if (status || (status = sv_require_same(&matrix->channel, (double[]){row, col, rows, cols}, 4,
+                                            "rectangles")))
+        return status;
+    const struct rectangle block = {out, ld, false};
+    sv_copy_from_tiles(matrix, of_diagonal, (struct row_range){row, rows},
+                       (struct row_range){col, cols}, block);
     if (is_constrained(matrix)) {
         sv_begin_submission(matrix, PHASE_SOLVE);
-        sv_correct_pattern(&matrix->kriging, &matrix->graph.stream, values);
+        sv_correct_block(&matrix->statistics->kriging, &matrix->stream, row, col, rows, cols,
+                         block);
     }
     return sv_finish(matrix);
+}
+
+serinv_status serinv_get_inverse_block(serinv_matrix *matrix, int64_t row, int64_t col,
+                                       int64_t rows, int64_t cols, void *out, int64_t ld)
+{
+    const serinv_status status = sv_await(matrix, out, STATE_INVERTED, SERINV_GOAL_BLOCKS);
+    return status ? status : copy_rectangle(matrix, PLANE_X_LOWER, row, col, rows, cols, out, ld);
+}
+
+serinv_status serinv_get_interface_term(serinv_matrix *b, int64_t block, void *out, int64_t ld)
+{
+    serinv_status status = sv_await(b, out, STATE_FILLED, SERINV_GOAL_BLOCKS);
+    if (status)
+        return status;
+    const struct plan *plan = plan_of(b);
+    if (!b->is_quadratic || plan->chain.top_partitions > 1)
+        return FAIL(SERINV_ERROR_STATE,
+                    "interface terms need a quadratic solve on a plan with partitions = 1");
+    if (block < 0 || block >= plan->structure.n)
+        status =
+            FAIL(SERINV_ERROR_ARGUMENT, "there is no diagonal block with index %" PRId64, block);
+    if ((status = sv_agree(&b->channel, status)))
+        return status;
+    const struct row_range rows = structure_rows(&plan->structure, block);
+    return copy_rectangle(b, PLANE_UPPER, rows.start, rows.start, rows.count, rows.count, out, ld);
+}
+
+/* Those of the first or the last diagonal block. An arrow that was found does not displace them. */
+static struct row_range end_rows(const serinv_plan *plan, bool is_last)
+{
+    const struct structure *s = &plan->design.plan.structure;
+    struct row_range rows = structure_rows(s, is_last ? s->n - 1 : 0);
+    if (plan->has_found_arrow)
+        rows.start = is_last ? s->size - rows.count : 0;
+    return rows;
+}
+
+serinv_status serinv_get_corner_block(serinv_matrix *matrix, serinv_corner corner, void *out,
+                                      int64_t ld)
+{
+    serinv_status status = await_lu(matrix, out, SERINV_GOAL_SOLVE);
+    if (status)
+        return status;
+    const struct row_range rows = end_rows(matrix->plan, !corner),
+                           cols = end_rows(matrix->plan, corner);
+    const struct vectors block = {{out, ld, false}, .count = cols.count};
+    status = (unsigned)corner > SERINV_UPPER_CORNER
+                 ? FAIL(SERINV_ERROR_ARGUMENT, "%d is not a corner", (int)corner)
+                 : sv_check_vectors(&block, rows.count);
+    if ((status = sv_agree(&matrix->channel, status)) ||
+        (status = sv_require_same(&matrix->channel, &(double){corner}, 1, "corners")))
+        return status;
+    return sv_solve_for_block(matrix, rows, cols, block.data);
 }
 
 serinv_status serinv_get_residual(serinv_matrix *matrix, double *residual)
@@ -73,19 +146,8 @@ serinv_status serinv_get_residual(serinv_matrix *matrix, double *residual)
     const serinv_status status = sv_await(matrix, residual, STATE_INVERTED, SERINV_GOAL_DIAGONAL);
     if (status)
         return status;
-    const struct contents *contents = &matrix->contents;
-    const int64_t size = contents->plan->structure.size;
-    if (!contents->row_sums)
+    if (!matrix->contents.row_sums)
         return FAIL(SERINV_ERROR_STATE, "the residual needs a plan with SERINV_OPTION_VERIFY");
-    if (!matrix->is_summed) {
-        sv_reduce(&matrix->channel, REDUCE_SUM, (double *)contents->row_sums, 2 * size);
-        sv_reduce(&matrix->channel, REDUCE_SUM, contents->row_magnitudes, size);
-    }
-    matrix->is_summed = true;
-    *residual = 0;
-    for (int64_t i = 0; i < size; i++) {
-        const double error = cabs(1 - contents->row_sums[i]) / contents->row_magnitudes[i];
-        *residual = fmax(*residual, isnan(error) ? INFINITY : error);
-    }
+    *residual = sv_gather_residual(matrix);
     return SERINV_OK;
 }

@@ -1,7 +1,7 @@
 /* Checks the caller's arrays of blocks, of indices and of vectors. */
 #include <inttypes.h>
 
-#include "matrix/matrix.h"
+#include "arguments/checks.h"
 
 static serinv_status check_layout(serinv_layout layout)
 {
@@ -35,6 +35,55 @@ serinv_status sv_check_arrays(serinv_layout layout, int64_t n, int64_t b, int64_
     if (n > 0 && a > 0 && !arrays->arrow)
         return FAIL_NULL("arrow");
     return a > 0 && !arrays->tip ? FAIL_NULL("tip") : SERINV_OK;
+}
+
+/* For calls that write to every block, so that none may be left out. */
+serinv_status sv_check_complete(const serinv_blocks *x, int64_t n, int64_t b, int64_t a)
+{
+    serinv_status status =
+        n < 1 ? FAIL(SERINV_ERROR_ARGUMENT, "n must be at least 1") : sv_check_blocks(x);
+    if (status ||
+        (status = sv_check_arrays(
+             x->layout, n, b, a,
+             &(struct block_arrays){x->diagonal, x->lower, x->arrow, .tip = x->tip}, n > 1)))
+        return status;
+    if ((n > 1 && !x->upper) || (a > 0 && !x->upper_arrow))
+        return FAIL_NULL(n > 1 && !x->upper ? "upper" : "upper_arrow");
+    void *const *const lists[] = {x->diagonal, x->lower, x->upper, x->arrow, x->upper_arrow};
+    const int64_t counts[] = {n, n - 1, n - 1, a ? n : 0, a ? n : 0};
+    for (int list = 0; x->is_indirect && list < COUNT_OF(lists); list++)
+        for (int64_t i = 0; i < counts[list]; i++)
+            if (!lists[list][i])
+                return FAIL_NULL("a block");
+    return SERINV_OK;
+}
+
+/* The first and last diagonal blocks that these rows meet; first > last if all are in the arrow. */
+static void blocks_met(const struct structure *s, int64_t row, int64_t rows, int64_t met[2])
+{
+    const int64_t shift = s->arrow_first ? s->a : 0;
+    const int64_t first = larger(row - shift, 0),
+                  last = smaller(row + rows - shift, s->size - s->a) - 1;
+    met[0] = first <= last ? block_at(s, first) : s->n;
+    met[1] = first <= last ? block_at(s, last) : -1;
+}
+
+serinv_status sv_check_rectangle(const struct structure *s, int64_t row, int64_t col, int64_t rows,
+                                 int64_t cols, int64_t ld)
+{
+    if (row < 0 || col < 0 || rows < 0 || cols < 0 || rows > s->size - row || cols > s->size - col)
+        return FAIL(SERINV_ERROR_ARGUMENT,
+                    "the rectangle is not inside the matrix of order %" PRId64, s->size);
+    if (ld < rows || (double)ld * cols > 0x1p58)
+        return FAIL(SERINV_ERROR_ARGUMENT,
+                    "the leading dimension %" PRId64 " does not suit %" PRId64 " rows", ld, rows);
+    int64_t down[2], across[2];
+    blocks_met(s, row, rows, down);
+    blocks_met(s, col, cols, across);
+    if (down[1] - across[0] > 1 || across[1] - down[0] > 1)
+        return FAIL(SERINV_ERROR_ARGUMENT,
+                    "the rectangle reaches outside the block-tridiagonal arrowhead pattern");
+    return SERINV_OK;
 }
 
 serinv_status sv_check_index_arrays(const struct sparse_input *input, int64_t outer)

@@ -1,8 +1,8 @@
 /* Checks an operand, and lists its entries by rows. */
 #include <inttypes.h>
 
+#include "arguments/checks.h"
 #include "base/memory.h"
-#include "matrix/matrix.h"
 
 static serinv_status check_indices(const struct row_list *list, const char *name)
 {

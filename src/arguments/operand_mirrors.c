@@ -2,8 +2,8 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "arguments/checks.h"
 #include "base/memory.h"
-#include "matrix/matrix.h"
 
 struct mirrors {
     const struct row_list *list;

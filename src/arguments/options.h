@@ -9,7 +9,7 @@
 #include <mpi.h>
 #endif
 
-enum { OPTION_COUNT = SERINV_OPTION_GENERAL + 1 };
+enum { OPTION_COUNT = SERINV_OPTION_KEEP_BLOCKS + 1 };
 
 struct serinv_options {
     int64_t integers[OPTION_COUNT];

@@ -1,7 +1,8 @@
 /* Checks what a plan is asked to be made from, and puts it in the planner's terms. */
 #include <inttypes.h>
 
-#include "matrix/matrix.h"
+#include "arguments/checks.h"
+#include "methods/methods.h"
 #include "plan/chain.h"
 
 static serinv_status read_blocks(const struct plan_request *request, struct structure *s)
@@ -46,12 +47,12 @@ static serinv_status read_structure(const struct plan_request *request, struct s
     return status;
 }
 
-static bool describes_chain(const struct plan_request *request, serinv_goal goal)
+static bool describes_chain(const struct plan_request *request, const struct brief *brief)
 {
     const int64_t *option = request->options.integers;
     return option[SERINV_OPTION_PARTITIONS] >= 0 || option[SERINV_OPTION_NESTING] >= 0 ||
            option[SERINV_OPTION_SCHEME] == SERINV_SCHEME_PAPER || request->options.balance > 0 ||
-           goal == SERINV_GOAL_BLOCKS;
+           has_whole_blocks(brief);
 }
 
 static serinv_status read_order(const struct plan_request *request, struct brief *brief)
@@ -65,11 +66,11 @@ static serinv_status read_order(const struct plan_request *request, struct brief
     if (reorders && !request->sparse)
         return FAIL(SERINV_ERROR_ARGUMENT,
                     "full blocks are eliminated as a chain, which partitions dissect");
-    if (reorders && describes_chain(request, brief->goal))
+    if (reorders && describes_chain(request, brief))
         return FAIL(SERINV_ERROR_ARGUMENT,
                     "partitions, their scheme, nesting and balance, and whole blocks of the "
                     "inverse all need the chain order");
-    if (describes_chain(request, brief->goal) || !request->sparse || is_huge)
+    if (describes_chain(request, brief) || !request->sparse || is_huge)
         brief->order = SERINV_ORDER_CHAIN;
     else if (asked == SERINV_AUTO)
         brief->order = is_given ? SERINV_ORDER_CHAIN : SERINV_ORDER_FASTEST;
@@ -89,7 +90,7 @@ static serinv_status refuse_misfit(const struct structure *s, const struct entry
 }
 
 static serinv_status check_entries(const struct structure *s, struct sparse_input *input,
-                                   bool is_general)
+                                   bool hermitian)
 {
     bool lower = false, upper = false;
     uint32_t checksum = 0;
@@ -105,7 +106,7 @@ static serinv_status check_entries(const struct structure *s, struct sparse_inpu
         upper |= at.row < at.col;
     }
     input->checksum = checksum;
-    input->both_triangles = lower && upper && !is_general;
+    input->both_triangles = lower && upper && hermitian;
     return SERINV_OK;
 }
 
@@ -122,8 +123,7 @@ static void read_layout(const struct plan_request *request, struct brief *brief)
                         .nesting = (int)option[SERINV_OPTION_NESTING],
                         .scheme = (serinv_scheme)option[SERINV_OPTION_SCHEME],
                         .ranks = brief->is_hypothetical ? (int)option[SERINV_OPTION_RANKS] : ranks,
-                        .balance = request->options.balance,
-                        .is_general = option[SERINV_OPTION_GENERAL]};
+                        .balance = request->options.balance};
     if (option[SERINV_OPTION_REPEATABLE] && !request->slices)
         sv_fix_order(layout);
     if (request->slices && layout->partitions < 0) {
@@ -132,7 +132,6 @@ static void read_layout(const struct plan_request *request, struct brief *brief)
     }
 }
 
-/* A general plan keeps everything anyway. */
 static serinv_status read_general(const struct plan_request *request, struct brief *brief)
 {
     const char *option = brief->layout.tile > 0    ? "a tile size"
@@ -141,8 +140,8 @@ static serinv_status read_general(const struct plan_request *request, struct bri
                          : request->options.integers[SERINV_OPTION_ORDER] > SERINV_ORDER_CHAIN
                              ? "another order than the chain"
                              : NULL;
-    brief->goal = SERINV_GOAL_BLOCKS;
-    brief->keeps_factor = false;
+    brief->method = &sv_block_lu;
+    brief->keeps_blocks = request->options.integers[SERINV_OPTION_KEEP_BLOCKS];
     brief->merges_blocks = request->b == SERINV_AUTO &&
                            request->options.integers[SERINV_OPTION_ORDER] != SERINV_ORDER_CHAIN;
     return option ? FAIL(SERINV_ERROR_ARGUMENT, "general matrices do not go with %s", option)
@@ -155,13 +154,12 @@ serinv_status sv_read_request(const struct plan_request *request, struct channel
     const int64_t *option = request->options.integers;
     *brief =
         (struct brief){.type = request->type,
+                       .method = &sv_cholesky,
                        .sparse = request->sparse,
                        .goal = (serinv_goal)option[SERINV_OPTION_GOAL],
-                       .inverts = option[SERINV_OPTION_GOAL] >= SERINV_GOAL_DIAGONAL,
                        .verifies = option[SERINV_OPTION_VERIFY],
                        .in_arrays = request->in_arrays,
                        .keeps_factor = option[SERINV_OPTION_KEEP_FACTOR],
-                       .shift = request->options.shift,
                        .constraints = smaller(request->options.constraints.height, request->size),
                        .memory = option[SERINV_OPTION_MEMORY],
                        .workers = option[SERINV_OPTION_WORKERS],
@@ -181,10 +179,44 @@ serinv_status sv_read_request(const struct plan_request *request, struct channel
         has_native && option[SERINV_OPTION_KERNELS] != SERINV_KERNELS_BLAS ? ON_NATIVE : ON_BLAS;
     read_layout(request, brief);
     status = read_structure(request, &brief->structure);
-    if (!status && brief->layout.is_general)
+    if (!status && option[SERINV_OPTION_GENERAL])
         status = read_general(request, brief);
     if (status || (status = read_order(request, brief)) || !request->sparse ||
         (status = sv_check_index_arrays(request->sparse, request->size)))
         return status;
-    return check_entries(&brief->structure, request->sparse, brief->layout.is_general);
+    return check_entries(&brief->structure, request->sparse, is_hermitian(brief->method));
+}
+
+/* Ranks that planned different matrices would wait for each other forever. */
+serinv_status sv_require_same_request(const struct plan_request *request, struct channel *channel)
+{
+    const int64_t *option = request->options.integers;
+    uint32_t blocks = 0;
+    for (int64_t i = 0; i < request->options.blocks; i++)
+        blocks = checksum_with(blocks, request->options.starts[i + 1]);
+    const double facts[] = {request->type,
+                            request->size,
+                            request->b,
+                            request->a,
+                            blocks,
+                            request->sparse ? request->sparse->entries : -1,
+                            request->sparse ? request->sparse->checksum : 0,
+                            request->options.balance,
+                            request->options.shift,
+                            request->options.constraints.height,
+                            option[SERINV_OPTION_KEEP_FACTOR],
+                            option[SERINV_OPTION_GENERAL],
+                            option[SERINV_OPTION_KEEP_BLOCKS],
+                            option[SERINV_OPTION_GOAL],
+                            option[SERINV_OPTION_TILE],
+                            option[SERINV_OPTION_PARTITIONS],
+                            option[SERINV_OPTION_SCHEME],
+                            option[SERINV_OPTION_NESTING],
+                            option[SERINV_OPTION_ARROW_FIRST],
+                            option[SERINV_OPTION_VERIFY],
+                            option[SERINV_OPTION_TRACE],
+                            option[SERINV_OPTION_RANKS],
+                            option[SERINV_OPTION_REPEATABLE],
+                            option[SERINV_OPTION_ORDER]};
+    return sv_require_same(channel, facts, COUNT_OF(facts), "matrices or options");
 }

@@ -1,5 +1,5 @@
 /* Tells the comparison between ranks which of the caller's values count, for each kind of array. */
-#include "matrix/matrix.h"
+#include "arguments/checks.h"
 #include "mpi/comparison.h"
 
 /* ---- Rectangles ---- */
@@ -84,17 +84,17 @@ serinv_status sv_require_same_tip(struct channel *channel, serinv_type type, int
     return compare_part(channel, &(struct part){type, tip, a, a, .is_hermitian = true}, "the tip");
 }
 
-/* ---- Arrays of blocks: a piece is a tile, or one of a general matrix's pair of blocks ---- */
+/* ---- Arrays of blocks: a piece is a tile or, if that is not folded, its mirror image ---- */
 
 struct given_blocks {
     const serinv_matrix *matrix;
     const struct block_arrays *arrays;
-    const serinv_blocks *general;
+    bool is_folded;
 };
 
 static int64_t tile_of_piece(const struct given_blocks *given, int64_t piece)
 {
-    return given->general ? piece / 2 : piece;
+    return given->is_folded ? piece : piece / 2;
 }
 
 static struct part part_of_piece(const struct given_blocks *given, int64_t piece)
@@ -105,19 +105,17 @@ static struct part part_of_piece(const struct given_blocks *given, int64_t piece
     const struct tile *tile = &plan->tiles[t];
     const struct column *column = &plan->columns[sv_column_of_tile(plan, t)];
     const int64_t i = plan->columns[tile->row].position, j = column->position;
-    const bool mirrors = given->general ? piece % 2 : i < j;
+    const bool mirrors = given->is_folded ? i < j : piece % 2;
     if (!tile->in_a || (mirrors && i == j))
         return (struct part){.type = plan->type};
     const int64_t row = mirrors ? j : i, col = mirrors ? i : j;
     return (struct part){plan->type,
-                         given->general ? sv_general_block(plan->type, s, given->general,
-                                                           given->matrix->plan->offsets, row, col)
-                                        : sv_arrays_at(plan->type, s, given->arrays, row, col),
+                         sv_arrays_at(plan->type, s, given->arrays, row, col),
                          mirrors ? column->size : tile->rows,
                          mirrors ? tile->rows : column->size,
                          shift_to_row(s, row),
                          shift_to_row(s, col),
-                         !given->general && i == j};
+                         given->is_folded && i == j};
 }
 
 static uint64_t checksum_of_tile(const void *source, int64_t piece)
@@ -137,8 +135,8 @@ static bool is_tile_left_out(const void *source, int64_t piece)
 {
     const struct given_blocks *given = source;
     const serinv_matrix *matrix = given->matrix;
-    const int parcel = matrix->contents.plan->tiles[tile_of_piece(given, piece)].parcel;
-    if (matrix->graph.data[parcel].owner == matrix->channel.rank)
+    const int parcel = plan_of(matrix)->tiles[tile_of_piece(given, piece)].parcel;
+    if (matrix->storage.planes[PLANE_LOWER][parcel].owner == matrix->channel.rank)
         return false;
     const struct part p = part_of_piece(given, piece);
     bool is_zero = true;
@@ -152,15 +150,15 @@ static bool is_tile_left_out(const void *source, int64_t piece)
     return is_zero;
 }
 
-serinv_status sv_require_same_blocks(serinv_matrix *matrix, const struct block_arrays *arrays,
-                                     const serinv_blocks *general)
+serinv_status sv_require_same_blocks(serinv_matrix *matrix, const struct block_arrays *arrays)
 {
-    const struct plan *plan = matrix->contents.plan;
+    const bool is_folded = is_hermitian(method_of(matrix));
+    const struct plan *plan = plan_of(matrix);
     const int64_t tiles = diagonal_tile(plan, plan->column_count);
     return sv_compare_values(&matrix->channel,
                              &(struct compared){"the matrix", plan->type, IN_ITS_ROW_AND_COLUMN,
-                                                plan->structure.size, general ? 2 * tiles : tiles,
-                                                &(struct given_blocks){matrix, arrays, general},
+                                                plan->structure.size, is_folded ? tiles : 2 * tiles,
+                                                &(struct given_blocks){matrix, arrays, is_folded},
                                                 checksum_of_tile, list_tile, is_tile_left_out});
 }
 
@@ -169,6 +167,7 @@ serinv_status sv_require_same_blocks(serinv_matrix *matrix, const struct block_a
 struct given_values {
     const struct plan *plan;
     const void *values;
+    bool is_hermitian;
     struct comparison *comparison;
 };
 
@@ -184,7 +183,7 @@ static void list_value(const void *job, int64_t index, int64_t row, int64_t col)
 {
     const struct given_values *given = job;
     const double complex value = read_scalar(given->plan->type, given->values, index);
-    const bool is_real = row == col && !given->plan->layout.is_general;
+    const bool is_real = row == col && given->is_hermitian;
     sv_compare_entry(given->comparison, row, col, is_real ? creal(value) : value);
 }
 
@@ -199,12 +198,13 @@ static void list_values(const void *source, int64_t piece, struct comparison *co
 
 serinv_status sv_require_same_entries(serinv_matrix *matrix, const void *values)
 {
-    const struct plan *plan = matrix->contents.plan;
-    return sv_compare_values(&matrix->channel,
-                             &(struct compared){"the matrix", plan->type, IN_ITS_ROW_AND_COLUMN,
-                                                plan->structure.size, 1,
-                                                &(struct given_values){plan, values, NULL},
-                                                checksum_of_values, list_values, NULL});
+    const struct plan *plan = plan_of(matrix);
+    return sv_compare_values(
+        &matrix->channel,
+        &(struct compared){
+            "the matrix", plan->type, IN_ITS_ROW_AND_COLUMN, plan->structure.size, 1,
+            &(struct given_values){plan, values, is_hermitian(method_of(matrix)), NULL},
+            checksum_of_values, list_values, NULL});
 }
 
 /* ---- Operands ---- */

@@ -190,7 +190,7 @@ static struct starpu_codelet *history_codelet(enum implementation on, serinv_typ
         return codelet;
     char *symbol = all[on][type][op].symbol;
     snprintf(symbol, sizeof all[on][type][op].symbol, "serinv_%s_%c%s", sv_implementation_name(on),
-             "sdcz"[type], sv_kernel_name(op));
+             "sdcz"[type], sv_operations[op].name);
     all[on][type][op].model = (struct starpu_perfmodel){
         .type = STARPU_HISTORY_BASED, .footprint = footprint, .symbol = symbol};
     *codelet = (struct starpu_codelet){.nbuffers = 3,
@@ -232,7 +232,7 @@ static serinv_status measure_set(enum implementation on, serinv_type type, struc
             seconds[op][s] = measure(&bench, history_codelet(on, type, op, s == 0), &probe);
             if (probe.failed)
                 status = FAIL(SERINV_ERROR_RUNTIME, "the %s kernel %s failed",
-                              sv_implementation_name(on), sv_kernel_name(op));
+                              sv_implementation_name(on), sv_operations[op].name);
             /* Too noisy for StarPU to accept: the size is left to the flop counts. */
             if (!(seconds[op][s] > 0))
                 seconds[op][s] = estimate;

@@ -8,8 +8,8 @@
 #include "codelets/tracker.h"
 #include "runtime/runtime.h"
 
-static struct starpu_codelet codelets[CODELET_COUNT];
-static struct starpu_perfmodel models[CODELET_COUNT];
+static struct starpu_codelet codelets[OP_COUNT];
+static struct starpu_perfmodel models[OP_COUNT];
 
 static void begin_task(struct task *task, void *interfaces[], void *buffers[])
 {
@@ -58,20 +58,20 @@ static double expected_length(struct starpu_task *submitted, struct starpu_perfm
     const struct task *task = submitted->cl_arg;
     const struct rates *rates = &sv_runtime()->rates;
     const bool on_gpu =
-        arch->devices[0].type == STARPU_CUDA_WORKER && task->formula.op < KERNEL_OP_COUNT;
+        arch->devices[0].type == STARPU_CUDA_WORKER && sv_operations[task->formula.op].on_gpu;
     const struct kernel_rate *rate =
         rates->kernels[on_gpu ? ON_CUDA : task->cpu_kernels][task->contents->plan->type];
     return 1e6 * (rates->per_task + (task->formula.op == HOST_BUNDLE
-                                         ? task->errand.toll.seconds
+                                         ? task->toll.seconds
                                          : formula_seconds(rate, &task->formula)));
 }
 
 static void describe_codelets(void)
 {
-    static char symbols[CODELET_COUNT][32];
+    static char symbols[OP_COUNT][32];
     const struct runtime *runtime = sv_runtime();
-    for (int id = 0; id < CODELET_COUNT; id++) {
-        snprintf(symbols[id], sizeof symbols[id], "serinv_%s", sv_codelet_name(id));
+    for (int id = 0; id < OP_COUNT; id++) {
+        snprintf(symbols[id], sizeof symbols[id], "serinv_%s", sv_operations[id].name);
         models[id] = (struct starpu_perfmodel){
             .type = STARPU_PER_ARCH, .arch_cost_function = expected_length, .symbol = symbols[id]};
         struct starpu_codelet *codelet = &codelets[id];
@@ -79,8 +79,8 @@ static void describe_codelets(void)
                                            .cpu_funcs = {run_on_host},
                                            .nbuffers = STARPU_VARIABLE_NBUFFERS,
                                            .model = &models[id],
-                                           .name = sv_codelet_name(id)};
-        if (runtime->gpus > 0 && id < TILE_OP_COUNT) {
+                                           .name = sv_operations[id].name};
+        if (runtime->gpus > 0 && sv_operations[id].on_gpu) {
             codelet->where |= STARPU_CUDA;
             codelet->cuda_funcs[0] = run_on_gpu;
             codelet->cuda_flags[0] = STARPU_CUDA_ASYNC;
@@ -153,7 +153,7 @@ void sv_submit_task(struct task *task, enum urgency urgency, const starpu_data_h
     submitted->cl = &codelets[task->formula.op];
     submitted->cl_arg = submitted->callback_arg = task;
     submitted->callback_func = finish_task;
-    submitted->flops = task->flops;
+    submitted->flops = task->toll.flops;
     submitted->priority = priority_of(urgency);
     const bool has_buffers = attach_buffers(submitted, task->buffers, handles, modes);
     if (!has_buffers || starpu_task_submit(submitted) != 0) {

@@ -1,46 +1,10 @@
 #include "codelets/execute.h"
 
-#include <limits.h>
-
 #include "runtime/activity.h"
 
 #ifdef SERINV_WITH_CUDA
 #include "kernels/cuda/cuda_kernels.h"
 #endif
-
-static const struct {
-    const char *name;
-    host_fn *run;
-    bool is_exact; /* it handles the caller's numbers or calls the caller, so denormals count */
-} host_ops[CODELET_COUNT] = {
-    [HOST_FILL] = {"fill", sv_fill_tile, true},
-    [HOST_SCATTER] = {"scatter", sv_scatter_piece, false},
-    [HOST_GATHER] = {"gather", sv_gather_piece, false},
-    [HOST_EXTRACT] = {"extract", sv_extract_parcel, false},
-    [HOST_CHECK] = {"check", sv_check_tile, true},
-    [HOST_EXPORT_FACTOR] = {"export_factor", sv_export_factor, true},
-    [HOST_EXPORT_INVERSE] = {"export_inverse", sv_export_inverse, true},
-    [HOST_LOAD] = {"load", sv_load_vectors, true},
-    [HOST_DRAW] = {"draw", sv_draw_vectors, true},
-    [HOST_STORE] = {"store", sv_store_vectors, true},
-    [HOST_PROBE] = {"probe", sv_draw_probes, true},
-    [HOST_GRAM] = {"gram", sv_add_to_gram, true},
-    [HOST_SOW] = {"sow", sv_sow_seeds, true},
-    [HOST_MERGE] = {"merge", sv_merge_paths, false},
-    [HOST_SQUARE] = {"square", sv_square_paths, true},
-    [HOST_REVIEW] = {"review", sv_review_inverse, false},
-    [HOST_MEASURE_FACTORS] = {"measure_factors", sv_measure_factors, false},
-    [HOST_MEASURE_RESULT] = {"measure_result", sv_measure_result, false},
-    [HOST_PERTURB] = {"perturb", sv_perturb_tile, false},
-    [HOST_DELIVER] = {"deliver", sv_deliver_tile, true},
-    [HOST_BUNDLE] = {"batch", NULL, false},
-    [HOST_CHORE] = {"chore", NULL, false},
-};
-
-const char *sv_codelet_name(int codelet)
-{
-    return codelet < KERNEL_OP_COUNT ? sv_kernel_name(codelet) : host_ops[codelet].name;
-}
 
 const struct kernel_set *sv_kernels(enum implementation implementation, serinv_type type)
 {
@@ -57,6 +21,7 @@ struct desk {
     const struct task *task;
     void *const *buffers;
     const struct kernel_set *kernels;
+    const struct host_arguments *arguments;
     void *context, *stack;
     int64_t scalar_bytes;
     bool in_kernels; /* denormals are flushed, and a fork must wait */
@@ -80,31 +45,35 @@ static void switch_mode(struct desk *desk, bool in_kernels)
 /* After a failure, only the columns before it go on: one of them may fail too, and comes first. */
 static bool is_drained(const struct task *task, const struct formula *formula)
 {
-    const int failed = atomic_load_explicit(&task->contents->failed_column, memory_order_relaxed);
-    return atomic_load_explicit(&task->contents->is_interrupted, memory_order_relaxed) ||
+    const int failed =
+        atomic_load_explicit(&task->contents->health.failed_column, memory_order_relaxed);
+    return atomic_load_explicit(&task->contents->health.is_interrupted, memory_order_relaxed) ||
            (task->phase > PHASE_FACTOR ? failed != INT_MAX : formula->column > failed);
 }
 
-static void call_kernel(const struct desk *desk, int column, struct kernel_call *call)
+/* A column that is recomputed may be factored twice at once, so a CPU reports to its own stack. */
+static void call_kernel(const struct desk *desk, int column, struct kernel_call call)
 {
     struct contents *contents = desk->task->contents;
+    const struct operation_info *info = &sv_operations[call.op];
     const bool on_gpu = desk->task->on_gpu;
-    int bad_pivot = 0;
-    call->bad_pivot = on_gpu ? &contents->bad_pivots[column] : &bad_pivot;
-    call->pivots = on_gpu || call->op == KERNEL_GETRI ? pivots_of(contents, column) : NULL;
-    call->swaps = call->op == KERNEL_GETRI
-                      ? contents->swaps + contents->plan->columns[column].position
-                      : NULL;
-    if (!desk->kernels->run[call->op](call, desk->context)) {
+    const int room = info->swaps_rows && !on_gpu ? call.n : 1;
+    double complex pivots[room];
+    int swaps[room], bad_pivot = 0;
+    const struct pivot_report report =
+        on_gpu             ? gpu_report(contents, column)
+        : info->swaps_rows ? (struct pivot_report){&bad_pivot, swaps, pivots, 1}
+                           : (struct pivot_report){&bad_pivot, NULL, call.c, call.ldc + 1};
+    call.bad_pivot = report.bad_pivot;
+    call.swaps = report.swaps;
+    call.pivots = report.pivots == call.c ? NULL : report.pivots;
+    if (!desk->kernels->run[call.op](&call, desk->context)) {
         sv_set_message(SERINV_ERROR_RUNTIME, "the %s kernel %s failed", desk->kernels->name,
-                       sv_kernel_name(call->op));
+                       info->name);
         sv_record_failure(contents, -1, -1);
-    } else if ((call->op == KERNEL_POTRF || call->op == KERNEL_FACTOR) && !on_gpu) {
-        sv_review_pivots(contents, column, bad_pivot, call->c, call->ldc + 1);
-    } else if (call->op == KERNEL_GETRI && !on_gpu) {
-        sv_review_lu(contents, column, bad_pivot);
+    } else if (info->review && !on_gpu) {
+        info->review(contents, column, report);
     }
-    call->bad_pivot = NULL;
 }
 
 static void run_kernel(const struct desk *desk, const struct formula *formula,
@@ -117,7 +86,7 @@ static void run_kernel(const struct desk *desk, const struct formula *formula,
     call.lda = (int)x[OPERAND_A].ld;
     call.ldb = (int)x[OPERAND_B].ld;
     call.ldc = (int)x[OPERAND_C].ld;
-    call_kernel(desk, formula->column, &call);
+    call_kernel(desk, formula->column, call);
 }
 
 static void run_operation(struct desk *desk, const struct formula *formula,
@@ -126,17 +95,16 @@ static void run_operation(struct desk *desk, const struct formula *formula,
     struct contents *contents = desk->task->contents;
     if (is_drained(desk->task, formula))
         return;
-    switch_mode(desk, !host_ops[formula->op].is_exact);
+    switch_mode(desk, !sv_operations[formula->op].is_exact);
     if (formula->op < KERNEL_OP_COUNT) {
         run_kernel(desk, formula, x);
         return;
     }
-    host_ops[formula->op].run(
-        contents,
-        &(struct host_call){formula, formula->column,
-                            diagonal_tile(contents->plan, formula->column) + formula->tile,
-                            x[OPERAND_A], x[OPERAND_B], x[OPERAND_C], &desk->task->vectors,
-                            desk->context, desk->kernels});
+    sv_operations[formula->op].run(
+        contents, &(struct host_call){
+                      formula, formula->column,
+                      diagonal_tile(contents->plan, formula->column) + formula->tile, x[OPERAND_A],
+                      x[OPERAND_B], x[OPERAND_C], desk->arguments, desk->context, desk->kernels});
 }
 
 static void locate_operands(const struct desk *desk, struct rectangle x[OPERAND_COUNT])
@@ -156,7 +124,7 @@ static inline void *memory_of(const struct desk *desk, const struct view *view)
     if (!view->datum)
         return NULL;
     int buffer = 0;
-    while (buffer < task->buffers && task->errand.data[buffer] != view->datum)
+    while (buffer < task->buffers && task->bundle.data[buffer] != view->datum)
         buffer++;
     return (char *)(buffer < task->buffers ? desk->buffers[buffer] : desk->stack) +
            view->offset * desk->scalar_bytes;
@@ -179,7 +147,7 @@ static void run_fused(struct desk *desk, const struct formula *formula, const st
     call.lda = call.ldc = operands->ld;
     call.pieces = pieces;
     call.tiles = tiles;
-    call_kernel(desk, formula->column, &call);
+    call_kernel(desk, formula->column, call);
 }
 
 static void run_at_once(struct sink *sink, int rank, const struct formula *formula,
@@ -207,15 +175,17 @@ void sv_execute_on_host(struct task *task, void *const buffers[], void *scratch)
     if (task->formula.op == HOST_BUNDLE) {
         desk.stack = task->contents->stacks + task->worker * task->contents->stack_bytes;
         desk.scalar_bytes = scalar_bytes(task->contents->plan->type);
-        task->errand.walk(&task->errand, &desk.sink);
+        desk.arguments = &task->bundle.graph.arguments;
+        sv_walk_bundle(&task->bundle, &desk.sink);
     } else if (task->formula.op == HOST_CHORE) {
         const struct chore *chore = &task->chore;
         switch_mode(&desk, !chore->calls_caller);
-        if (!task->contents->is_interrupted)
+        if (!task->contents->health.is_interrupted)
             chore->run(chore->job, chore->first, chore->end,
                        &(struct tools){desk.kernels, scratch});
     } else {
         struct rectangle x[OPERAND_COUNT];
+        desk.arguments = &task->arguments;
         locate_operands(&desk, x);
         run_operation(&desk, &task->formula, x);
     }
@@ -238,9 +208,7 @@ void sv_launch_on_gpu(struct task *task, void *const buffers[], void *context)
 void sv_conclude_on_gpu(const struct task *task)
 {
     const int k = task->formula.column;
-    if (task->formula.op == KERNEL_POTRF && !is_drained(task, &task->formula))
-        sv_review_pivots(task->contents, k, task->contents->bad_pivots[k],
-                         pivots_of(task->contents, k), 1);
-    if (task->formula.op == KERNEL_GETRI && !is_drained(task, &task->formula))
-        sv_review_lu(task->contents, k, task->contents->bad_pivots[k]);
+    pivots_fn *review = sv_operations[task->formula.op].review;
+    if (review && !is_drained(task, &task->formula))
+        review(task->contents, k, gpu_report(task->contents, k));
 }

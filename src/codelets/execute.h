@@ -4,7 +4,6 @@
 
 #include "codelets/task.h"
 
-const char *sv_codelet_name(int codelet);
 const struct kernel_set *sv_kernels(enum implementation implementation, serinv_type type);
 
 void sv_execute_on_host(struct task *task, void *const buffers[], void *scratch);

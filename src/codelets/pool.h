@@ -5,7 +5,7 @@
 #ifndef SERINV_CODELETS_POOL_H
 #define SERINV_CODELETS_POOL_H
 
-#include "base/scalars.h"
+#include "graphs/sink.h"
 #include "machine/starpu_compat.h"
 
 struct slot {
@@ -38,13 +38,6 @@ void sv_empty_pool(struct pool *pool);
 
 /* What a slot of this size adds to `bytes`. */
 int64_t sv_slot_bytes(serinv_type type, int64_t scalars);
-
-/* Data that come and go get slots of few sizes, so that they can take each other's place. */
-enum fit {
-    FIT_CLOSE, /* four sizes to an octave */
-    FIT_LOOSE, /* one, for data of which few are alive at a time */
-    FIT_EXACT, /* for data that stay */
-};
 
 /* The scalars of a slot for so many, at least 1. A full tile fits exactly in every way. */
 int64_t sv_size_class(enum fit fit, int64_t scalars, int64_t full_tile);

@@ -17,7 +17,10 @@ static void starve(struct stream *stream)
 
 static struct pool *pool_of(struct stream *stream, const struct datum *datum)
 {
-    return datum->is_vector ? &stream->vector_tiles : &stream->tiles;
+    struct pool *pool = datum->is_vector ? &stream->vector_tiles : &stream->tiles;
+    pool->clock = stream->sink.steps;
+    pool->lag = stream->sink.front ? stream->sink.front->lag : 0;
+    return pool;
 }
 
 /* The scalars of a datum's slot, and so of its messages. */
@@ -26,26 +29,21 @@ static int64_t room_for(const struct stream *stream, const struct datum *datum)
     return sv_size_class(datum->fit, datum->scalars, stream->full_tile);
 }
 
-void sv_materialise(struct stream *stream, struct datum *datum)
+static void allocate(struct sink *sink, struct datum *datum)
 {
+    struct stream *stream = (struct stream *)sink;
     if (datum->slot || stream->starved)
         return;
     if (!(datum->slot = sv_take_slot(pool_of(stream, datum), room_for(stream, datum))))
         starve(stream);
 }
 
-void sv_drop(struct stream *stream, struct datum *datum)
+static void release(struct sink *sink, struct datum *datum, bool owner_keeps_it)
 {
-    if (datum->slot)
-        sv_return_slot(pool_of(stream, datum), datum->slot);
-    datum->slot = NULL;
-    datum->lent = 0;
-}
-
-void sv_recall(struct stream *stream, struct datum *datum)
-{
-    if (datum->owner != stream->rank)
-        sv_drop(stream, datum);
+    if (datum->slot && !(owner_keeps_it && datum->owner == sink->rank)) {
+        sv_return_slot(pool_of((struct stream *)sink, datum), datum->slot);
+        datum->slot = NULL;
+    }
     datum->lent = 0;
 }
 
@@ -71,24 +69,25 @@ static int add_access(struct stream *stream, struct accesses *accesses, struct s
 }
 
 /* Counts a task. Gives NULL unless it is also to run. */
-static struct task *make_task(struct stream *stream, const struct formula *formula, double flops)
+static struct task *make_task(struct stream *stream, const struct formula *formula,
+                              struct toll toll)
 {
-    stream->flops += flops;
-    stream->tasks += stream->phase != PHASE_FILL;
-    if (!stream->ledger || stream->starved || stream->contents->is_interrupted)
+    stream->flops += toll.flops;
+    stream->tasks += stream->sink.phase != PHASE_FILL;
+    if (!stream->ledger || stream->starved || stream->contents->health.is_interrupted)
         return NULL;
     struct task *task = sv_allocate_bytes(sizeof *task);
-    if (task)
-        *task = (struct task){.contents = stream->contents,
-                              .ledger = stream->ledger,
-                              .cpu_kernels = stream->cpu_kernels,
-                              .phase = stream->phase,
-                              .level = stream->level,
-                              .vectors = stream->vectors,
-                              .flops = flops,
-                              .formula = *formula};
-    else
+    if (!task) {
         starve(stream);
+        return NULL;
+    }
+    *task = (struct task){.contents = stream->contents,
+                          .ledger = stream->ledger,
+                          .cpu_kernels = stream->cpu_kernels,
+                          .phase = stream->sink.phase,
+                          .level = stream->sink.front ? stream->sink.front->level : 0,
+                          .toll = toll,
+                          .formula = *formula};
     return task;
 }
 
@@ -112,18 +111,18 @@ static void launch(struct stream *stream, struct task *task, enum urgency urgenc
 /* A tile that is written whole need not be fetched to a device first. */
 static bool overwrites(const struct formula *formula, const struct view *c)
 {
-    const int op = formula->op;
-    const bool in_place = op == KERNEL_POTRF || op == KERNEL_TRSM || op == KERNEL_TRTRI ||
-                          op == KERNEL_LAUUM || op == KERNEL_GETRI || op == KERNEL_MIRROR;
-    return !in_place && formula->beta == 0 && is_whole(c) && !c->datum->is_vector;
+    return !sv_operations[formula->op].in_place && formula->beta == 0 && is_whole(c) &&
+           !c->datum->is_vector;
 }
 
 static void emit_task(struct stream *stream, const struct formula *formula, enum urgency urgency,
                       const struct view operands[OPERAND_COUNT])
 {
-    struct task *task = make_task(stream, formula, formula_flops(stream->tiles.type, formula));
+    struct task *task =
+        make_task(stream, formula, (struct toll){formula_flops(stream->tiles.type, formula), 0});
     if (!task)
         return;
+    task->arguments = *stream->sink.arguments;
     struct accesses accesses = {0};
     for (int role = 0; role < OPERAND_COUNT; role++) {
         const struct view *view = &operands[role];
@@ -138,16 +137,59 @@ static void emit_task(struct stream *stream, const struct formula *formula, enum
     launch(stream, task, urgency, &accesses);
 }
 
-void sv_emit_errand(struct stream *stream, const struct errand *errand)
+struct tally {
+    struct sink sink;
+    serinv_type type;
+    const struct kernel_rate *rates;
+    struct toll toll;
+};
+
+static void charge(struct sink *sink, int rank, const struct formula *formula, enum urgency urgency,
+                   const struct view *operands)
 {
-    struct task *task = make_task(stream, &(struct formula){.op = HOST_BUNDLE}, errand->toll.flops);
+    (void)rank, (void)urgency, (void)operands;
+    struct tally *tally = (struct tally *)sink;
+    tally->toll.flops += formula_flops(tally->type, formula);
+    tally->toll.seconds += formula_seconds(tally->rates, formula);
+}
+
+/* That of its main sweep. Those that go along do little. */
+static struct toll toll_of(const struct stream *stream, const struct bundle *bundle)
+{
+    const struct graph *g = &bundle->graph;
+    const struct sweep *sweep = g->sweeps[MAIN_SWEEP];
+    if (stream->is_awaited && stream->scratch) /* probes that no scheduler sees */
+        return (struct toll){0};
+    if (sweep->is_counted) {
+        const serinv_type type = g->plan->type;
+        struct tally tally = {{.emit = charge},
+                              type,
+                              .rates = sv_runtime()->rates.kernels[stream->cpu_kernels][type]};
+        sv_walk_bundle(bundle, &tally.sink);
+        return tally.toll;
+    }
+    for (enum action action = 0; action < (int)PLANNED_ACTIONS; action++) {
+        const struct sweep *const *sweeps = g->storage->method->sweeps[action];
+        const struct toll toll = bundle->run->tolls[action];
+        const double times = sweep->changes & VECTORS ? g->vectors : 1;
+        if (sweep == sweeps[0] || sweep == sweeps[1])
+            return (struct toll){times * toll.flops, times * toll.seconds};
+    }
+    return (struct toll){0};
+}
+
+static void emit_bundle(struct sink *sink, const struct bundle *bundle)
+{
+    struct stream *stream = (struct stream *)sink;
+    struct task *task =
+        make_task(stream, &(struct formula){.op = HOST_BUNDLE}, toll_of(stream, bundle));
     if (!task)
         return;
-    task->errand = *errand;
+    task->bundle = *bundle;
     struct accesses accesses = {0};
-    for (int i = 0; i < errand->count; i++)
-        add_access(stream, &accesses, errand->data[i]->slot,
-                   errand->writes[i] ? STARPU_RW : STARPU_R);
+    for (int i = 0; i < bundle->count; i++)
+        add_access(stream, &accesses, bundle->data[i]->slot,
+                   bundle->writes[i] ? STARPU_RW : STARPU_R);
     launch(stream, task, URGENCY_SOON, &accesses);
 }
 
@@ -155,10 +197,10 @@ void sv_share_out(struct stream *stream, struct chore whole, int64_t grain)
 {
     /* For the schedulers, each is as long as adding up a large tile. */
     const struct formula formula = {.op = HOST_CHORE, .m = 512, .n = 512};
-    stream->phase = PHASE_SOLVE;
+    stream->sink.phase = PHASE_SOLVE;
     for (struct chore part = whole; part.first < whole.end; part.first = part.end) {
         part.end = smaller(part.first + grain, whole.end);
-        struct task *task = make_task(stream, &formula, 0);
+        struct task *task = make_task(stream, &formula, (struct toll){0});
         if (!task)
             break;
         task->chore = part;
@@ -193,8 +235,8 @@ static void deliver(struct stream *stream, struct datum *datum, int rank)
         return;
     if (lends)
         datum->lent |= bit;
-    if (rank == stream->rank) {
-        sv_materialise(stream, datum);
+    if (rank == stream->sink.rank) {
+        allocate(&stream->sink, datum);
         exchange(stream, datum, datum->owner, false);
     } else {
         exchange(stream, datum, rank, true);
@@ -205,33 +247,39 @@ static void emit(struct sink *sink, int rank, const struct formula *formula, enu
                  const struct view *operands)
 {
     struct stream *stream = (struct stream *)sink;
-    const bool runs_here = rank == stream->rank;
+    const bool runs_here = rank == stream->sink.rank;
     struct datum *a = operands[OPERAND_A].datum, *b = operands[OPERAND_B].datum,
                  *c = operands[OPERAND_C].datum;
     struct datum *const inputs[] = {a, b != a ? b : NULL};
     for (int i = 0; i < COUNT_OF(inputs); i++)
-        if (inputs[i] && (runs_here || inputs[i]->owner == stream->rank))
+        if (inputs[i] && (runs_here || inputs[i]->owner == stream->sink.rank))
             deliver(stream, inputs[i], rank);
     if (c && c->lent)
-        sv_recall(stream, c);
+        release(sink, c, true);
     if (!runs_here)
         return;
     if (c)
-        sv_materialise(stream, c);
+        allocate(&stream->sink, c);
     emit_task(stream, formula, urgency, operands);
     for (int i = 0; i < COUNT_OF(inputs); i++)
         if (inputs[i] && inputs[i]->owner != rank && !inputs[i]->lent)
-            sv_drop(stream, inputs[i]);
+            release(sink, inputs[i], false);
 }
 
 struct stream sv_open_stream(const struct plan *plan, int rank)
 {
     const int tile = plan->layout.tile;
-    return (struct stream){.sink.emit = emit,
-                           .rank = rank,
+    return (struct stream){.sink = {emit, emit_bundle, allocate, release, .rank = rank},
                            .tiles.type = plan->type,
                            .vector_tiles.type = plan->type,
                            .full_tile = (int64_t)sv_leading_dimension(plan->type, tile) * tile};
+}
+
+void sv_reset_stream(struct stream *stream)
+{
+    sv_return_all_slots(&stream->tiles);
+    stream->starved = false;
+    stream->latest_written = NULL;
 }
 
 void sv_close_stream(struct stream *stream)

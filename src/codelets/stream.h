@@ -16,15 +16,10 @@ struct stream {
     struct contents *contents;
     struct channel *channel;
     enum implementation cpu_kernels;
-    int rank;
     void *scratch; /* set if the tasks run on the thread that emits them */
     struct pool tiles, vector_tiles;
     int64_t full_tile; /* in scalars */
 
-    /* Set by the graphs. */
-    enum phase phase;
-    int level;
-    struct vectors vectors;
     bool is_awaited; /* the caller is about to wait for the next few tasks, so they go first */
 
     double flops, tasks;
@@ -45,17 +40,10 @@ bool sv_keep_on_this_thread(struct stream *stream);
 void sv_relieve_workers(struct stream *stream);
 void sv_recall_workers(struct stream *stream);
 
-/* One task, on this rank, which owns all of the errand's data. */
-void sv_emit_errand(struct stream *stream, const struct errand *errand);
-
 /* Does a chore on this rank, in tasks of `grain` items, and waits for all that is in flight. */
 void sv_share_out(struct stream *stream, struct chore whole, int64_t grain);
 
-/* Gives a datum a slot, unless it has one. */
-void sv_materialise(struct stream *stream, struct datum *datum);
-
-/* Ends a datum's loans; to drop it also gives up the owner's value. */
-void sv_recall(struct stream *stream, struct datum *datum);
-void sv_drop(struct stream *stream, struct datum *datum);
+/* Takes back all memory for tiles, and forgets that any has run out. Nothing may be in flight. */
+void sv_reset_stream(struct stream *stream);
 
 #endif

@@ -2,29 +2,12 @@
 #ifndef SERINV_CODELETS_TASK_H
 #define SERINV_CODELETS_TASK_H
 
-#include "graphs/sink.h"
-#include "tiles/host_data.h"
-
-enum phase { PHASE_FILL, PHASE_FACTOR, PHASE_SOLVE, PHASE_INVERT, PHASE_COUNT };
-
-enum { MAX_BUFFERS = 6 + 4 * MAX_REACH }; /* the planes of a bundle in a quadratic solve */
+#include "graphs/graph.h"
+#include "models/rates.h"
 
 struct operand {
     int buffer; /* -1: there is no such operand */
     int offset, ld;
-};
-
-/* A piece of a graph, which the worker emits into a sink that runs each operation at once. */
-struct errand {
-    void (*walk)(const struct errand *errand, struct sink *sink);
-    const void *graph, *sweep;
-    int run, limit, vectors;
-    struct toll toll;
-
-    /* What each buffer holds. The worker knows them only by address; any other is its stack. */
-    struct datum *data[MAX_BUFFERS];
-    bool writes[MAX_BUFFERS];
-    int count;
 };
 
 /* What a worker brings to a chore. */
@@ -49,13 +32,15 @@ struct task {
     enum implementation cpu_kernels;
     enum phase phase;
     int level, buffers;
-    struct vectors vectors;
-    double flops;
+    struct toll toll; /* the seconds only of a bundle */
 
     struct formula formula;
     union {
-        struct operand operands[OPERAND_COUNT];
-        struct errand errand; /* for HOST_BUNDLE */
+        struct {
+            struct operand operands[OPERAND_COUNT];
+            struct host_arguments arguments;
+        };
+        struct bundle bundle; /* for HOST_BUNDLE */
         struct chore chore;   /* for HOST_CHORE */
     };
 

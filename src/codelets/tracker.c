@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "codelets/execute.h"
 #include "runtime/idle.h"
 
 void sv_create_ledger(struct ledger *ledger, int64_t window, int rank, bool tracing)
@@ -79,12 +78,12 @@ static void trace(struct ledger *ledger, const struct task *task)
     serinv_event *event = &ledger->events[ledger->event_count++];
     *event = (serinv_event){.start = 1e-6 * (task->start - ledger->origin),
                             .end = 1e-6 * (task->end - ledger->origin),
-                            .flops = task->flops,
+                            .flops = task->toll.flops,
                             .rank = ledger->rank,
                             .worker = task->worker,
                             .on_gpu = task->on_gpu,
                             .level = task->level};
-    snprintf(event->kernel, sizeof event->kernel, "%s", sv_codelet_name(task->formula.op));
+    snprintf(event->kernel, sizeof event->kernel, "%s", sv_operations[task->formula.op].name);
     snprintf(event->phase, sizeof event->phase, "%s", phases[task->phase]);
 }
 
@@ -95,7 +94,7 @@ void sv_close_task(struct task *task)
     ledger->ended[task->phase] = fmax(ledger->ended[task->phase], task->end);
     ledger->busy[task->phase] += task->end - task->start;
     if (task->phase != PHASE_FILL) {
-        ledger->flops = ledger->flops + task->flops;
+        ledger->flops = ledger->flops + task->toll.flops;
         ledger->tasks++;
         ledger->busy_seconds += 1e-6 * (task->end - task->start);
     }

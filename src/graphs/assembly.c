@@ -17,7 +17,9 @@ struct joint {
 static void transfer(struct graph *g, int c, enum direction direction, struct joint x)
 {
     const struct link *links = g->plan->links;
-    const int op = x.rows->places < 0 ? KERNEL_ADD : direction == UP ? HOST_SCATTER : HOST_GATHER;
+    const int op = x.rows->places < 0 ? KERNEL_ADD
+                   : direction == UP  ? HOST_EXTEND_ADD
+                                      : HOST_GATHER;
     struct formula formula = {
         .op = (uint8_t)op,
         .beta = direction == UP,
@@ -25,9 +27,11 @@ static void transfer(struct graph *g, int c, enum direction direction, struct jo
         .n = x.piece.cols,
         .column = front_of(g->plan, c)->end_column - 1,
         .links = {(int)(x.rows - links), x.cols ? (int)(x.cols - links) : -1}};
-    if (g->paths && !x.cols) { /* the parent has more vectors, in another order */
+    const struct paths *paths = g->arguments.vectors.paths;
+    /* Outside a bundle, the parent has more of the sparse vectors, in another order. */
+    if (paths && !x.cols && is_boundary(g->plan, run_of(g->plan, c))) {
         formula.op = HOST_MERGE;
-        formula.links[1] = g->paths->stations[g->plan->columns[c].run].first_visit;
+        formula.links[1] = paths->stations[g->plan->columns[c].run].first_visit;
     }
     const struct view from = direction == UP ? x.piece : x.target,
                       to = direction == UP ? x.target : x.piece;
@@ -52,7 +56,7 @@ static void join(struct graph *g, int c, enum direction direction, struct joint 
     transfer(g, c, direction, x);
     if (direction == DOWN)
         add(g, k, x.piece, 0, piece);
-    sv_drop(&g->stream, &datum);
+    drop(g, &datum);
 }
 
 static void join_tile(struct graph *g, enum plane plane, int c, int64_t t, enum direction direction)
@@ -71,25 +75,23 @@ static void join_tile(struct graph *g, enum plane plane, int c, int64_t t, enum 
                                 rows, cols});
 }
 
-void sv_add_to_parent(struct graph *g, int c)
+void sv_extend_add(struct graph *g, int c)
 {
     for (int64_t t = diagonal_tile(g->plan, c); t < end_tile(g->plan, c); t++) {
-        const bool is_diagonal = t == diagonal_tile(g->plan, c),
-                   is_general = g->plan->layout.is_general;
-        if (!is_general || !is_diagonal)
-            join_tile(g, PLANE_LOWER, c, t, UP);
-        if (is_general && (is_diagonal || !g->sign))
+        const bool sums_apart = t == diagonal_tile(g->plan, c) && g->planes[PLANE_UPPER];
+        join_tile(g, sums_apart ? PLANE_UPPER : PLANE_LOWER, c, t, UP);
+        if (has_upper_tile(g, t, c))
             join_tile(g, PLANE_UPPER, c, t, UP);
     }
 }
 
 /* The far rows go first, as the inversion finished them first. */
-void sv_copy_from_parent(struct graph *g, int c)
+void sv_gather(struct graph *g, int c)
 {
     for (int64_t t = end_tile(g->plan, c) - 1; t >= diagonal_tile(g->plan, c); t--) {
-        join_tile(g, PLANE_LOWER, c, t, DOWN);
-        if (g->plan->layout.is_general && !g->sign && t > diagonal_tile(g->plan, c))
-            join_tile(g, PLANE_UPPER, c, t, DOWN);
+        join_tile(g, PLANE_X_LOWER, c, t, DOWN);
+        if (has_upper_tile(g, t, c))
+            join_tile(g, PLANE_X_UPPER, c, t, DOWN);
     }
 }
 
@@ -104,12 +106,12 @@ static void join_vectors(struct graph *g, int c, enum direction direction)
                             NULL});
 }
 
-void sv_add_vectors_to_parent(struct graph *g, int c)
+void sv_extend_add_vectors(struct graph *g, int c)
 {
     join_vectors(g, c, UP);
 }
 
-void sv_copy_vectors_from_parent(struct graph *g, int c)
+void sv_gather_vectors(struct graph *g, int c)
 {
     join_vectors(g, c, DOWN);
 }

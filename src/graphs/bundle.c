@@ -1,15 +1,5 @@
 /* A bundle is one task, in which the worker runs the same graph on its columns and fronts. */
-#include <string.h>
-
-#include "graphs/vocabulary.h"
-#include "runtime/runtime.h"
-
-static void do_column(struct graph *g, const struct sweep *sweep, int k)
-{
-    sweep->column(g, k);
-    if (sweep->report)
-        sweep->report(g, k);
-}
+#include "graphs/steps.h"
 
 static bool has_boundary(const struct front *front)
 {
@@ -17,14 +7,14 @@ static bool has_boundary(const struct front *front)
 }
 
 /* A boundary on the stack starts from zero when it is first added to. */
-static void clear_boundary(struct graph *g, const struct sweep *sweep, const struct front *front)
+static void clear_boundary(struct graph *g, const struct front *front)
 {
     const int c = front->first_border;
     if (!has_boundary(front) || !is_stacked(g->plan, c))
         return;
-    if (sweep->tiles == TILES_FACTORED)
+    if (g->sweep->changes & VALUES)
         zero(g, front->first_column, tile_view(g, diagonal_tile(g->plan, c), c));
-    if (sweep->has_vectors)
+    if (g->sweep->changes & VECTORS)
         zero(g, front->first_column, column_vectors(g, c, g->plan->columns[c].size));
 }
 
@@ -37,10 +27,10 @@ static void walk_forward(struct graph *g, const struct sweep *sweep, const struc
         const struct front *front = &plan->fronts[f];
         const bool is_inner = f != run->front && sweep->join;
         if (is_inner && (k == run->first || front[-1].parent != f))
-            clear_boundary(g, sweep, front);
-        do_column(g, sweep, k);
+            clear_boundary(g, front);
+        sweep->column(g, k);
         if (is_inner && front->opens_parent)
-            clear_boundary(g, sweep, &plan->fronts[front->parent]);
+            clear_boundary(g, &plan->fronts[front->parent]);
         if (is_inner && has_boundary(front))
             sweep->join(g, front->first_border);
     }
@@ -50,127 +40,78 @@ static void walk_backward(struct graph *g, const struct sweep *sweep, const stru
 {
     for (int k = run->end - 1; k >= run->first; k--) {
         const struct front *front = front_of(g->plan, k);
-        if (g->plan->columns[k].front != run->front && has_boundary(front))
+        if (g->plan->columns[k].front != run->front && sweep->join && has_boundary(front))
             sweep->join(g, front->first_border);
-        do_column(g, sweep, k);
+        sweep->column(g, k);
     }
 }
 
-/* On the worker. Of the graph that is still submitting, it reads only what never changes. */
-static void run_errand(const struct errand *errand, struct sink *sink)
+void sv_walk_bundle(const struct bundle *bundle, struct sink *sink)
 {
-    const struct graph *origin = errand->graph;
-    const struct sweep *sweep = errand->sweep;
-    const struct plan *plan = origin->plan;
-    struct graph g = {.plan = plan,
-                      .policy = origin->policy,
-                      .sink = sink,
-                      .data = origin->data,
-                      .sign = origin->sign,
-                      .perturbs = origin->perturbs,
-                      .vector_data = origin->vector_data,
-                      .limit = errand->limit};
-    memcpy(g.planes, origin->planes, sizeof g.planes);
-    const int at_once = plan->stacked_rows > 0 ? STACKED_VECTORS : VECTOR_PANEL;
-    do {
-        g.vectors = (int)smaller(errand->vectors - g.first_vector, at_once);
-        (sweep->backward ? walk_backward : walk_forward)(&g, sweep, &plan->runs[errand->run]);
-        g.first_vector += g.vectors;
-    } while (g.first_vector < errand->vectors);
-}
-
-static void take_along(struct errand *errand, struct datum *datum, bool writes)
-{
-    errand->data[errand->count] = datum;
-    errand->writes[errand->count++] = writes;
-}
-
-struct tally {
-    struct sink sink;
-    serinv_type type;
-    const struct kernel_rate *rates;
-    struct toll toll;
-};
-
-static void charge(struct sink *sink, int rank, const struct formula *formula, enum urgency urgency,
-                   const struct view *operands)
-{
-    (void)rank, (void)urgency, (void)operands;
-    struct tally *tally = (struct tally *)sink;
-    tally->toll.flops += formula_flops(tally->type, formula);
-    tally->toll.seconds += formula_seconds(tally->rates, formula);
-}
-
-/* The plan knows the tolls of the Hermitian sweeps. The many general ones are counted here. */
-static struct toll toll_of(const struct graph *g, const struct sweep *sweep,
-                           const struct errand *errand)
-{
-    const serinv_type type = g->plan->type;
-    if (g->stream.is_awaited && g->stream.scratch) /* probes that no scheduler sees */
-        return (struct toll){0};
-    if (g->plan->layout.is_general) {
-        struct tally tally = {{.emit = charge},
-                              type,
-                              sv_runtime()->rates.kernels[g->stream.cpu_kernels][type],
-                              {0, 0}};
-        run_errand(errand, &tally.sink);
-        return tally.toll;
+    struct graph g = bundle->graph;
+    g.sink = sink;
+    const int at_once = g.plan->stacked_rows > 0 ? STACKED_VECTORS : VECTOR_PANEL;
+    for (int s = 0; s < SWEEPS_AT_ONCE; s++) {
+        if (!g.sweeps[s])
+            continue;
+        turn_to(&g, g.sweeps[s]);
+        const int vectors = g.sweep->changes & VECTORS ? bundle->graph.vectors : 0;
+        g.first_vector = 0;
+        do {
+            g.vectors = (int)smaller(vectors - g.first_vector, at_once);
+            (g.sweep->backward ? walk_backward : walk_forward)(&g, g.sweep, bundle->run);
+            g.first_vector += g.vectors;
+        } while (g.first_vector < vectors);
     }
-    const struct toll toll = g->plan->runs[errand->run].tolls[sweep->labour];
-    const double times = sweep->tiles == TILES_UNUSED ? 0
-                         : sweep->tiles == TILES_READ ? g->vectors
-                                                      : 1;
-    return (struct toll){times * toll.flops, times * toll.seconds};
 }
 
-static void take_planes(struct graph *g, struct errand *errand, const struct run *run,
-                        unsigned planes, unsigned changes)
+/* Planes that share their data share a buffer. */
+static void take_along(struct bundle *bundle, const struct run *run, unsigned planes,
+                       unsigned changes)
 {
-    for (int plane = 0; plane < PLANES_IN_USE; plane++)
-        if (planes >> plane & 1) {
-            sv_materialise(&g->stream, &g->planes[plane][run->first_parcel]);
-            take_along(errand, &g->planes[plane][run->first_parcel], changes >> plane & 1);
+    const struct graph *g = &bundle->graph;
+    for (enum plane plane = 0; plane <= PLANE_VECTORS; plane++) {
+        if (!(planes >> plane & 1) || !g->planes[plane])
+            continue;
+        struct datum *datum =
+            &g->planes[plane][plane == PLANE_VECTORS ? run - g->plan->runs : run->first_parcel];
+        int buffer = 0;
+        while (buffer < bundle->count && bundle->data[buffer] != datum)
+            buffer++;
+        bundle->count += buffer == bundle->count;
+        bundle->data[buffer] = datum;
+        bundle->writes[buffer] |= changes >> plane & 1;
+        g->sink->allocate(g->sink, datum);
+    }
+}
+
+/* Of the later runs that it reaches, a forward sweep updates the front and a backward one reads it.
+ */
+static void submit_bundle(struct graph *g, const struct run *run)
+{
+    struct bundle bundle = {*g, .run = run};
+    for (int s = 0; s < SWEEPS_AT_ONCE; s++) {
+        const struct sweep *sweep = g->sweeps[s];
+        if (!sweep)
+            continue;
+        const unsigned planes = sweep->reads | sweep->changes;
+        take_along(&bundle, run, planes, sweep->changes);
+        for (int i = 0; sweep->join && i < run->reached; i++) {
+            const struct run *other = &g->plan->runs[run->reach[i]];
+            if (other->step < g->end_step)
+                take_along(&bundle, other, planes & ~FACTORS, sweep->backward ? 0 : sweep->changes);
         }
+    }
+    g->sink->emit_bundle(g->sink, &bundle);
 }
 
-static void submit_bundle(struct graph *g, const struct sweep *sweep, const struct run *run)
+void sv_work_through(struct graph *g, const struct run *run)
 {
-    const struct plan *plan = g->plan;
-    struct errand errand = {.walk = run_errand,
-                            .graph = g,
-                            .sweep = sweep,
-                            .run = (int)(run - plan->runs),
-                            .limit = g->limit,
-                            .vectors = sweep->has_vectors ? g->vectors : 0};
-    errand.toll = toll_of(g, sweep, &errand);
-    const bool is_general = plan->layout.is_general;
-    const unsigned planes = is_general ? sweep->changes | sweep->reads : 1 << PLANE_LOWER,
-                   changes = is_general                   ? sweep->changes
-                             : sweep->tiles == TILES_READ ? 0
-                                                          : planes;
-    take_planes(g, &errand, run, planes, changes);
-    if (sweep->has_vectors)
-        take_along(&errand, &g->vector_data[errand.run], true);
-    for (int i = 0; i < run->reached; i++) {
-        const struct run *other = &plan->runs[run->reach[i]];
-        if ((sweep->tiles == TILES_FACTORED || sweep->tiles == TILES_INVERTED) &&
-            other->step < g->limit)
-            take_planes(g, &errand, other, planes & ~FACTOR_PLANES, sweep->backward ? 0 : changes);
-        if (sweep->has_vectors)
-            take_along(&errand, &g->vector_data[run->reach[i]], !sweep->backward);
-    }
-    sv_emit_errand(&g->stream, &errand);
-}
-
-void sv_work_through(struct graph *g, const struct sweep *sweep, const struct run *run)
-{
-    if (run->is_packed) {
-        submit_bundle(g, sweep, run);
-    } else if (g->stand_in) {
-        g->stand_in(g, sweep, run->first);
-        if (sweep->report)
-            sweep->report(g, run->first);
-    } else {
-        do_column(g, sweep, run->first);
-    }
+    if (run->is_packed)
+        submit_bundle(g, run);
+    for (int s = 0; !run->is_packed && s < SWEEPS_AT_ONCE; s++)
+        if (g->sweeps[s]) {
+            turn_to(g, g->sweeps[s]);
+            g->sweep->column(g, run->first);
+        }
 }

@@ -1,60 +1,56 @@
-/* Takes results out of a column as soon as it is finished, so that its tiles may then go. */
-#include "graphs/vocabulary.h"
+/* Takes results out of finished tiles. Along with the sweep that finishes them, they may then go.
+ */
+#include "graphs/steps.h"
 #include "plan/pattern.h"
 
-static void export_column(struct graph *g, int op, int k)
+void sv_extract(struct graph *g, int rank, int k, int64_t t, int count, struct view lower,
+                struct view upper)
 {
-    for (int64_t t = diagonal_tile(g->plan, k); t < end_tile(g->plan, k); t++) {
+    const struct formula formula = {
+        HOST_EXTRACT,          .alpha = (int8_t)g->sign,
+        .side = lower_side(g), .m = 1,
+        .n = lower.cols,       .k = count,
+        .column = k,           .tile = (int)(t - diagonal_tile(g->plan, k))};
+    g->sink->emit(g->sink, rank, &formula, URGENCY_SOON, (struct view[]){lower, upper, NO_TILE});
+}
+
+static bool is_wanted(const struct graph *g, int64_t t, int k)
+{
+    bool wanted = false;
+    for (const struct destination *to = g->arguments.destinations; to; to = to->next)
+        wanted |= to->kind == TO_ENTRIES ? has_entries(to->pattern, t)
+                                         : to->kind == TO_BLOCKS || t == diagonal_tile(g->plan, k);
+    return wanted;
+}
+
+/* A chunk at a time, so all of a bundle at once. */
+static void extract_column(struct graph *g, int k)
+{
+    const struct plan *plan = g->plan;
+    const struct run *run = run_of(plan, k);
+    const int64_t kk = diagonal_tile(plan, k);
+    if (run->is_packed && k == run->first)
+        sv_extract(g, g->sink->rank, k, kk, (int)(diagonal_tile(plan, run->end) - kk),
+                   tile_view(g, kk, k), g->sign ? NO_TILE : plane_view(g, g->lower + 1, kk, k));
+    for (int64_t t = kk; !run->is_packed && t < end_tile(plan, k); t++) {
         const struct view tile = tile_view(g, t, k);
-        consume(g, tile.datum->owner, op, k, t, tile, NO_TILE);
+        if (is_wanted(g, t, k))
+            sv_extract(g, tile.datum->owner, k, t, 1, tile, upper_view(g, t, k));
     }
 }
 
-void sv_report_factor(struct graph *g, int k)
-{
-    if (g->policy.retention == RETAIN_IN_ARRAYS)
-        export_column(g, HOST_EXPORT_FACTOR, k);
-}
+const struct sweep sv_extract_factor = {extract_column, .reads = FACTORS};
+const struct sweep sv_extract_result = {extract_column, .reads = RESULT};
 
 static void check_column(struct graph *g, int k)
 {
     for (int64_t t = diagonal_tile(g->plan, k); t < end_tile(g->plan, k); t++) {
         const struct view x = tile_view(g, t, k);
         if (g->plan->tiles[t].in_a) {
-            produce(g, HOST_FILL, k, t, workspace(g, t, k));
+            fill(g, k, t, FOLDED, 0, workspace(g, t, k));
             consume(g, x.datum->owner, HOST_CHECK, k, t, x, workspace(g, t, k));
         }
     }
 }
 
-/* A parcel at a time: so a bundle's, once its first column is inverted. */
-static void extract_run(struct graph *g, struct datum *data, const struct run *run)
-{
-    const int k = run->first;
-    for (int i = 0; i < end_parcel(g->plan, run) - run->first_parcel; i++) {
-        const int64_t t = diagonal_tile(g->plan, k) + i;
-        struct view x = tile_view(g, t, k);
-        x.datum = &data[run->first_parcel + i];
-        if (i == 0 || (g->policy.extracts_pattern && g->plan->tiles[t].in_a) ||
-            (g->wanted && has_entries(g->wanted, t)))
-            consume(g, x.datum->owner, HOST_EXTRACT, k, t, x, NO_TILE);
-    }
-}
-
-void sv_graph_extract(struct graph *g)
-{
-    for (const struct run *run = g->plan->runs; run < g->plan->runs + g->plan->run_count; run++) {
-        sv_enter(g, PHASE_INVERT, &g->plan->fronts[run->front]);
-        extract_run(g, inverse_data(g), run);
-    }
-}
-
-void sv_report_inverse(struct graph *g, int k)
-{
-    if (g->policy.retention == RETAIN_IN_ARRAYS)
-        export_column(g, HOST_EXPORT_INVERSE, k);
-    else if (k == run_of(g->plan, k)->first)
-        extract_run(g, g->data, run_of(g->plan, k));
-    if (g->policy.verifies)
-        check_column(g, k);
-}
+const struct sweep sv_check_inverse = {check_column, .reads = RESULT, .changes = WORKSPACE};

@@ -30,18 +30,3 @@ void sv_factor_column(struct graph *g, int k)
         }
     }
 }
-
-/* A front, such as the reduced system, is A plus its children's boundaries, in a fixed order. */
-const struct sweep sv_factor_sweep = {.phase = PHASE_FACTOR,
-                                      .labour = LABOUR_FACTOR,
-                                      .tiles = TILES_FACTORED,
-                                      .column = sv_factor_column,
-                                      .report = sv_report_factor,
-                                      .join = sv_add_to_parent};
-
-void sv_graph_factor(struct graph *g)
-{
-    if (g->plan->layout.is_general)
-        sv_graph_load(g, PLANE_LOWER);
-    sv_sweep(g, g->plan->layout.is_general ? &sv_general_factor_sweep : &sv_factor_sweep);
-}

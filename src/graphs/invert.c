@@ -13,7 +13,7 @@ static struct product x_times_u(const struct graph *g, const struct tile *i, con
 }
 
 /* The sums run from the far rows to the near, whose X was finished last. */
-static void invert_column(struct graph *g, int k)
+void sv_invert_column(struct graph *g, int k)
 {
     if (sv_fuse_with_square(g, KERNEL_INVERT, k))
         return;
@@ -44,18 +44,4 @@ static void invert_column(struct graph *g, int k)
                  (struct product){KERNEL_HER2K, ADJOINT, workspace(g, ik, k), PLAIN,
                                   tile_view(g, ik, k)},
                  1, w);
-}
-
-/* A front starts from the inverse on its boundary, which its parent has given. */
-const struct sweep sv_invert_sweep = {.phase = PHASE_INVERT,
-                                      .labour = LABOUR_INVERT,
-                                      .backward = true,
-                                      .tiles = TILES_INVERTED,
-                                      .column = invert_column,
-                                      .report = sv_report_inverse,
-                                      .join = sv_copy_from_parent};
-
-void sv_graph_invert(struct graph *g)
-{
-    sv_sweep(g, g->plan->layout.is_general ? &sv_general_invert_sweep : &sv_invert_sweep);
 }

@@ -1,230 +1,135 @@
 /*
  * When data get their memory and first value, and when they give the memory back. All of it happens
- * as tasks are submitted. Going forwards, a parcel lives from the step of its birth to its own
- * step; going backwards, from its own step to that of its birth. The policy says which live longer.
+ * as tasks are submitted. Going forwards, a chunk lives from its first use to its own step; going
+ * backwards, from its own step to that of its first use. The policy says which live longer.
  */
-#include <limits.h>
-
-#include "graphs/vocabulary.h"
+#include "graphs/steps.h"
 
 static const struct run *run_of_parcel(const struct graph *g, int parcel)
 {
     return &g->plan->runs[g->plan->parcels[parcel].run];
 }
 
-static bool is_mine(const struct graph *g, const struct datum *datum)
-{
-    return datum->owner == g->stream.rank;
-}
-
 static bool stays_factored(const struct graph *g, const struct run *run)
 {
-    const struct policy *policy = &g->policy;
-    if (is_boundary(g->plan, run))
-        return false;
+    const struct policy *policy = &g->storage->policy;
     return policy->retention == RETAIN_CHECKPOINTS ? run->step >= policy->cuts[policy->segments]
                                                    : policy->retention <= RETAIN_FACTOR;
 }
 
-/* ---- A factor that outlives the inversion changes places with its copy, and back ---- */
-
-static bool is_copied(const struct graph *g, const struct sweep *sweep, const struct run *run)
+/* On its owner. It moves if the original has had its last use. */
+static void copy(struct graph *g, int k, struct datum *from, struct datum *to, bool moves)
 {
-    return sweep->tiles == TILES_INVERTED && g->policy.keeps_factor && stays_factored(g, run);
-}
-
-/* The rest is the same in both, and bundles in flight are reading it. */
-static void swap_with_copy(struct graph *g, int parcel)
-{
-    struct datum *datum = &g->data[parcel], *copy = &g->copies[parcel];
-    sv_recall(&g->stream, datum);
-    const struct datum own = *datum;
-    datum->slot = copy->slot;
-    datum->lent = copy->lent;
-    datum->fit = copy->fit;
-    copy->slot = own.slot;
-    copy->lent = own.lent;
-    copy->fit = own.fit;
-}
-
-static void set_factor_aside(struct graph *g, const struct run *run)
-{
-    for (int parcel = run->first_parcel; parcel < end_parcel(g->plan, run); parcel++) {
-        add(g, run->first, whole(&g->data[parcel]), 0, whole(&g->copies[parcel]));
-        swap_with_copy(g, parcel);
-    }
-}
-
-/* ---- Births ---- */
-
-static void fill_column(struct graph *g, int k)
-{
-    const int64_t kk = diagonal_tile(g->plan, k);
-    for (int64_t t = kk; t < end_tile(g->plan, k); t++)
-        if (g->plan->tiles[t].in_a)
-            emit(g,
-                 (struct formula){.op = HOST_FILL, .beta = 1, .column = k, .tile = (int)(t - kk)},
-                 URGENCY_SOON, NO_TILE, NO_TILE, tile_view(g, t, k));
-}
-
-static void clear_and_fill_column(struct graph *g, int k)
-{
-    const struct run *run = run_of(g->plan, k);
-    if (k == run->first)
-        zero(g, k, whole(&g->data[run->first_parcel]));
-    fill_column(g, k);
-}
-
-void sv_fill_parcel(struct graph *g, int parcel)
-{
-    static const struct sweep fill = {.phase = PHASE_FILL, .column = clear_and_fill_column};
-    const struct plan *plan = g->plan;
-    const struct run *run = run_of_parcel(g, parcel);
-    struct datum *datum = &g->data[parcel];
-    if (!is_mine(g, datum) || datum->slot)
+    if (!from->slot || from->owner != g->sink->rank)
         return;
-    sv_materialise(&g->stream, datum);
-    const int64_t t = diagonal_tile(plan, run->first) + parcel - run->first_parcel;
-    if (is_boundary(plan, run))
-        zero(g, 0, whole(datum));
-    else if (run->is_packed)
-        sv_work_through(g, &fill, run);
-    else if (plan->tiles[t].in_a)
-        produce(g, HOST_FILL, run->first, t, tile_view(g, t, run->first));
-    else
-        zero(g, run->first, whole(datum));
-}
-
-static void fill_run(struct graph *g, const struct run *run)
-{
-    for (int parcel = run->first_parcel; parcel < end_parcel(g->plan, run); parcel++)
-        sv_fill_parcel(g, parcel);
-}
-
-/* A factor that is kept is filled at once, so that its tiles have their handles from then on. */
-void sv_graph_fill(struct graph *g)
-{
-    const struct plan *plan = g->plan;
-    g->sink->transfer = TRANSFER_ONCE;
-    for (int step = 0;
-         g->policy.retention == RETAIN_ALL && !plan->layout.is_general && step < plan->all_runs;
-         step++) {
-        const struct run *run = &plan->runs[plan->schedule[step]];
-        sv_enter(g, PHASE_FILL, &plan->fronts[run->front]);
-        if (!is_boundary(plan, run))
-            fill_run(g, run);
+    if (moves) {
+        to->slot = from->slot;
+        from->slot = NULL;
+    } else {
+        add(g, k, whole(from), 0, whole(to));
     }
 }
 
-/* The vectors of a boundary's run are born with its first parcel. */
-static struct datum *vectors_born_with(const struct graph *g, const struct sweep *sweep, int parcel)
+/* The vectors of a contribution block live as long as its first chunk would. NULL for others. */
+static struct datum *vectors_with(const struct graph *g, int parcel)
 {
     const struct run *run = run_of_parcel(g, parcel);
-    struct datum *vectors = &g->vector_data[run - g->plan->runs];
-    return sweep->has_vectors && is_boundary(g->plan, run) && parcel == run->first_parcel &&
+    struct datum *vectors = &g->planes[PLANE_VECTORS][run - g->plan->runs];
+    return planes_in_use(g) & VECTORS && is_boundary(g->plan, run) && parcel == run->first_parcel &&
                    vectors->scalars > 0
                ? vectors
                : NULL;
 }
 
-/* What a backward sweep copies into a boundary needs no first value, and takes a slot by itself. */
-void sv_open_step(struct graph *g, const struct sweep *sweep, int step)
+/* What an operation overwrites needs no first value, and gets its memory by itself. */
+void sv_open_step(struct graph *g, int step)
 {
     const struct plan *plan = g->plan;
     const struct run *run = &plan->runs[plan->schedule[step]];
-    if (g->policy.retention == RETAIN_IN_ARRAYS && sweep->tiles != TILES_FACTORED)
-        fill_run(g, run);
-    if (is_copied(g, sweep, run))
-        set_factor_aside(g, run);
-    for (int at = plan->first_birth[step]; !sweep->backward && at < plan->first_birth[step + 1];
-         at++) {
+    struct datum *factor = g->planes[PLANE_L], *result = g->planes[PLANE_X_LOWER];
+    for (int parcel = run->first_parcel;
+         needs_factor(g) && !is_boundary(plan, run) && parcel < end_parcel(plan, run); parcel++) {
+        if (g->storage->policy.retention == RETAIN_IN_ARRAYS)
+            sv_fill_parcel(g, PLANE_L, parcel);
+        if (inverts(g) && works_in_place(g->storage->method) && result != factor)
+            copy(g, run->first, &factor[parcel], &result[parcel], !stays_factored(g, run));
+    }
+    for (int at = plan->first_birth[step];
+         !g->sweeps[MAIN_SWEEP]->backward && at < plan->first_birth[step + 1]; at++) {
         const int parcel = plan->births[at];
-        if (sweep->tiles == TILES_FACTORED && !plan->layout.is_general &&
-            run_of_parcel(g, parcel)->step < g->limit)
-            sv_fill_parcel(g, parcel);
-        struct datum *vectors = vectors_born_with(g, sweep, parcel);
+        if (eliminates(g) && run_of_parcel(g, parcel)->step < g->end_step)
+            sv_fill_parcel(g, PLANE_LOWER, parcel);
+        struct datum *vectors = vectors_with(g, parcel);
         if (vectors)
             zero(g, 0, whole(vectors));
     }
 }
 
-/* ---- Deaths ---- */
-
-static bool is_kept(const struct graph *g, const struct sweep *sweep, const struct run *run)
+/* A quadratic solve also reads the inverse on the contribution blocks. */
+static bool is_kept(const struct graph *g, enum plane plane, const struct run *run)
 {
-    if (g->plan->layout.is_general) /* a quadratic solve reads its boundaries too */
-        return true;
+    const struct storage *s = g->storage;
     if (is_boundary(g->plan, run))
-        return false;
-    if (sweep->tiles == TILES_INVERTED)
-        return g->policy.keeps_inverse;
-    return g->limit != INT_MAX || stays_factored(g, run);
+        return s->policy.keeps_inverse && s->method->sweeps[ACTION_QUADRATIC_SOLVE][0];
+    return is_factor_plane(s->method, plane) ? g->end_step != INT_MAX || stays_factored(g, run)
+                                             : s->policy.keeps_inverse;
 }
 
-static void release(struct graph *g, const struct sweep *sweep, int parcel)
+static void release(struct graph *g, unsigned planes, int parcel)
 {
-    const struct run *run = run_of_parcel(g, parcel);
-    if (is_kept(g, sweep, run))
-        sv_recall(&g->stream, &g->data[parcel]);
-    else
-        sv_drop(&g->stream, &g->data[parcel]);
-    if (is_copied(g, sweep, run))
-        swap_with_copy(g, parcel);
+    for (enum plane plane = 0; plane < TILE_PLANES; plane++)
+        if (planes >> plane & 1 && g->planes[plane])
+            g->sink->release(g->sink, &g->planes[plane][parcel],
+                             is_kept(g, plane, run_of_parcel(g, parcel)));
 }
 
-void sv_close_step(struct graph *g, const struct sweep *sweep, int step)
+void sv_close_step(struct graph *g, int step)
 {
     const struct plan *plan = g->plan;
     const struct run *run = &plan->runs[plan->schedule[step]];
-    if (sweep->tiles == TILES_INVERTED || plan->layout.is_general)
-        for (int i = 0; i < end_parcel(plan, run) - run->first_parcel; i++)
-            sv_drop(&g->stream, &g->workspace[i]);
-    else
-        for (int parcel = run->first_parcel; parcel < end_parcel(plan, run); parcel++)
-            release(g, sweep, parcel);
-    if (sweep->has_vectors && !sweep->backward && is_boundary(plan, run))
-        sv_drop(&g->stream, &g->vector_data[run - plan->runs]);
-
+    const struct sweep *sweep = g->sweeps[MAIN_SWEEP];
+    /* Earlier columns have yet to read what a backward sweep has computed. */
+    const unsigned used = planes_in_use(g), read_later = sweep->backward ? sweep->changes : 0;
+    for (int parcel = run->first_parcel; parcel < end_parcel(plan, run); parcel++) {
+        release(g, used & ~read_later, parcel);
+        if (used & WORKSPACE)
+            drop(g, &g->planes[PLANE_WORKSPACE][parcel - run->first_parcel]);
+    }
+    if (!sweep->backward && vectors_with(g, run->first_parcel))
+        drop(g, vectors_with(g, run->first_parcel));
     for (int at = plan->first_birth[step]; sweep->backward && at < plan->first_birth[step + 1];
          at++) {
-        if (sweep->tiles == TILES_INVERTED)
-            release(g, sweep, plan->births[at]);
-        struct datum *vectors = vectors_born_with(g, sweep, plan->births[at]);
-        if (vectors)
-            sv_drop(&g->stream, vectors);
+        release(g, read_later, plan->births[at]);
+        if (vectors_with(g, plan->births[at]))
+            drop(g, vectors_with(g, plan->births[at]));
     }
 }
 
-/* ---- Checkpoints: the parcels of a segment that earlier ones have given birth to ---- */
+/* ---- Checkpoints: the chunks of a segment that earlier segments have updated ---- */
 
-static void copy_segment(struct graph *g, int first, int end, struct datum *from, struct datum *to,
+static void copy_segment(struct graph *g, int first, int end, enum plane from, enum plane to,
                          bool moves)
 {
     const struct plan *plan = g->plan;
     g->sink->transfer = TRANSFER_ONCE;
     for (int step = first; step < end; step++) {
         const struct run *run = &plan->runs[plan->schedule[step]];
-        for (int parcel = run->first_parcel; parcel < end_parcel(plan, run); parcel++) {
-            if (!from[parcel].slot || !is_mine(g, &from[parcel]))
-                continue;
-            if (moves) {
-                to[parcel].slot = from[parcel].slot;
-                from[parcel].slot = NULL;
-            } else {
-                add(g, 0, whole(&from[parcel]), 0, whole(&to[parcel]));
-            }
-        }
+        enter(g, run);
+        for (int parcel = run->first_parcel; parcel < end_parcel(plan, run); parcel++)
+            for (int is_upper = 0; is_upper <= 1 && g->planes[from + is_upper]; is_upper++)
+                copy(g, 0, &g->planes[from + is_upper][parcel], &g->planes[to + is_upper][parcel],
+                     moves);
     }
 }
 
 void sv_save_checkpoints(struct graph *g, int first, int end)
 {
-    copy_segment(g, first, end, g->data, g->checkpoints, false);
+    copy_segment(g, first, end, PLANE_LOWER, PLANE_SAVED_LOWER, false);
 }
 
 /* The inversion is their last use, unless the factor is to outlive it. */
-void sv_restore_checkpoints(struct graph *g, const struct sweep *sweep, int first, int end)
+void sv_restore_checkpoints(struct graph *g, int first, int end)
 {
-    copy_segment(g, first, end, g->checkpoints, g->data,
-                 sweep->tiles == TILES_INVERTED && !g->policy.keeps_factor);
+    copy_segment(g, first, end, PLANE_SAVED_LOWER, PLANE_LOWER,
+                 inverts(g) && !g->storage->policy.keeps_factor);
 }

@@ -1,94 +1,76 @@
-/* Loads two planes of a general matrix from its source, or delivers them to its destination. */
-#include "graphs/vocabulary.h"
+/* Gives tiles their first values: those of A, or zero. */
+#include "graphs/steps.h"
 
-static struct formula move_of(const struct graph *g, int op, int k, int64_t t, bool is_mirrored)
+/* With beta = 1 the chunks are zero already. */
+static void load_tile(struct graph *g, int64_t t, int k, int beta)
 {
-    return (struct formula){.op = (uint8_t)op,
-                            .adjoint_a = is_mirrored,
-                            .alpha = (int8_t)(is_mirrored && g->sign ? g->sign : 1),
-                            .column = k,
-                            .tile = (int)(t - diagonal_tile(g->plan, k))};
+    const bool in_a = k < g->plan->column_count && g->plan->tiles[t].in_a;
+    for (int is_upper = 0; is_upper <= has_upper_tile(g, t, k); is_upper++) {
+        const struct view tile = plane_view(g, g->lower + is_upper, t, k);
+        if (in_a)
+            fill(g, k, t, is_upper ? UPPER_SIDE : lower_side(g), beta, tile);
+        else if (beta == 0)
+            zero(g, k < g->plan->column_count ? k : 0, tile);
+    }
+    if (beta == 0 && t == diagonal_tile(g->plan, k) && g->lower == PLANE_LOWER &&
+        g->planes[PLANE_UPPER])
+        zero(g, k < g->plan->column_count ? k : 0, plane_view(g, PLANE_UPPER, t, k));
 }
 
-static void load_column(struct graph *g, enum plane lower, int k)
+static void clear_parcel(struct graph *g, int k, int parcel)
 {
-    const int64_t kk = diagonal_tile(g->plan, k);
-    for (int64_t t = kk; t < end_tile(g->plan, k); t++)
-        for (int is_upper = 0; is_upper <= (t == kk ? lower == PLANE_LOWER : !g->sign);
-             is_upper++) {
-            const struct view tile = plane_view(g, lower + is_upper, t, k);
-            if (k < g->plan->column_count && g->plan->tiles[t].in_a && !(is_upper && t == kk))
-                emit(g, move_of(g, HOST_FILL, k, t, is_upper), URGENCY_SOON, NO_TILE, NO_TILE,
-                     tile);
-            else
-                zero(g, 0, tile);
-        }
+    for (enum plane plane = g->lower; plane <= g->lower + 1 && g->planes[plane]; plane++)
+        zero(g, k, whole(&g->planes[plane][parcel]));
+}
+
+/* A sparse bundle is mostly zero, and may hold contribution blocks too. */
+static void load_column(struct graph *g, int k)
+{
+    const struct run *run = run_of(g->plan, k);
+    const bool is_sparse = g->plan->pattern;
+    if (is_sparse && k == run->first)
+        clear_parcel(g, k, run->first_parcel);
+    for (int64_t t = diagonal_tile(g->plan, k); t < end_tile(g->plan, k); t++)
+        load_tile(g, t, k, is_sparse);
+}
+
+void sv_fill_parcel(struct graph *g, enum plane lower, int parcel)
+{
+    static const struct sweep values = {load_column, .changes = VALUES},
+                              factors = {load_column, .changes = FACTORS};
+    const struct datum *datum = &g->planes[lower][parcel];
+    if (datum->owner != g->sink->rank || datum->slot)
+        return;
+    const struct run *run = &g->plan->runs[g->plan->parcels[parcel].run];
+    struct graph loading = with_only(g, lower == PLANE_LOWER ? &values : &factors);
+    turn_to(&loading, loading.sweeps[MAIN_SWEEP]);
+    if (!run->is_packed)
+        load_tile(&loading, diagonal_tile(g->plan, run->first) + parcel - run->first_parcel,
+                  run->first, 0);
+    else if (is_boundary(g->plan, run))
+        clear_parcel(&loading, 0, parcel);
+    else
+        sv_work_through(&loading, run);
+}
+
+void sv_graph_fill(struct graph g, enum plane lower)
+{
+    const struct plan *plan = g.plan;
+    for (int step = 0; step < plan->all_runs; step++) {
+        const struct run *run = &plan->runs[plan->schedule[step]];
+        enter(&g, run);
+        for (int parcel = run->first_parcel;
+             !is_boundary(plan, run) && parcel < end_parcel(plan, run); parcel++)
+            sv_fill_parcel(&g, lower, parcel);
+    }
 }
 
 static void reread_column(struct graph *g, int k)
 {
-    const int64_t kk = diagonal_tile(g->plan, k);
-    for (int64_t t = kk; t < end_tile(g->plan, k); t++)
-        for (int is_upper = 0; g->plan->tiles[t].in_a && is_upper <= (t > kk); is_upper++)
-            emit(g, move_of(g, HOST_FILL, k, t, is_upper), URGENCY_SOON, NO_TILE, NO_TILE,
-                 workspace(g, t, k));
+    for (int64_t t = diagonal_tile(g->plan, k); t < end_tile(g->plan, k); t++)
+        for (int is_upper = 0; g->plan->tiles[t].in_a && is_upper <= has_upper_tile(g, t, k);
+             is_upper++)
+            fill(g, k, t, is_upper ? UPPER_SIDE : lower_side(g), 0, workspace(g, t, k));
 }
 
-static void deliver_column(struct graph *g, enum plane lower, int k)
-{
-    const int64_t kk = diagonal_tile(g->plan, k);
-    for (int64_t t = kk; t < end_tile(g->plan, k); t++)
-        for (int is_upper = 0; g->plan->tiles[t].in_a && is_upper <= (t > kk); is_upper++) {
-            const struct view tile = plane_view(g, lower + (is_upper && !g->sign), t, k);
-            struct formula formula = move_of(g, HOST_DELIVER, k, t, is_upper);
-            formula.m = tile.rows;
-            formula.n = tile.cols;
-            g->sink->emit(g->sink, tile.datum->owner, &formula, URGENCY_CRITICAL,
-                          (struct view[]){tile, NO_TILE, NO_TILE});
-        }
-}
-
-static void load_values(struct graph *g, int k)
-{
-    load_column(g, PLANE_LOWER, k);
-}
-
-static void load_factors(struct graph *g, int k)
-{
-    load_column(g, PLANE_L, k);
-}
-
-static void deliver_result(struct graph *g, int k)
-{
-    deliver_column(g, PLANE_LOWER, k);
-}
-
-static void deliver_factors(struct graph *g, int k)
-{
-    deliver_column(g, PLANE_L, k);
-}
-
-void sv_graph_load(struct graph *g, enum plane lower)
-{
-    static const struct sweep values = {PHASE_FILL, .column = load_values, .join = load_values,
-                                        .changes = OWN_PLANES},
-                              factors = {PHASE_FILL, .column = load_factors, .join = sv_skip_column,
-                                         .changes = FACTOR_PLANES};
-    sv_sweep(g, lower == PLANE_LOWER ? &values : &factors);
-}
-
-void sv_graph_reread(struct graph *g)
-{
-    static const struct sweep reread = {PHASE_FILL, .column = reread_column,
-                                        .join = sv_skip_column};
-    sv_sweep(g, &reread);
-}
-
-void sv_graph_deliver(struct graph *g, enum plane lower)
-{
-    static const struct sweep result = {PHASE_INVERT, .column = deliver_result,
-                                        .join = sv_skip_column, .reads = OWN_PLANES},
-                              factors = {PHASE_INVERT, .column = deliver_factors,
-                                         .join = sv_skip_column, .reads = FACTOR_PLANES};
-    sv_sweep(g, lower == PLANE_LOWER ? &result : &factors);
-}
+const struct sweep sv_reread = {reread_column, .changes = WORKSPACE};

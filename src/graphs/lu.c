@@ -1,10 +1,11 @@
 /*
- * The block LU factorization of a general matrix, and its selected inverse G. With R for the rows
- * below block k, the upper plane holds A_kR^H, and so does T = t^H.
+ * The block LU factorization A = (I + l) g^-1 (I + t) of a general matrix, its selected inverse G,
+ * and its solves. With R for the rows below block k, the upper plane holds A_kR^H, and T = t^H. The
+ * diagonal tiles of L are the inverses g.
  */
 #include "graphs/strips.h"
 
-static void factor_column(struct graph *g, int k)
+void sv_lu_factor_column(struct graph *g, int k)
 {
     const int64_t kk = diagonal_tile(g->plan, k);
     const struct view a_kk = tile_view(g, kk, k), updates = plane_view(g, PLANE_UPPER, kk, k),
@@ -21,6 +22,77 @@ static void factor_column(struct graph *g, int k)
     sv_strip_times_tile(g, k, 1, strip_of(PLANE_UPPER), ADJOINT, inverse, 0, strip_of(PLANE_T));
 }
 
+void sv_lu_invert_column(struct graph *g, int k)
+{
+    const int64_t kk = diagonal_tile(g->plan, k);
+
+    /* G_Rk = -G_RR l, and G_kR = -t G_RR */
+    sv_square_times_strip(g, k, -1, PLANE_X_LOWER, PLAIN, strip_of(PLANE_L), 0,
+                          strip_of(PLANE_X_LOWER));
+    sv_square_times_strip(g, k, -1, PLANE_X_LOWER, ADJOINT, strip_of(PLANE_T), 0,
+                          strip_of(PLANE_X_UPPER));
+
+    /* G_kk = g - t G_Rk */
+    add(g, k, plane_view(g, PLANE_L, kk, k), 0, tile_view(g, kk, k));
+    sv_subtract_inner(g, k, strip_of(PLANE_T), strip_of(PLANE_X_LOWER), tile_view(g, kk, k));
+}
+
+/* ---- Solves. For A^-H, l and t^H change places ---- */
+
+/* y_i -= l_ik y_k */
+static void eliminate(struct graph *g, int k, enum adjoint op)
+{
+    const int64_t kk = diagonal_tile(g->plan, k);
+    for (int64_t ik = kk + 1; ik < end_tile(g->plan, k); ik++)
+        sv_substitute(g, k, PLAIN, plane_view(g, op ? PLANE_T : PLANE_L, ik, k),
+                      vectors_beside(g, kk), vectors_beside(g, ik));
+}
+
+/* y_k = op(g) y_k, by way of a copy. A bundle has that on its stack. */
+static void multiply_by_inverse(struct graph *g, int k, enum adjoint op)
+{
+    const int64_t kk = diagonal_tile(g->plan, k);
+    const struct view y_k = vectors_beside(g, kk);
+    struct datum datum;
+    const struct view copy = temporary(&datum, y_k.datum->owner, y_k);
+    add(g, k, y_k, 0, copy);
+    multiply(g, k, URGENCY_SOON, 1, gemm(op, plane_view(g, PLANE_L, kk, k), PLAIN, copy), 0, y_k);
+    if (!run_of(g->plan, k)->is_packed)
+        drop(g, &datum);
+}
+
+/* x_k = g y_k - sum_i t_ki x_i */
+static void recover(struct graph *g, int k, enum adjoint op)
+{
+    const int64_t kk = diagonal_tile(g->plan, k);
+    multiply_by_inverse(g, k, op);
+    for (int64_t ik = end_tile(g->plan, k) - 1; ik > kk; ik--)
+        sv_substitute(g, k, ADJOINT, plane_view(g, op ? PLANE_L : PLANE_T, ik, k),
+                      vectors_beside(g, ik), vectors_beside(g, kk));
+}
+
+void sv_lu_forward_column(struct graph *g, int k)
+{
+    eliminate(g, k, PLAIN);
+}
+
+void sv_lu_backward_column(struct graph *g, int k)
+{
+    recover(g, k, PLAIN);
+}
+
+void sv_lu_adjoint_forward_column(struct graph *g, int k)
+{
+    eliminate(g, k, ADJOINT);
+}
+
+void sv_lu_adjoint_backward_column(struct graph *g, int k)
+{
+    recover(g, k, ADJOINT);
+}
+
+/* ---- For the review ---- */
+
 /* Fails if g is the inverse of what rounding has left of A_kk and its updates. */
 static void review_column(struct graph *g, int k)
 {
@@ -30,33 +102,19 @@ static void review_column(struct graph *g, int k)
         consume(g, inverse.datum->owner, HOST_REVIEW, k, kk, plane_view(g, plane, kk, k), inverse);
 }
 
-static void invert_column(struct graph *g, int k)
+const struct sweep sv_review_blocks = {review_column, .reads = VALUES | FACTORS};
+
+/* Gives g (I + l)^-1 y and (I + t)^-H u, whose product is u^H A^-1 y, with no backward sweep. */
+static void sketch_column(struct graph *g, int k)
 {
-    const int64_t kk = diagonal_tile(g->plan, k);
-
-    /* G_Rk = -G_RR l, and G_kR = -t G_RR */
-    sv_square_times_strip(g, k, -1, PLANE_LOWER, PLAIN, strip_of(PLANE_L), 0,
-                          strip_of(PLANE_LOWER));
-    sv_square_times_strip(g, k, -1, PLANE_LOWER, ADJOINT, strip_of(PLANE_T), 0,
-                          strip_of(PLANE_UPPER));
-
-    /* G_kk = g - t G_Rk */
-    add(g, k, plane_view(g, PLANE_L, kk, k), 0, tile_view(g, kk, k));
-    sv_subtract_inner(g, k, strip_of(PLANE_T), strip_of(PLANE_LOWER), tile_view(g, kk, k));
+    struct graph part = *g;
+    part.vectors = WEIGHTINGS;
+    eliminate(&part, k, PLAIN);
+    multiply_by_inverse(&part, k, PLAIN);
+    part.first_vector += WEIGHTINGS;
+    part.vectors = g->vectors - WEIGHTINGS;
+    eliminate(&part, k, ADJOINT);
 }
 
-#define FACTORIZATION                                                                              \
-    .phase = PHASE_FACTOR, .tiles = TILES_FACTORED, .transfer = TRANSFER_ONCE,                     \
-    .column = factor_column, .join = sv_add_to_parent, .changes = OWN_PLANES | FACTOR_PLANES
-
-const struct sweep sv_general_factor_sweep = {FACTORIZATION};
-const struct sweep sv_reviewed_factor_sweep = {FACTORIZATION, .report = review_column};
-
-const struct sweep sv_general_invert_sweep = {.phase = PHASE_INVERT,
-                                              .backward = true,
-                                              .tiles = TILES_INVERTED,
-                                              .transfer = TRANSFER_ONCE,
-                                              .column = invert_column,
-                                              .join = sv_copy_from_parent,
-                                              .changes = OWN_PLANES,
-                                              .reads = FACTOR_PLANES};
+const struct sweep sv_sketch_solve = {sketch_column, sv_extend_add_vectors, .reads = FACTORS,
+                                      .changes = VECTORS | WORKSPACE};

@@ -5,8 +5,8 @@
  */
 #include "graphs/strips.h"
 
-#define LOWER strip_of(PLANE_LOWER)
-#define UPPER strip_of(PLANE_UPPER)
+#define LOWER strip_of(g->lower)
+#define UPPER strip_of(g->lower + 1)
 #define L strip_of(PLANE_L)
 #define T strip_of(PLANE_T)
 
@@ -17,7 +17,7 @@ static void mirror(struct graph *g, int k, struct view c)
          URGENCY_NEXT, NO_TILE, NO_TILE, c);
 }
 
-static void forward_column(struct graph *g, int k)
+void sv_quadratic_forward_column(struct graph *g, int k)
 {
     const int64_t kk = diagonal_tile(g->plan, k);
     const struct view c = tile_view(g, kk, k), updates = plane_view(g, PLANE_UPPER, kk, k);
@@ -48,7 +48,7 @@ static void carry(struct graph *g, int k, struct view inverse, struct strip z)
     sv_square_times_strip(g, k, 1, PLANE_G_LOWER, PLAIN, WORK_STRIP, 0, z);
 }
 
-static void backward_column(struct graph *g, int k)
+void sv_quadratic_backward_column(struct graph *g, int k)
 {
     const int64_t kk = diagonal_tile(g->plan, k);
     const struct view x_kk = tile_view(g, kk, k), inverse = plane_view(g, PLANE_L, kk, k);
@@ -61,42 +61,17 @@ static void backward_column(struct graph *g, int k)
     if (!g->sign) {
         carry(g, k, inverse, UPPER);
         sv_subtract_inner(g, k, UPPER, T, x_kk);
-        sv_square_times_strip(g, k, -1, PLANE_LOWER, ADJOINT, T, 1, UPPER);
+        sv_square_times_strip(g, k, -1, PLANE_X_LOWER, ADJOINT, T, 1, UPPER);
     }
 
     /* With Q = G_RR W g^H: X_Rk = Q - X_RR t^H, and X_kk -= t X_Rk. P t^H mirrors t Q. */
     carry(g, k, inverse, LOWER);
     if (g->sign)
         sv_strip_add(g, k, LOWER, 0, WORK_STRIP);
-    sv_square_times_strip(g, k, -1, PLANE_LOWER, PLAIN, T, 1, LOWER);
+    sv_square_times_strip(g, k, -1, PLANE_X_LOWER, PLAIN, T, 1, LOWER);
     if (g->sign)
         sv_strip_add(g, k, LOWER, 1, WORK_STRIP);
     sv_subtract_inner(g, k, T, g->sign ? WORK_STRIP : LOWER, x_kk);
     if (g->sign)
         mirror(g, k, x_kk);
-}
-
-void sv_graph_quadratic(struct graph *g, const struct graph *of_a)
-{
-    static const struct sweep forward = {.phase = PHASE_INVERT,
-                                         .tiles = TILES_FACTORED,
-                                         .transfer = TRANSFER_ONCE,
-                                         .column = forward_column,
-                                         .join = sv_add_to_parent,
-                                         .changes = OWN_PLANES,
-                                         .reads = FACTOR_PLANES},
-                              backward = {.phase = PHASE_INVERT,
-                                          .backward = true,
-                                          .tiles = TILES_INVERTED,
-                                          .transfer = TRANSFER_ONCE,
-                                          .column = backward_column,
-                                          .join = sv_copy_from_parent,
-                                          .changes = OWN_PLANES,
-                                          .reads = FACTOR_PLANES | INVERSE_PLANES};
-    g->planes[PLANE_L] = of_a->planes[PLANE_L];
-    g->planes[PLANE_T] = of_a->planes[PLANE_T];
-    g->planes[PLANE_G_LOWER] = of_a->planes[PLANE_LOWER];
-    g->planes[PLANE_G_UPPER] = of_a->planes[PLANE_UPPER];
-    sv_sweep(g, &forward);
-    sv_sweep(g, &backward);
 }

@@ -1,13 +1,20 @@
-/* Where a graph's operations go: into tasks, straight to the kernels, or into a tally. */
+/* Where a graph's operations go: into tasks, straight to the kernels, or into a sum of costs. */
 #ifndef SERINV_GRAPHS_SINK_H
 #define SERINV_GRAPHS_SINK_H
 
 #include "tiles/operations.h"
 
-/* What a matrix holds of a parcel, or of a run's vectors. */
+/* Data that come and go get memory of few sizes, so that they can take each other's place. */
+enum fit {
+    FIT_CLOSE, /* four sizes to an octave */
+    FIT_LOOSE, /* one, for data of which few are alive at a time */
+    FIT_EXACT, /* for data that stay */
+};
+
+/* What a matrix holds of a chunk in one plane, or of a run's vectors. */
 struct datum {
-    struct slot *slot; /* NULL outside its life. On other ranks than the owner, a loan */
-    uint64_t lent;     /* ranks, modulo 64, that hold a loan of its current value */
+    struct slot *slot; /* its memory, or NULL. On another rank than the owner, that of a replica */
+    uint64_t lent;     /* ranks, modulo 64, that have a replica of its current value */
     int scalars, owner;
     uint16_t height; /* if it is one tile */
     bool is_vector;
@@ -28,24 +35,40 @@ static inline bool is_whole(const struct view *view)
 
 enum { OPERAND_A, OPERAND_B, OPERAND_C, OPERAND_COUNT };
 
+enum phase { PHASE_FILL, PHASE_FACTOR, PHASE_SOLVE, PHASE_INVERT, PHASE_COUNT };
+
 /* From the bulk of the work to the critical path. */
 enum urgency { URGENCY_BULK, URGENCY_SOON, URGENCY_NEXT, URGENCY_CRITICAL };
 
 /* How an operand gets to the rank that needs it. */
 enum transfer {
-    TRANSFER_CACHED, /* lent until it is written or recalled; only within a group */
     TRANSFER_ONCE,
+    TRANSFER_CACHED, /* the replica stays until the datum is written or released; within a group */
     TRANSFER_LATE, /* once, and awaited only after this rank's own work: a pending receive polls */
 };
 
+struct bundle;
+
 struct sink {
     /*
-     * Runs the formula on `rank`, which owns c if there is one. Absent operands have no datum.
+     * Runs the operation on `rank`, which owns c if there is one. Absent operands have no datum.
      * Those of a fused operation, which only a bundle has, are its panel and then its pieces.
      */
     void (*emit)(struct sink *sink, int rank, const struct formula *formula, enum urgency urgency,
                  const struct view *operands);
+
+    /* Only a sink that takes whole sweeps has the rest. A bundle's data are all this rank's. */
+    void (*emit_bundle)(struct sink *sink, const struct bundle *bundle);
+    void (*allocate)(struct sink *sink, struct datum *datum); /* unless it has memory */
+    void (*release)(struct sink *sink, struct datum *datum, bool owner_keeps_it);
+    int rank;
+
+    /* The graph sets these as it goes. */
+    enum phase phase;
     enum transfer transfer;
+    const struct host_arguments *arguments;
+    const struct front *front;
+    int64_t steps;
 };
 
 #endif

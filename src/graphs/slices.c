@@ -1,5 +1,5 @@
 /* Moves tiles between their owners and the ranks whose arrays hold their blocks. */
-#include "graphs/vocabulary.h"
+#include "graphs/steps.h"
 
 /* The rank whose slice has the tile's block column, or -1 for the tip, which all ranks hold. */
 static int holder_of(const struct plan *plan, const int64_t *slices, int64_t t, int k)
@@ -16,13 +16,13 @@ static void import_tile(struct graph *g, int holder, int64_t t, int k)
     if (!g->plan->tiles[t].in_a) {
         zero(g, k, tile);
     } else if (holder < 0 || holder == tile.datum->owner) {
-        produce(g, HOST_FILL, k, t, tile);
+        fill(g, k, t, FOLDED, 0, tile);
     } else {
         struct datum datum;
         const struct view read = temporary(&datum, holder, tile);
-        produce(g, HOST_FILL, k, t, read);
+        fill(g, k, t, FOLDED, 0, read);
         add(g, k, read, 0, tile);
-        sv_drop(&g->stream, &datum);
+        drop(g, &datum);
     }
 }
 
@@ -40,15 +40,8 @@ static void export_tile(struct graph *g, int holder, int64_t t, int k)
     }
     for (int rank = holder < 0 ? 0 : holder;
          rank < (holder < 0 ? g->plan->layout.ranks : holder + 1); rank++)
-        consume(g, rank, HOST_EXPORT_INVERSE, k, t, tile, NO_TILE);
-    sv_drop(&g->stream, &datum);
-}
-
-static void export_column(struct graph *g, int k)
-{
-    for (int64_t t = diagonal_tile(g->plan, k); t < end_tile(g->plan, k); t++)
-        if (g->plan->tiles[t].in_a)
-            consume(g, 0, HOST_EXPORT_INVERSE, k, t, tile_view(g, t, k), NO_TILE);
+        sv_extract(g, rank, k, t, 1, tile, NO_TILE);
+    drop(g, &datum);
 }
 
 static bool is_bundle_at_home(const struct graph *g, const int64_t *slices, const struct run *run)
@@ -56,20 +49,19 @@ static bool is_bundle_at_home(const struct graph *g, const int64_t *slices, cons
     for (int k = run->first; run->is_packed && k < run->end; k++)
         for (int64_t t = diagonal_tile(g->plan, k); t < end_tile(g->plan, k); t++)
             if (g->plan->tiles[t].in_a &&
-                holder_of(g->plan, slices, t, k) != g->data[run->first_parcel].owner)
+                holder_of(g->plan, slices, t, k) != g->planes[PLANE_LOWER][run->first_parcel].owner)
                 return false;
     return run->is_packed;
 }
 
 static void move_run(struct graph *g, const int64_t *slices, const struct run *run, bool imports)
 {
-    static const struct sweep export = {.phase = PHASE_INVERT, .column = export_column};
     const struct plan *plan = g->plan;
     if (is_bundle_at_home(g, slices, run)) {
         if (imports)
-            sv_fill_parcel(g, run->first_parcel);
-        else if (g->data[run->first_parcel].owner == g->stream.rank)
-            sv_work_through(g, &export, run);
+            sv_fill_parcel(g, PLANE_LOWER, run->first_parcel);
+        else if (g->planes[PLANE_LOWER][run->first_parcel].owner == g->sink->rank)
+            sv_work_through(g, run);
         return;
     }
     for (int k = run->first; k < run->end; k++)
@@ -85,18 +77,19 @@ static void move_tiles(struct graph *g, const int64_t *slices, bool imports)
         const struct run *run = &plan->runs[plan->schedule[step]];
         if (is_boundary(plan, run))
             continue;
-        sv_enter(g, imports ? PHASE_FILL : PHASE_INVERT, &plan->fronts[run->front]);
+        enter(g, run);
         move_run(g, slices, run, imports);
-        sv_tick(g);
+        g->sink->steps++;
     }
 }
 
-void sv_graph_import(struct graph *g, const int64_t *slices)
+void sv_graph_import(struct graph g, const int64_t *slices)
 {
-    move_tiles(g, slices, true);
+    move_tiles(&g, slices, true);
 }
 
-void sv_graph_export(struct graph *g, const int64_t *slices)
+void sv_graph_export(struct graph g, const int64_t *slices)
 {
-    move_tiles(g, slices, false);
+    turn_to(&g, g.sweeps[MAIN_SWEEP] = &sv_extract_result);
+    move_tiles(&g, slices, false);
 }

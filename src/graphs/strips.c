@@ -25,7 +25,7 @@ void sv_square_times_strip(struct graph *g, int k, int alpha, enum plane lower, 
 {
     const struct tile *tiles = g->plan->tiles;
     const int64_t kk = diagonal_tile(g->plan, k), last = end_tile(g->plan, k) - 1;
-    const int sign = lower == PLANE_LOWER ? g->sign : 0;
+    const int sign = lower == g->lower ? g->sign : 0;
     for (int64_t ik = last; ik > kk; ik--)
         for (int64_t jk = last; jk > kk; jk--) {
             const int i = tiles[larger(ik, jk)].row, j = tiles[smaller(ik, jk)].row;
@@ -51,7 +51,7 @@ void sv_add_outer(struct graph *g, int k, int alpha, struct strip x, struct stri
 {
     const struct tile *tiles = g->plan->tiles;
     const int64_t end = end_tile(g->plan, k);
-    for (int64_t jk = diagonal_tile(g->plan, k) + 1; jk < end; jk++)
+    for (int64_t jk = diagonal_tile(g->plan, k) + 1; jk < end && is_updated(g, tiles[jk].row); jk++)
         for (int64_t ik = jk; ik < end; ik++) {
             const int j = tiles[jk].row;
             const int64_t ij = find_tile(g->plan, tiles[ik].row, j);

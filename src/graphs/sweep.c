@@ -2,94 +2,68 @@
  * Walks the schedule forwards or backwards. Where the factor is not kept, it saves checkpoints
  * before each segment, and later recomputes the segment from them.
  */
-#include <limits.h>
-
-#include "graphs/graph.h"
+#include "graphs/steps.h"
 #include "plan/paths.h"
-
-void sv_enter(struct graph *g, enum phase phase, const struct front *front)
-{
-    g->stream.phase = phase;
-    g->stream.level = front->level;
-    g->stream.tiles.lag = g->stream.vector_tiles.lag = front->lag;
-}
-
-void sv_tick(struct graph *g)
-{
-    g->stream.tiles.clock++;
-    g->stream.vector_tiles.clock++;
-}
-
-void sv_skip_column(struct graph *g, int k)
-{
-    (void)g, (void)k;
-}
 
 static bool takes_part(const struct graph *g, const struct run *run)
 {
     const struct front *front = &g->plan->fronts[run->front];
-    return in_group(front->group, g->stream.rank) ||
+    return in_group(front->group, g->sink->rank) ||
            (is_boundary(g->plan, run) &&
-            in_group(g->plan->fronts[front->parent].group, g->stream.rank));
+            in_group(g->plan->fronts[front->parent].group, g->sink->rank));
 }
 
-static void join_run(struct graph *g, const struct sweep *sweep, const struct run *run)
+static void assemble(struct graph *g, const struct run *run)
 {
-    for (int c = run->first; c < run->end; c++) {
-        sweep->join(g, c);
-        if (g->stand_in)
-            g->stand_in(g, sweep, c);
-    }
+    for (int s = 0; s < SWEEPS_AT_ONCE; s++)
+        for (int c = run->first; g->sweeps[s] && g->sweeps[s]->join && c < run->end; c++) {
+            turn_to(g, g->sweeps[s]);
+            g->sink->transfer = TRANSFER_LATE;
+            g->sweep->join(g, c);
+        }
 }
 
-/* A segment that is recomputed counts towards the phase that needs it. */
-static void take_step(struct graph *g, const struct sweep *sweep, enum phase phase, int step)
+static void take_step(struct graph *g, int step)
 {
     const struct run *run = &g->plan->runs[g->plan->schedule[step]];
+    const struct paths *paths = g->end_step == INT_MAX ? g->arguments.vectors.paths : NULL;
     if (!takes_part(g, run))
         return;
-    const bool joins = is_boundary(g->plan, run);
-    sv_enter(g, phase, &g->plan->fronts[run->front]);
-    g->sink->transfer = sweep->transfer;
-    sv_open_step(g, sweep, step);
-    if (g->paths)
-        g->vectors = g->paths->stations[run - g->plan->runs].width;
-    const bool is_idle = sweep->has_vectors && g->vectors == 0;
-    if (!is_idle && joins) {
-        g->sink->transfer = TRANSFER_LATE;
-        join_run(g, sweep, run);
-    } else if (!is_idle) {
-        sv_work_through(g, sweep, run);
-    }
-    sv_close_step(g, sweep, step);
-    sv_tick(g);
+    enter(g, run);
+    turn_to(g, g->sweeps[MAIN_SWEEP]);
+    sv_open_step(g, step);
+    if (paths)
+        g->vectors = paths->stations[run - g->plan->runs].width;
+    if (!paths || g->vectors > 0)
+        (is_boundary(g->plan, run) ? assemble : sv_work_through)(g, run);
+    sv_close_step(g, step);
+    g->sink->steps++;
 }
 
-static void prepare_segment(struct graph *g, const struct sweep *sweep, int first, int end)
+/* It counts towards the phase that needs it. */
+static void recompute(struct graph *g, int first, int end)
 {
-    g->stream.phase = sweep->phase;
-    if (sweep->tiles == TILES_FACTORED) {
-        sv_save_checkpoints(g, first, end);
-        return;
-    }
-    sv_restore_checkpoints(g, sweep, first, end);
-    g->limit = end;
+    sv_restore_checkpoints(g, first, end);
+    struct graph again = with_only(g, g->storage->method->sweeps[ACTION_FACTOR][0]);
+    again.end_step = end;
     for (int step = first; step < end; step++)
-        take_step(g, &sv_factor_sweep, sweep->phase, step);
-    g->limit = INT_MAX;
+        take_step(&again, step);
 }
 
-void sv_sweep(struct graph *g, const struct sweep *sweep)
+void sv_sweep(struct graph g, const struct sweep *sweep)
 {
-    const struct policy *policy = &g->policy;
+    const struct policy *policy = &g.storage->policy;
     const int segments = policy->retention == RETAIN_CHECKPOINTS ? policy->segments : 0;
+    g.sweeps[MAIN_SWEEP] = sweep;
     for (int done = 0; done <= segments; done++) {
         const int s = sweep->backward ? segments - done : done;
         const int first = s > 0 ? policy->cuts[s] : 0,
-                  end = s < segments ? policy->cuts[s + 1] : g->plan->all_runs;
-        if (s < segments)
-            prepare_segment(g, sweep, first, end);
+                  end = s < segments ? policy->cuts[s + 1] : g.plan->all_runs;
+        if (s < segments && eliminates(&g))
+            sv_save_checkpoints(&g, first, end);
+        if (s < segments && needs_factor(&g))
+            recompute(&g, first, end);
         for (int step = first; step < end; step++)
-            take_step(g, sweep, sweep->phase, sweep->backward ? first + end - 1 - step : step);
+            take_step(&g, sweep->backward ? first + end - 1 - step : step);
     }
 }

@@ -7,18 +7,33 @@
 #define NO_TILE ((struct view){0})
 
 /* Tile t, which is in column k. */
-static inline struct view tile_view(const struct graph *g, int64_t t, int k)
-{
-    const struct tile *tile = &g->plan->tiles[t];
-    return (struct view){&g->data[tile->parcel], tile->offset, tile->rows, g->plan->columns[k].size,
-                         tile->ld};
-}
-
 static inline struct view plane_view(const struct graph *g, enum plane plane, int64_t t, int k)
 {
-    struct view view = tile_view(g, t, k);
-    view.datum = &g->planes[plane][g->plan->tiles[t].parcel];
-    return view;
+    const struct tile *tile = &g->plan->tiles[t];
+    return (struct view){&g->planes[plane][tile->parcel], tile->offset, tile->rows,
+                         g->plan->columns[k].size, tile->ld};
+}
+
+static inline struct view tile_view(const struct graph *g, int64_t t, int k)
+{
+    return plane_view(g, g->lower, t, k);
+}
+
+/* The adjoint of its mirror image, where that is a tile of its own. */
+static inline bool has_upper_tile(const struct graph *g, int64_t t, int k)
+{
+    return !g->sign && t > diagonal_tile(g->plan, k);
+}
+
+static inline struct view upper_view(const struct graph *g, int64_t t, int k)
+{
+    return has_upper_tile(g, t, k) ? plane_view(g, g->lower + 1, t, k) : NO_TILE;
+}
+
+/* What the tiles of the lower planes have of the matrix. */
+static inline enum side_of_diagonal lower_side(const struct graph *g)
+{
+    return g->planes[PLANE_UPPER] ? LOWER_SIDE : FOLDED;
 }
 
 /* The leading rows x cols of tile (i, j). */
@@ -46,11 +61,11 @@ static inline struct view workspace(struct graph *g, int64_t t, int k)
     const int64_t kk = diagonal_tile(g->plan, k);
     struct view view = tile_view(g, t, k);
     if (run_of(g->plan, k)->is_packed) {
-        view.datum = &g->data[STACK_PARCEL];
+        view.datum = &g->planes[PLANE_LOWER][STACK_PARCEL];
         view.offset += (int)g->plan->stacked_scalars - g->plan->tiles[kk].offset;
         return view;
     }
-    struct datum *own = &g->workspace[t - kk];
+    struct datum *own = &g->planes[PLANE_WORKSPACE][t - kk];
     own->owner = view.datum->owner;
     own->scalars = view.datum->scalars;
     own->fit = FIT_LOOSE;
@@ -63,23 +78,30 @@ static inline struct view workspace(struct graph *g, int64_t t, int k)
 static inline struct view run_vectors(const struct graph *g, int run)
 {
     const int rows = g->plan->runs[run].rows;
-    return (struct view){&g->vector_data[run], g->first_vector * rows, rows, g->vectors, rows};
+    return (struct view){&g->planes[PLANE_VECTORS][run], g->first_vector * rows, rows, g->vectors,
+                         rows};
 }
 
 /* The first `rows` of those in a column. */
 static inline struct view column_vectors(const struct graph *g, int k, int rows)
 {
     const struct plan *plan = g->plan;
-    const struct view stack = {&g->data[STACK_PARCEL], (int)plan->stacked_scalars, 0, 0,
-                               plan->stacked_rows};
+    const struct view stack = {&g->planes[PLANE_LOWER][STACK_PARCEL], (int)plan->stacked_scalars, 0,
+                               0, plan->stacked_rows};
     return part_of(is_stacked(plan, k) ? stack : run_vectors(g, plan->columns[k].run),
                    plan->columns[k].offset, 0, rows, g->vectors);
+}
+
+/* Those in the rows of tile t. */
+static inline struct view vectors_beside(const struct graph *g, int64_t t)
+{
+    return column_vectors(g, g->plan->tiles[t].row, g->plan->tiles[t].rows);
 }
 
 /* A segment that is recomputed leaves alone the columns after it, which have had its updates. */
 static inline bool is_updated(const struct graph *g, int j)
 {
-    return run_of(g->plan, j)->step < g->limit;
+    return run_of(g->plan, j)->step < g->end_step;
 }
 
 static inline void emit(struct graph *g, struct formula formula, enum urgency urgency,
@@ -88,8 +110,11 @@ static inline void emit(struct graph *g, struct formula formula, enum urgency ur
     formula.m = c.rows;
     formula.n = c.cols;
     g->sink->emit(g->sink, c.datum->owner, &formula, urgency, (struct view[]){a, b, c});
-    if (g->perturbs && formula.op < KERNEL_OP_COUNT)
-        sv_perturb(g, formula.column, c);
+    if (g->arguments.perturbation.is_on && formula.op < KERNEL_OP_COUNT)
+        g->sink->emit(
+            g->sink, c.datum->owner,
+            &(struct formula){HOST_PERTURB, .m = c.rows, .n = c.cols, .column = formula.column},
+            URGENCY_NEXT, (struct view[]){NO_TILE, NO_TILE, c});
 }
 
 /* In these, k is the column being eliminated and C is the last argument. */
@@ -159,19 +184,22 @@ static inline void zero(struct graph *g, int k, struct view c)
     emit(g, (struct formula){.op = KERNEL_ZERO, .column = k}, URGENCY_SOON, NO_TILE, NO_TILE, c);
 }
 
-/* Writes C on the host: tile t of column k, or the vectors of k's run. */
-static inline void produce(struct graph *g, int op, int k, int64_t t, struct view c)
+/* C = that side of A's tile t. With beta = 1, C is zero already. */
+static inline void fill(struct graph *g, int k, int64_t t, enum side_of_diagonal side, int beta,
+                        struct view c)
 {
-    emit(g, (struct formula){.op = op, .column = k, .tile = (int)(t - diagonal_tile(g->plan, k))},
+    emit(g,
+         (struct formula){HOST_FILL, .beta = (int8_t)beta, .side = side, .column = k,
+                          .tile = (int)(t - diagonal_tile(g->plan, k))},
          URGENCY_SOON, NO_TILE, NO_TILE, c);
 }
 
-/* Reads them, on the host of `rank`. */
+/* Reads tile t of column k, or the vectors of k's run, on the host of `rank`. */
 static inline void consume(struct graph *g, int rank, int op, int k, int64_t t, struct view a,
                            struct view b)
 {
     const struct formula formula = {.op = op,
-                                    .m = op == HOST_EXTRACT ? 1 : a.rows,
+                                    .m = a.rows,
                                     .n = a.cols,
                                     .column = k,
                                     .tile = (int)(t - diagonal_tile(g->plan, k))};
@@ -187,5 +215,18 @@ static inline struct view temporary(struct datum *datum, int owner, struct view 
                             .is_vector = like.datum->is_vector};
     return (struct view){datum, 0, like.rows, like.cols, like.rows};
 }
+
+static inline void drop(struct graph *g, struct datum *datum)
+{
+    g->sink->release(g->sink, datum, false);
+}
+
+/* solve.c: y -= op(L) x, on the rank that has L, as vectors are cheaper to send than tiles. */
+void sv_substitute(struct graph *g, int k, enum adjoint op, struct view l, struct view x,
+                   struct view y);
+
+/* fuse.c: these emit the fused operation on column k and return true, if it suits that column. */
+bool sv_fuse_with_square(struct graph *g, enum kernel_op op, int k);
+bool sv_fuse_with_vectors(struct graph *g, enum kernel_op op, int k);
 
 #endif

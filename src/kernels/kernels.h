@@ -112,11 +112,6 @@ struct kernel_set {
     void (*scan)(const struct scan *scan); /* NULL under CUDA */
 };
 
-const char *sv_kernel_name(enum kernel_op op);
-
-/* The leading term, for a real type; a complex one does four times as many. */
-double sv_kernel_flops(const struct kernel_call *call);
-
 const struct kernel_set *sv_blas_kernels(serinv_type type);
 
 /* Of the instruction set that SERINV_ISA names, or else of the processor's widest; or NULL. */

@@ -1,14 +1,13 @@
 #include "machine/budget.h"
 
+#include <limits.h>
 #include <pthread.h>
-#include <unistd.h>
+#include <stdatomic.h>
 
 #include "base/address_space.h"
 #include "base/error.h"
 #include "base/integers.h"
 #include "kernels/kernels.h"
-#include "machine/cgroups.h"
-#include "runtime/runtime.h"
 
 enum {
     MEGABYTE = 1 << 20,
@@ -35,7 +34,7 @@ static int64_t buffer_bytes(int threads)
     return larger(threads - blas_buffers, 0) * BLAS_BUFFER_BYTES;
 }
 
-static int64_t runtime_bytes(int cpus, int gpus)
+int64_t sv_runtime_bytes(int cpus, int gpus)
 {
     return STARPU_BYTES + (cpus + gpus) * thread_bytes() + buffer_bytes(cpus);
 }
@@ -59,7 +58,7 @@ static serinv_status check_room(int64_t needed, int workers)
 
 serinv_status sv_check_room_for_workers(int cpus, int gpus)
 {
-    return check_room(runtime_bytes(cpus, gpus), cpus + gpus);
+    return check_room(sv_runtime_bytes(cpus, gpus), cpus + gpus);
 }
 
 serinv_status sv_reserve_blas_buffers(int threads)
@@ -72,22 +71,4 @@ serinv_status sv_reserve_blas_buffers(int threads)
     sv_blas_map_buffers(threads);
     blas_buffers = threads;
     return SERINV_OK;
-}
-
-/* A plan may be made before the workers start. */
-static int64_t room_for_matrices(void)
-{
-    const int64_t room = sv_address_room();
-    if (room == NO_LIMIT || sv_runtime()->started)
-        return room;
-    const struct share share = sv_share_machine(NO_NEIGHBOURS, -1);
-    return larger(room - runtime_bytes(share.cpus, share.gpus), 0);
-}
-
-int64_t sv_free_memory(int ranks_on_node)
-{
-    const int64_t installed = sysconf(_SC_PHYS_PAGES) * (sysconf(_SC_PAGESIZE) / 1024);
-    const int64_t on_machine =
-        1024 * sv_read_number("/proc", "meminfo", "MemAvailable:", installed);
-    return smaller(smaller(on_machine, sv_free_in_groups()) / ranks_on_node, room_for_matrices());
 }

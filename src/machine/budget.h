@@ -1,11 +1,11 @@
-/* The memory that this process can count on, and the workers that its address space holds. */
+/* The workers that this process's address space holds. */
 #ifndef SERINV_MACHINE_BUDGET_H
 #define SERINV_MACHINE_BUDGET_H
 
 #include "starpu_serinv.h"
 
-/* This rank's part of what the machine and the control groups have free, within its own limits. */
-int64_t sv_free_memory(int ranks_on_node);
+/* The address space that StarPU and these workers take. */
+int64_t sv_runtime_bytes(int cpus, int gpus);
 
 /* How many workers to start at most, so that they leave most of the address space to matrices. */
 int sv_affordable_workers(void);

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/address_space.h"
 #include "base/error.h"
 #include "base/integers.h"
 #include "kernels/sets.h"
@@ -92,4 +93,23 @@ serinv_status sv_check_instruction_set(void)
         used += snprintf(names + used, sizeof names - used, "%s%s", used ? ", " : "", set->name);
     return FAIL(SERINV_ERROR_ARGUMENT,
                 "SERINV_ISA is \"%.32s\", but this processor and build have %s", asked, names);
+}
+
+/* A plan may be made before the workers start. */
+static int64_t room_for_matrices(bool workers_run)
+{
+    const int64_t room = sv_address_room();
+    if (room == NO_LIMIT || workers_run)
+        return room;
+    const struct share share = sv_share_machine(NO_NEIGHBOURS, -1);
+    return larger(room - sv_runtime_bytes(share.cpus, share.gpus), 0);
+}
+
+int64_t sv_free_memory(int ranks_on_node, bool workers_run)
+{
+    const int64_t installed = sysconf(_SC_PHYS_PAGES) * (sysconf(_SC_PAGESIZE) / 1024);
+    const int64_t on_machine =
+        1024 * sv_read_number("/proc", "meminfo", "MemAvailable:", installed);
+    return smaller(smaller(on_machine, sv_free_in_groups()) / ranks_on_node,
+                   room_for_matrices(workers_run));
 }

@@ -1,4 +1,4 @@
-/* The cores and GPUs that this process should use. */
+/* The cores, GPUs and memory that this process should use. */
 #ifndef SERINV_MACHINE_MACHINE_H
 #define SERINV_MACHINE_MACHINE_H
 
@@ -35,5 +35,8 @@ void sv_processor_name(char *name, size_t size);
 
 /* Fails if SERINV_ISA names an instruction set that cannot run here. */
 serinv_status sv_check_instruction_set(void);
+
+/* This rank's part of what the machine and the control groups have free, within its own limits. */
+int64_t sv_free_memory(int ranks_on_node, bool workers_run);
 
 #endif

@@ -1,22 +1,19 @@
-/* What stands behind the opaque handles. */
+/* What stands behind the opaque handles, and what any method does with a matrix. */
 #ifndef SERINV_MATRIX_MATRIX_H
 #define SERINV_MATRIX_MATRIX_H
 
-#include "accuracy/lu_accuracy.h"
-#include "arguments/options.h"
+#include "base/accuracy.h"
+#include "codelets/stream.h"
 #include "codelets/tracker.h"
 #include "mpi/channel.h"
 #include "plan/pattern.h"
 #include "planner/planner.h"
 #include "runtime/activity.h"
 #include "runtime/runtime.h"
-#include "statistics/known.h"
-#include "statistics/kriging.h"
 
 struct serinv_plan {
     atomic_int references;
     struct design design;
-    serinv_goal goal;
     enum implementation cpu_kernels;
     bool traces, is_hypothetical;
     bool has_found_arrow; /* so it means nothing to the caller */
@@ -24,7 +21,8 @@ struct serinv_plan {
     unsigned team_era; /* a team lasts until the runtime stops */
     int64_t *slices;   /* of the distributed LAPACK-like calls, else NULL */
 
-    struct constraints constraints;
+    double shift;
+    struct constraints *constraints; /* NULL if there are none */
     int64_t index_base;
 
     /* See struct block_arrays. */
@@ -43,173 +41,124 @@ struct serinv_matrix {
     atomic_bool solve_overflows; /* set by tasks, until a wait makes it that failure */
     bool is_busy;                /* submissions since the latest wait */
     bool owes_vectors;           /* solves or samples among them */
-    bool is_summed;              /* the row sums are those of all ranks */
-    bool has_lent_handles;       /* so the caller's own tasks may be at work on its tiles */
+    bool is_quadratic;       /* it is the B of a quadratic solve, and has no factor of its own */
+    bool is_summed;          /* the row sums are those of all ranks */
+    bool has_lent_handles;   /* so the caller's own tasks may be at work on its tiles */
+    bool has_locked_reports; /* the GPUs' */
+    struct destination in_arrays; /* of the LAPACK-like calls */
+
     struct contents contents;
-    struct graph graph;
+    struct storage storage;
+    struct stream stream;
     struct ledger ledger;
     struct channel channel;
     serinv_event *gathered_events;
-    struct kriging kriging; /* zero without constraints */
-    struct known known;
-    struct assessment assessment; /* of a general matrix */
-    struct verdict verdict;       /* on its results since the fill */
-    bool knows_results;           /* `known` has all that the inversion has reported */
+
+    void *review;           /* what the method's review remembers */
+    struct verdict verdict; /* on its results since the fill */
+    struct statistics *statistics;
 };
+
+static inline const struct plan *plan_of(const serinv_matrix *matrix)
+{
+    return &matrix->plan->design.plan;
+}
+
+static inline const struct method *method_of(const serinv_matrix *matrix)
+{
+    return matrix->plan->design.method;
+}
 
 static inline bool is_constrained(const serinv_matrix *matrix)
 {
-    return matrix->plan->constraints.count > 0;
-}
-
-static inline bool is_general(const serinv_matrix *matrix)
-{
-    return matrix->plan->design.plan.layout.is_general;
+    return matrix->plan->constraints;
 }
 
 static inline bool holds_factor(const serinv_matrix *matrix)
 {
     const struct policy *policy = &matrix->plan->design.policy;
-    return policy->retention != RETAIN_NOTHING &&
+    return policy->retention != RETAIN_NOTHING && !matrix->is_quadratic &&
            (matrix->state == STATE_FACTORED ||
-            (matrix->state == STATE_INVERTED &&
-             (is_general(matrix) ? !matrix->contents.is_quadratic : policy->keeps_factor)));
+            (matrix->state == STATE_INVERTED && policy->keeps_factor));
 }
 
 static inline bool holds_inverse(const serinv_matrix *matrix)
 {
-    return matrix->state == STATE_INVERTED && matrix->graph.policy.keeps_inverse;
+    return matrix->state == STATE_INVERTED && matrix->storage.policy.keeps_inverse;
 }
 
-/* All that a plan is made from. */
-struct plan_request {
-    serinv_type type;
-    int64_t size, b, a;
-    struct sparse_input *sparse;
-    const int64_t *slices;
-    bool in_arrays; /* for the LAPACK-like calls */
-    serinv_options options;
-};
+/* ---- matrix.c: its life, and the waits. Those are all collective ---- */
 
-/* plans.c */
-serinv_status sv_make_plan(const struct plan_request *request, serinv_plan **made);
+/* Of a zeroed matrix that has its plan and channel. Take it apart in any case. */
+bool sv_assemble_matrix(serinv_matrix *matrix);
+void sv_dismantle_matrix(serinv_matrix *matrix);
 
-/* brief.c */
-serinv_status sv_read_request(const struct plan_request *request, struct channel *channel,
-                              struct brief *brief);
+/* Fails if the matrix is null, or comes from before a fork and cannot go on without StarPU. */
+serinv_status sv_take_up(serinv_matrix *matrix);
 
-/* init.c. Counts the times that the runtime has stopped. */
-unsigned sv_era(void);
-struct launch sv_launch_of(const serinv_options *options);
+/* Starts afresh, with A in this source. */
+void sv_refill(serinv_matrix *matrix, struct source source);
 
-/* matrix.c */
-void sv_begin_submission(serinv_matrix *matrix, enum phase phase);
-bool sv_create_graph_of(serinv_matrix *matrix, const struct policy *policy, struct graph *graph);
+/* Gives back the memory of all tiles. Nothing may be in flight. */
+void sv_forget_tiles(serinv_matrix *matrix);
+
+/* Marks the matrix as busy until the next wait, and gives a graph on it. */
+struct graph sv_begin_submission(serinv_matrix *matrix, enum phase phase);
+
+/* Waits for the tasks, and gives every rank their failure, if any. */
 serinv_status sv_settle(serinv_matrix *matrix);
-void sv_clear_matrix(serinv_matrix *matrix);
-void sv_submit_inversion(serinv_matrix *matrix);
 
-/* serinv_wait, but it leaves a failed solve to be reported by that. */
+/* That, and the method's review. A failure becomes the matrix's. */
 serinv_status sv_finish(serinv_matrix *matrix);
 
-/* The same after work of the caller's thread. `status` is this rank's, and fails only the call. */
+/* That, and it reports any solve that has failed. */
+serinv_status sv_wait(serinv_matrix *matrix);
+
+/* sv_finish, after work of the caller's thread. `status` is this rank's, and fails only the call.
+ */
 serinv_status sv_conclude(serinv_matrix *matrix, serinv_status status);
 
 /* Makes this thread's latest failure that of the matrix, and returns its status. */
 serinv_status sv_fail_matrix(serinv_matrix *matrix);
 
-/* Fails if the matrix is null, or comes from before a fork and cannot go on without StarPU. */
-serinv_status sv_take_up(serinv_matrix *matrix);
+/* What went into a solve was finite. */
+serinv_status sv_refuse_overflow(bool overflows);
 
-/* sv_take_up, for a call that suits only general matrices, or only Hermitian ones. */
-serinv_status sv_require_kind(serinv_matrix *matrix, bool general);
+/* ---- submissions.c ---- */
 
-/* Fails unless the matrix is in a state from `first` to `last`, and was planned for `goal`. */
-serinv_status sv_require(serinv_matrix *matrix, enum state first, enum state last,
-                         serinv_goal goal);
+/* Fills the tiles at once if the policy keeps them from the fill on. Else each waits to be used. */
+void sv_submit_fill(serinv_matrix *matrix);
+void sv_submit_factor(serinv_matrix *matrix);
 
-/* solves.c */
+/* `also` is NULL, or a destination besides the plan's results; it must outlast the tasks. */
+void sv_submit_inversion(serinv_matrix *matrix, struct destination *also);
+
+/* A rank that runs out of memory must still be able to take part in the vectors' messages. */
 serinv_status sv_make_room_for_vectors(serinv_matrix *matrix, int64_t count);
-serinv_status sv_submit_solve(serinv_matrix *matrix, bool adjoint, struct vectors vectors);
-serinv_status sv_submit_half_solve(serinv_matrix *matrix, serinv_half half, struct vectors vectors);
 
-/* solves.c: collective, once the solves that were owed have finished. */
-void sv_review_solves(serinv_matrix *matrix);
+/* After that. */
+void sv_submit_vectors(serinv_matrix *matrix, enum action action, struct vectors vectors);
 
-/* solves.c: solves with the matrix that was factored, pins and all, and waits. */
+/* Collective. Solves with the matrix that was factored, pins and all, and waits. */
 serinv_status sv_solve_now(serinv_matrix *matrix, void *columns, int64_t count);
 
-/* general_results.c: collective. Delivers two planes, from `lower` on, and waits. */
-serinv_status sv_deliver(serinv_matrix *matrix, enum plane lower, struct destination destination);
+/* ---- gather.c and copy_out.c: collective. Every rank receives the results whole ---- */
 
-/* constrained.c. All but the first are collective. */
-void sv_reset_pins(serinv_matrix *matrix);
-serinv_status sv_constrain_plan(serinv_plan *plan, const serinv_options *options);
-serinv_status sv_pin_vague_unknowns(serinv_matrix *matrix, bool *has_changed);
-serinv_status sv_finish_constrained_factor(serinv_matrix *matrix);
+double sv_gather_logdet(serinv_matrix *matrix);
+serinv_status sv_gather_phase(serinv_matrix *matrix, double complex *phase);
 
-/* operand_lists.c: collective. Free the list's copy in any case. */
-serinv_status sv_read_operand(const serinv_plan *plan, struct channel *channel,
-                              const serinv_operand *operand, const char *name,
-                              struct row_list *list);
+/* From what the inversion has extracted, else from the tiles that are kept. It waits. */
+serinv_status sv_gather_result(serinv_matrix *matrix, struct destination to);
 
-/* operand_lists.c: of a square, sparse one. False if memory has run out; else free its copy. */
-bool sv_transpose_operand(const struct row_list *list, struct row_list *transposed);
+/* max_i |1 - (A X)_ii| / (|A| |X|)_ii, of an inversion that was verified. */
+double sv_gather_residual(serinv_matrix *matrix);
 
-/* operand_mirrors.c: of a square one, whose zeros do not count. */
-bool sv_has_both_triangles(const struct row_list *list);
-serinv_status sv_check_mirrors(const struct row_list *list, const char *name);
+/* A^-1 in these rows and columns, by a solve. */
+serinv_status sv_solve_for_block(serinv_matrix *matrix, struct row_range rows,
+                                 struct row_range cols, struct rectangle out);
 
-/* known_entries.c: collective. Puts into the table what an inversion has reported, if any. */
-serinv_status sv_open_known(serinv_matrix *matrix);
-
-/* known_entries.c: also after a failure, so that the ranks' tables stay the same. */
-void sv_forget_known(serinv_matrix *matrix);
-
-/* known_entries.c: notes a pair as wanted, with the value NaN. False if memory has run out. */
-bool sv_want_entry(serinv_matrix *matrix, int64_t i, int64_t j);
-
-/* known_entries.c: whether sv_fetch_wanted can have every entry that the factor holds. */
-bool sv_can_fetch(const serinv_matrix *matrix);
-
-/* known_entries.c: collective. Gets those of the wanted entries that the factor holds. */
-serinv_status sv_fetch_wanted(serinv_matrix *matrix, const struct home *homes);
-
-/* known_entries.c: collective. Gets those in the `allowed` rows and columns; with NULL, all. */
-serinv_status sv_solve_for_wanted(serinv_matrix *matrix, const bool *allowed);
-
-/* singular.c: after the tasks have finished. The first is collective, and may run more. */
-serinv_status sv_refuse_singular(serinv_matrix *matrix);
-void sv_explain_bad_pivot(struct contents *contents);
-
-/* results.c: waits, and requires a place for the result and a state from `first` on. */
-serinv_status sv_await(serinv_matrix *matrix, const void *out, enum state first, serinv_goal goal);
-
-/* same_values.c: collective, once the ranks have agreed on the sizes. A null vector is zero. */
-serinv_status sv_require_same_vectors(struct channel *channel, serinv_type type, int64_t rows,
-                                      int64_t count, struct rectangle x, const char *name);
-serinv_status sv_require_same_vector(struct channel *channel, serinv_type type, int64_t rows,
-                                     const void *x, const char *name);
-serinv_status sv_require_same_tip(struct channel *channel, serinv_type type, int64_t a,
-                                  struct rectangle tip);
-serinv_status sv_require_same_entries(serinv_matrix *matrix, const void *values);
-serinv_status sv_require_same_operand(struct channel *channel, const struct row_list *list,
-                                      const char *name);
-
-/* same_values.c: the same, for a Hermitian matrix's arrays or else a general one's blocks. */
-serinv_status sv_require_same_blocks(serinv_matrix *matrix, const struct block_arrays *arrays,
-                                     const serinv_blocks *general);
-
-/* array_checks.c */
-serinv_status sv_check_blocks(const serinv_blocks *blocks);
-serinv_status sv_check_arrays(serinv_layout layout, int64_t n, int64_t b, int64_t a,
-                              const struct block_arrays *arrays, bool needs_lower);
-serinv_status sv_check_vectors(const struct vectors *vectors, int64_t rows);
-serinv_status sv_check_finite(const struct plan *plan, const struct vectors *vectors,
-                              const char *name);
-serinv_status sv_check_mean(const struct plan *plan, const void *mean);
-
-/* array_checks.c: `outer` is the number of compressed rows or columns. */
-serinv_status sv_check_index_arrays(const struct sparse_input *input, int64_t outer);
+/* From the result's tiles, which must be kept. The diagonal ones come from this plane. */
+void sv_copy_from_tiles(serinv_matrix *matrix, enum plane of_diagonal, struct row_range rows,
+                        struct row_range cols, struct rectangle out);
 
 #endif

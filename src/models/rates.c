@@ -6,28 +6,19 @@ const char *sv_implementation_name(enum implementation implementation)
     return names[implementation];
 }
 
-void sv_estimate_fused_rates(struct rates *rates)
+void sv_estimate_rates(struct rates *rates, enum kernel_op first, enum kernel_op last)
 {
-    for (int type = 0; type < TYPE_COUNT; type++) {
-        struct kernel_rate *native = rates->kernels[ON_NATIVE][type];
-        const struct kernel_rate product = native[KERNEL_GEMM];
-        native[KERNEL_FACTOR] = native[KERNEL_INVERT] =
-            (struct kernel_rate){product.per_call, 3 * product.per_entry, 1.05 * product.per_flop};
-        native[KERNEL_FORWARD] = native[KERNEL_BACKWARD] =
-            (struct kernel_rate){product.per_call, 3 * product.per_entry, 8 * product.per_flop};
+    for (enum kernel_op op = first; op <= last; op++) {
+        const struct operation_info *x = &sv_operations[op];
+        for (int on = 0; x->like.per_call > 0 && on < IMPLEMENTATION_COUNT; on++)
+            for (int type = 0; type < TYPE_COUNT && (op < TILE_OP_COUNT || on == ON_NATIVE);
+                 type++) {
+                const struct kernel_rate other = rates->kernels[on][type][x->like.op];
+                rates->kernels[on][type][op] = (struct kernel_rate){
+                    x->like.per_call * other.per_call, x->like.per_entry * other.per_entry,
+                    x->like.per_flop * other.per_flop};
+            }
     }
-}
-
-void sv_estimate_general_rates(struct rates *rates)
-{
-    for (int on = 0; on < IMPLEMENTATION_COUNT; on++)
-        for (int type = 0; type < TYPE_COUNT; type++) {
-            struct kernel_rate *set = rates->kernels[on][type];
-            const struct kernel_rate factor = set[KERNEL_POTRF], sum = set[KERNEL_ADD];
-            set[KERNEL_GETRI] =
-                (struct kernel_rate){4 * factor.per_call, 4 * factor.per_entry, factor.per_flop};
-            set[KERNEL_MIRROR] = (struct kernel_rate){sum.per_call, 2 * sum.per_entry, 0};
-        }
 }
 
 void sv_default_rates(struct rates *rates)
@@ -42,41 +33,13 @@ void sv_default_rates(struct rates *rates)
     for (int on = 0; on < IMPLEMENTATION_COUNT; on++)
         for (serinv_type type = 0; type < (serinv_type)TYPE_COUNT; type++)
             for (enum kernel_op op = 0; op < TILE_OP_COUNT; op++) {
-                const bool is_triangle = op == KERNEL_POTRF || op == KERNEL_TRSM ||
-                                         op == KERNEL_TRTRI || op == KERNEL_LAUUM;
-                struct kernel_rate rate = is_triangle ? triangle[on] : product[on];
+                struct kernel_rate rate =
+                    sv_operations[op].is_triangular ? triangle[on] : product[on];
                 rate.per_entry *= scalar_bytes(type) / 8.0;
                 rate.per_flop *= (is_complex(type) ? 4 : 1) * (is_single(type) ? 0.5 : 1);
                 rates->kernels[on][type][op] = rate;
             }
-    sv_estimate_fused_rates(rates);
-    sv_estimate_general_rates(rates);
-}
-
-double sv_kernel_entries(const struct kernel_call *call)
-{
-    const double m = call->m, n = call->n, k = call->k;
-    switch (call->op) {
-    case KERNEL_TRSM:
-    case KERNEL_TRMM:
-        return 2 * m * n + (call->left ? m * m : n * n) / 2;
-    case KERNEL_HERK:
-        return 2 * n * k + n * n / 2;
-    case KERNEL_HER2K:
-        return 4 * n * k + n * n;
-    case KERNEL_GEMM:
-        return m * n + (m + n) * k;
-    case KERNEL_HEMM:
-        return 2 * m * n + m * m;
-    case KERNEL_FACTOR:
-    case KERNEL_INVERT:
-        return m * n + (m - n) * (m - n) / 2;
-    case KERNEL_FORWARD:
-    case KERNEL_BACKWARD:
-        return m * k;
-    default:
-        return m * n;
-    }
+    sv_estimate_rates(rates, 0, KERNEL_OP_COUNT - 1);
 }
 
 double sv_kernel_seconds(const struct kernel_rate rates[KERNEL_OP_COUNT],

@@ -2,8 +2,7 @@
 #ifndef SERINV_MODELS_RATES_H
 #define SERINV_MODELS_RATES_H
 
-#include "base/scalars.h"
-#include "kernels/kernels.h"
+#include "tiles/operations.h"
 
 enum implementation { ON_NATIVE, ON_BLAS, ON_CUDA, IMPLEMENTATION_COUNT };
 
@@ -24,14 +23,20 @@ const char *sv_implementation_name(enum implementation implementation);
 /* Flop counts, at the pace of a typical core and GPU. */
 void sv_default_rates(struct rates *rates);
 
-/* From those of a product, where they were not measured. */
-void sv_estimate_fused_rates(struct rates *rates);
+/* For the operations from `first` to `last`, from those that they are like. */
+void sv_estimate_rates(struct rates *rates, enum kernel_op first, enum kernel_op last);
 
-/* GETRI and MIRROR, from the other tile operations. */
-void sv_estimate_general_rates(struct rates *rates);
-
-double sv_kernel_entries(const struct kernel_call *call);
 double sv_kernel_seconds(const struct kernel_rate rates[KERNEL_OP_COUNT],
                          const struct kernel_call *call);
+
+/* An operation on the host costs about as much as adding up its tile. */
+static inline double formula_seconds(const struct kernel_rate rates[KERNEL_OP_COUNT],
+                                     const struct formula *f)
+{
+    struct kernel_call call = kernel_call_of(f);
+    if (f->op >= KERNEL_OP_COUNT)
+        call.op = KERNEL_ADD;
+    return sv_kernel_seconds(rates, &call);
+}
 
 #endif

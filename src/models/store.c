@@ -26,11 +26,10 @@ static const struct section {
     int version; /* the first to have it */
     int implementations;
     enum kernel_op first, last;
-    void (*estimate)(struct rates *rates);
 } sections[] = {
-    {1, IMPLEMENTATION_COUNT, KERNEL_POTRF, KERNEL_ZERO, NULL},
-    {2, ON_NATIVE + 1, KERNEL_FACTOR, KERNEL_BACKWARD, sv_estimate_fused_rates},
-    {2, IMPLEMENTATION_COUNT, KERNEL_GETRI, KERNEL_MIRROR, sv_estimate_general_rates},
+    {1, IMPLEMENTATION_COUNT, KERNEL_POTRF, KERNEL_ZERO},
+    {2, ON_NATIVE + 1, KERNEL_FACTOR, KERNEL_BACKWARD},
+    {2, IMPLEMENTATION_COUNT, KERNEL_GETRI, KERNEL_MIRROR},
 };
 
 struct line {
@@ -103,7 +102,7 @@ static struct line kernel_line(struct rates *rates, const struct section *sectio
     struct kernel_rate *rate = &rates->kernels[on][type][op];
     struct line line = {.times = {&rate->per_call, &rate->per_entry, &rate->per_flop}};
     snprintf(line.label, LABEL_BYTES, "%s %c%s", sv_implementation_name(on), "sdcz"[type],
-             sv_kernel_name(op));
+             sv_operations[op].name);
     return line;
 }
 
@@ -134,7 +133,7 @@ static bool parse_section(const char **text, struct rates *rates, const struct s
                           int version)
 {
     if (version < section->version) {
-        section->estimate(rates);
+        sv_estimate_rates(rates, section->first, section->last);
         return true;
     }
     for (int i = 0; i < line_count(section); i++)

@@ -103,13 +103,13 @@ struct pattern *sv_make_pattern(const struct plan *plan, const struct home *home
     return pattern;
 }
 
-/* Even an empty diagonal tile may have a shift or a pin. A general plan takes any blocks. */
-bool sv_place_entries(struct plan *plan, const struct sparse_input *input)
+/* Even an empty diagonal tile may have a shift or a pin. */
+bool sv_place_entries(struct plan *plan, const struct sparse_input *input, bool marks_tiles)
 {
     struct home *homes = sv_find_homes(plan);
     plan->pattern = homes ? sv_make_pattern(plan, homes, input) : NULL;
     sv_free(homes);
-    for (int k = 0; plan->pattern && !plan->layout.is_general && k < plan->column_count; k++)
+    for (int k = 0; plan->pattern && marks_tiles && k < plan->column_count; k++)
         for (int64_t t = diagonal_tile(plan, k); t < end_tile(plan, k); t++)
             plan->tiles[t].in_a = t == diagonal_tile(plan, k) || has_entries(plan->pattern, t);
     return plan->pattern;

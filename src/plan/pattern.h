@@ -24,16 +24,6 @@ struct pattern {
     int64_t *first_entry;  /* of each tile */
 };
 
-/* Where an entry of a general matrix lies in a tile or its mirror image; -1 if in the other. */
-static inline int64_t general_index(const struct entry *e, struct rectangle tile, bool is_diagonal,
-                                    bool is_mirrored)
-{
-    const bool is_upper = e->code & ENTRY_ADJOINT;
-    if (is_diagonal && is_upper)
-        return entry_index(tile, e->col, e->row);
-    return is_upper == is_mirrored ? entry_index(tile, e->row, e->col) : -1;
-}
-
 /* A tile's entries end where the next tile's start. */
 static inline const struct entry *entries_of(const struct pattern *pattern, int64_t tile)
 {
@@ -61,8 +51,8 @@ struct pattern *sv_make_pattern(const struct plan *plan, const struct home *home
                                 const struct sparse_input *input);
 void sv_free_pattern(struct pattern *pattern);
 
-/* Gives a plan that is otherwise finished its pattern, and marks the tiles that hold entries. */
-bool sv_place_entries(struct plan *plan, const struct sparse_input *input);
+/* Gives a plan that is otherwise finished its pattern, and may mark the tiles that hold entries. */
+bool sv_place_entries(struct plan *plan, const struct sparse_input *input, bool marks_tiles);
 
 /* Calls `visit` with the number, row and column of each of A's entries in column k's tiles. */
 typedef void entry_fn(const void *job, int64_t index, int64_t row, int64_t col);

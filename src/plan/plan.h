@@ -28,7 +28,6 @@ struct layout {
     const double *speeds; /* of each rank; NULL if they are equal */
 
     /* For a chain. */
-    bool is_general; /* each block is one tile, and has a mirror image of its own */
     int arrow_tile, partitions, nesting;
     serinv_scheme scheme;
     bool is_repeatable;    /* the order owes nothing to the machine */
@@ -89,14 +88,11 @@ struct parcel {
 /* Boundaries that live only while a bundle's task runs lie in its worker's memory. */
 enum { STACK_PARCEL = 0 };
 
-/* What a sweep does to a column. */
-enum labour { LABOUR_FACTOR, LABOUR_INVERT, LABOUR_SUBSTITUTE, LABOUR_COUNT };
-
 struct toll {
     double flops, seconds;
 };
 
-enum { MAX_REACH = 2 };
+enum { MAX_REACH = 2, PLANNED_ACTIONS = 3 };
 
 /*
  * One step of a sweep: a column, or consecutive ones that are packed into one parcel. The step of a
@@ -110,8 +106,8 @@ struct run {
     double moment; /* the steps are sorted by this */
 
     /* Of a bundle. */
-    int reach[MAX_REACH], reached; /* the other runs that it updates */
-    struct toll tolls[LABOUR_COUNT];
+    int reach[MAX_REACH], reached;      /* the other runs that it updates */
+    struct toll tolls[PLANNED_ACTIONS]; /* to factor, to invert, and to substitute one vector */
 };
 
 /* Blocks of a chain that are eliminated one after another, independently of the level's others. */

@@ -14,9 +14,8 @@ static bool adopt_given_chain(struct study *study)
 
 bool sv_study_chain(const struct brief *brief, struct study *study)
 {
-    /* Whole blocks of the inverse leave no tile out. */
     *study = (struct study){.brief = brief,
-                            .chain.skips_tiles = brief->sparse && brief->goal < SERINV_GOAL_BLOCKS};
+                            .chain.skips_tiles = brief->sparse && !has_whole_blocks(brief)};
     if (brief->sparse &&
         !(study->positions = sv_allocate(brief->structure.size, sizeof *study->positions)))
         return false;

@@ -1,11 +1,12 @@
 /* From a proposal to a plan, with the policy under which it fits into memory. */
 #include "base/memory.h"
-#include "machine/budget.h"
+#include "codelets/pool.h"
 #include "mapping/balance.h"
 #include "mpi/channel.h"
 #include "plan/chain.h"
 #include "plan/pattern.h"
 #include "planner/candidate.h"
+#include "runtime/runtime.h"
 
 enum {
     TASK_BYTES = 2000,        /* a task in flight, with StarPU's bookkeeping */
@@ -81,53 +82,61 @@ static bool build_plan(const struct study *study, const struct workload *workloa
     plan->layout.slices = NULL;
     for (struct front *front = plan->fronts; front < plan->fronts + plan->front_count; front++)
         front->lag = (is_chain ? lag_in_chain : lag_in_tree)(plan, front, busy_tasks(workload));
-    if (plan->layout.is_general)
-        plan->stacked_rows =
-            plan->layout.bundles ? (int)larger(s->b, s->a) : 0; /* for its solves */
-    else
-        sv_price_bundles(workload, plan);
-    return !sparse || sv_place_entries(plan, sparse);
+    if (plan->layout.bundles && workload->method->sweeps[ACTION_SOLVE][1]->changes & WORKSPACE)
+        plan->stacked_rows += (int)larger(s->b, s->a);
+    sv_price_bundles(workload, plan);
+    return !sparse || sv_place_entries(plan, sparse, !workload->method->pivots_in_blocks);
 }
 
-static bool streams(const struct brief *brief)
+static bool streams(const struct brief *brief, serinv_goal goal)
 {
-    return brief->goal == SERINV_GOAL_LOGDET && brief->constraints <= 0;
+    return goal == SERINV_GOAL_LOGDET && brief->constraints <= 0;
 }
 
 /*
- * A chain's tiles stay, for the caller to take blocks and handles of. A tree's boundaries would add
- * a third to that, so there they share their memory with the factor.
+ * A chain that is factored in place has all its tiles from the fill on, for the caller to take
+ * blocks and handles of. A tree's contribution blocks would add a third to that, so there they
+ * share their memory with the factor.
  */
-static enum retention retention_of(const struct brief *brief, const struct plan *plan)
+static enum retention retention_of(const struct brief *brief, const struct design *design)
 {
     if (brief->in_arrays)
         return RETAIN_IN_ARRAYS;
-    if (streams(brief))
+    if (streams(brief, design->goal))
         return RETAIN_NOTHING;
-    return plan->order == SERINV_ORDER_CHAIN ? RETAIN_ALL : RETAIN_FACTOR;
+    return design->plan.order == SERINV_ORDER_CHAIN && works_in_place(brief->method)
+               ? RETAIN_ALL
+               : RETAIN_FACTOR;
 }
 
-static void set_policy(const struct brief *brief, const struct workload *workload,
+/* The review of a Hermitian inverse needs its diagonal, so that is extracted even if it is kept. */
+static void set_policy(const struct brief *brief, const struct workload *workload, serinv_goal goal,
                        struct design *design)
 {
-    const bool is_general = design->plan.layout.is_general;
+    const struct method *method = design->method = brief->method;
+    const bool measures = method->review.probes > 0,
+               verifies = brief->verifies && workload->inverts;
+    design->goal = goal;
     design->window = 1024 + 256LL * busy_tasks(workload);
-    design->demands = (struct demands){
-        .entries = brief->sparse ? brief->sparse->entries : -1,
-        .shift = brief->shift,
-        .has_pins = brief->constraints > 0,
-        .extracts_diagonal = workload->inverts && !brief->in_arrays && !is_general,
-        .extracts_pattern = brief->sparse && brief->goal >= SERINV_GOAL_PATTERN && !is_general,
-        .verifies = brief->verifies && workload->inverts,
-        .has_gpus = workload->gpus > 0,
-        .workers = workload->cpus + workload->gpus};
-    design->policy = (struct policy){.retention = retention_of(brief, &design->plan),
-                                     .extracts_pattern = design->demands.extracts_pattern,
-                                     .verifies = design->demands.verifies,
-                                     .keeps_factor = brief->keeps_factor && workload->inverts};
-    design->policy.keeps_inverse = design->policy.keeps_factor
-                                       ? brief->goal == SERINV_GOAL_BLOCKS
-                                       : design->policy.retention == RETAIN_ALL;
+    struct policy *policy = &design->policy;
+    policy->retention = retention_of(brief, design);
+    policy->keeps_factor = !works_in_place(method) || (brief->keeps_factor && workload->inverts);
+    policy->keeps_inverse =
+        policy->keeps_factor ? goal == SERINV_GOAL_BLOCKS : policy->retention == RETAIN_ALL;
+    policy->reviews_inverse = verifies || (measures && !policy->keeps_inverse);
+    const bool extracts =
+        workload->inverts && !brief->in_arrays && (is_hermitian(method) || !policy->keeps_inverse);
+    design->demands = (struct demands){.entries = brief->sparse ? brief->sparse->entries : -1,
+                                       .is_hermitian = is_hermitian(method),
+                                       .has_pins = brief->constraints > 0,
+                                       .has_gpus = workload->gpus > 0,
+                                       .extracts_diagonal = extracts,
+                                       .extracts_pattern =
+                                           extracts && brief->sparse && goal >= SERINV_GOAL_PATTERN,
+                                       .verifies = verifies,
+                                       .measures = measures,
+                                       .sketches = measures && !policy->keeps_inverse,
+                                       .workers = workload->cpus + workload->gpus};
 }
 
 /* Their basis; and twice as many vectors, before their solve, in it and after it; and probes. */
@@ -139,19 +148,46 @@ static double constraint_bytes(const struct brief *brief)
            12 * k * k * sizeof(double complex);
 }
 
-static serinv_status fit_memory(const struct brief *brief, const struct workload *workload,
-                                double limit, struct design *design)
+static double bytes_beside_tiles(const struct brief *brief, const struct design *design)
 {
-    const struct casting casting = {&design->plan, workload, brief->channel};
-    const double beside = (double)sv_plan_bytes(&design->plan) + constraint_bytes(brief) +
-                          sv_contents_bytes(&design->plan, &design->demands) +
-                          (double)design->window * TASK_BYTES +
-                          (double)design->demands.workers * KERNEL_SCRATCH_BYTES;
-    serinv_status status = sv_rehearse(&casting, &design->policy, &design->work);
-    if (!status && beside + design->work.bytes > limit &&
-        design->policy.retention != RETAIN_NOTHING && brief->goal < SERINV_GOAL_BLOCKS)
-        status = sv_fit_checkpoints(&casting, limit - beside, &design->policy, &design->work);
-    design->work.bytes += beside;
+    /* Probes are in an array and in a panel. Beside all the blocks they do not count. */
+    const double probes = design->policy.keeps_inverse ? 0 : 2.25 * brief->method->review.probes;
+    return (double)sv_plan_bytes(&design->plan) + constraint_bytes(brief) +
+           probes * brief->structure.size * scalar_bytes(brief->type) +
+           sv_contents_bytes(&design->plan, &design->demands) +
+           (double)design->window * TASK_BYTES +
+           (double)design->demands.workers * KERNEL_SCRATCH_BYTES;
+}
+
+static serinv_status fit_policy(const struct brief *brief, const struct workload *workload,
+                                const struct design *design, struct policy *policy,
+                                struct rehearsal *work)
+{
+    const struct casting casting = {&design->plan, workload, &design->demands, brief->channel};
+    const double beside = bytes_beside_tiles(brief, design), room = design->allowed_bytes - beside;
+    serinv_status status = sv_rehearse(&casting, policy, work);
+    if (!status && work->bytes > room && policy->retention != RETAIN_NOTHING &&
+        design->goal < SERINV_GOAL_BLOCKS)
+        status = sv_fit_checkpoints(&casting, room, policy, work);
+    work->bytes += beside;
+    return status;
+}
+
+static serinv_status fit_memory(const struct brief *brief, const struct workload *workload,
+                                struct design *design)
+{
+    serinv_status status = fit_policy(brief, workload, design, &design->policy, &design->work);
+    if (!status && design->work.bytes > design->allowed_bytes && design->goal > brief->goal) {
+        set_policy(brief, workload, brief->goal, design);
+        status = fit_policy(brief, workload, design, &design->policy, &design->work);
+    }
+    if (status || design->policy.retention != RETAIN_NOTHING || !design->demands.measures)
+        return status;
+    struct rehearsal work;
+    design->solving = design->policy;
+    design->solving.retention = RETAIN_FACTOR;
+    status = fit_policy(brief, workload, design, &design->solving, &work);
+    design->solving_bytes = work.bytes;
     return status;
 }
 
@@ -170,7 +206,7 @@ static double estimate_tile_bytes(const struct study *study, const struct propos
         return 0.5 * b * b * bytes / proposal->layout.ranks;
     const double column = b * (1.5 * b + a), checkpoint = 0.5 * (b + a) * (b + a);
     double scalars = (n - 1) * column + checkpoint;
-    if (streams(brief))
+    if (streams(brief, brief->goal))
         scalars = fmin(scalars, column + checkpoint);
     else if (brief->goal < SERINV_GOAL_BLOCKS)
         scalars = fmin(scalars, 2 * sqrt(n * column * checkpoint));
@@ -181,7 +217,7 @@ static double estimate_tile_bytes(const struct study *study, const struct propos
 static double estimate_plan_bytes(const struct brief *brief, const struct proposal *proposal)
 {
     const bool has_slots = proposal->order == SERINV_ORDER_CHAIN && !proposal->layout.bundles &&
-                           !brief->in_arrays && !streams(brief);
+                           !brief->in_arrays && !streams(brief, brief->goal);
     return proposal->prediction.tiles *
            (PLAN_BYTES_PER_TILE +
             (double)(has_slots * sizeof(struct slot)) / proposal->layout.ranks);
@@ -198,7 +234,7 @@ static bool is_out_of_reach(const struct study *study, const struct proposal *pr
     if (tiles < MANY_TILES)
         return false;
     const double bytes = estimate_plan_bytes(study->brief, proposal),
-                 free_bytes = sv_free_memory(1);
+                 free_bytes = sv_free_memory(1, sv_runtime()->started);
     double is_too_large =
         tiles > INT32_MAX / 2 || bytes > fmin(fmax(limit, 1e9), free_bytes) ||
         bytes + estimate_tile_bytes(study, proposal) / 2 > fmax(limit, free_bytes);
@@ -211,7 +247,7 @@ serinv_status sv_realise(const struct study *study, const struct workload *workl
 {
     const struct brief *brief = study->brief;
     const struct prediction *prediction = &proposal->prediction;
-    *design = (struct design){0};
+    *design = (struct design){.allowed_bytes = limit};
     if (is_out_of_reach(study, proposal, limit)) {
         design->work.bytes =
             estimate_plan_bytes(brief, proposal) + estimate_tile_bytes(study, proposal);
@@ -219,15 +255,11 @@ serinv_status sv_realise(const struct study *study, const struct workload *workl
     }
     const bool is_built = build_plan(study, workload, proposal, &design->plan);
     serinv_status status = sv_agree(brief->channel, is_built ? SERINV_OK : FAIL_MEMORY());
-    set_policy(brief, workload, design);
+    set_policy(brief, workload, brief->keeps_blocks ? SERINV_GOAL_BLOCKS : brief->goal, design);
     design->is_momentary = brief->in_arrays && prediction->seconds < MOMENT;
-    if (status || brief->in_arrays || (status = fit_memory(brief, workload, limit, design)))
+    if (status || brief->in_arrays || (status = fit_memory(brief, workload, design)))
         return status;
     design->work.bytes = fmax(design->work.bytes, proposal->analysis_bytes);
-    if (design->plan.layout.is_general)
-        return sv_agree(brief->channel, sv_price_general(workload, &design->plan, &design->seconds)
-                                            ? SERINV_OK
-                                            : FAIL_MEMORY());
     /* The prediction knows nothing of the exact pattern, or of recomputation. */
     design->seconds = prediction->seconds * design->work.flops / prediction->flops;
     return SERINV_OK;
@@ -237,5 +269,6 @@ void sv_free_design(struct design *design)
 {
     sv_free_plan(&design->plan);
     sv_free((void *)design->policy.cuts);
+    sv_free((void *)design->solving.cuts);
     *design = (struct design){0};
 }

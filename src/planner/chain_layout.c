@@ -1,6 +1,5 @@
 /* Tries tile sizes, partition counts and nesting depths for a chain, and keeps the fastest. */
 #include "base/memory.h"
-#include "plan/chain.h"
 #include "planner/predict.h"
 
 enum { TILE_STEP = 8 /* whole vectors */, DEEPEST_NESTING = 8 };
@@ -70,6 +69,15 @@ static void try_tile(struct search *search, int tile, int arrow_tile, bool bundl
                            smaller((int64_t)each * layout.ranks, search->most_partitions));
 }
 
+static void try_bundled_or_not(struct search *search, int tile, int arrow_tile)
+{
+    const struct structure *s = &search->shape.structure;
+    if (search->may_bundle)
+        try_tile(search, tile, arrow_tile, true);
+    if (!search->may_bundle || larger(s->b, s->a) >= SMALLEST_TILE)
+        try_tile(search, tile, arrow_tile, false);
+}
+
 static void try_tiles(struct search *search)
 {
     const struct structure *s = &search->shape.structure;
@@ -79,11 +87,8 @@ static void try_tiles(struct search *search)
         const int tile = even_tile(s->b, pieces);
         if (pieces > 1 && tile < SMALLEST_TILE)
             break;
-        const int arrow_tile = even_tile(s->a, divide_up(s->a, larger(tile, largest / 2)));
-        if (search->may_bundle)
-            try_tile(search, tile, arrow_tile, true);
-        if (!search->may_bundle || larger(s->b, s->a) >= SMALLEST_TILE)
-            try_tile(search, tile, arrow_tile, false);
+        try_bundled_or_not(search, tile,
+                           even_tile(s->a, divide_up(s->a, larger(tile, largest / 2))));
     }
 }
 
@@ -123,6 +128,8 @@ bool sv_lay_out_chain(const struct workload *workload, const struct chain_shape 
     const int tile = (int)smaller(layout->tile, MAX_TILE);
     if (tile > 0)
         try_tile(&search, (int)smaller(tile, s->b), (int)larger(smaller(tile, s->a), 1), false);
+    else if (workload->method->pivots_in_blocks)
+        try_bundled_or_not(&search, (int)s->b, (int)larger(s->a, 1));
     else
         try_tiles(&search);
     sv_free(search.space);
@@ -131,21 +138,4 @@ bool sv_lay_out_chain(const struct workload *workload, const struct chain_shape 
         layout->tile = (int)larger(layout->tile, smaller(s->b, LARGEST_CPU_TILE / 2));
     *prediction = search.prediction;
     return true;
-}
-
-/* Never a partition with fill unasked: as a piece without contacts, it may be at a resonance. */
-void sv_lay_out_general(const struct workload *workload, const struct structure *s,
-                        struct layout *layout, struct prediction *prediction)
-{
-    enum { FLOPS_OF_A_TASK = 2000000 }; /* a smaller product does not repay one */
-    const double side = larger(s->b, s->a);
-    layout->tile = (int)s->b;
-    layout->arrow_tile = (int)larger(s->a, 1);
-    layout->bundles = workload->cpus > 0 &&
-                      (is_complex(workload->type) ? 8 : 2) * side * side * side < FLOPS_OF_A_TASK;
-    if (layout->partitions < 0 && busy_tasks(workload) * layout->ranks == 1)
-        layout->partitions = 1;
-    sv_fix_order(layout);
-    layout->partitions = (int)smaller(layout->partitions, (s->n + 1) / 2);
-    *prediction = (struct prediction){.tiles = PLANE_COUNT * s->n};
 }

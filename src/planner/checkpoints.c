@@ -3,6 +3,7 @@
  * for about sqrt(factor / checkpoint) segments, cut where little is alive.
  */
 #include "base/memory.h"
+#include "codelets/pool.h"
 #include "mpi/channel.h"
 #include "planner/dry_run.h"
 

@@ -1,7 +1,5 @@
 #include "planner/cost.h"
 
-#include <limits.h>
-
 struct tally {
     struct sink sink;
     const struct tariff *tariff;
@@ -23,7 +21,7 @@ static struct bill price_operation(const struct tariff *tariff, const struct for
     const double cpu =
         overhead + formula_seconds(w->rates->kernels[w->cpu_kernels][w->type], formula);
     const double gpu =
-        tariff->is_bundled || !w->gpus || formula->op >= KERNEL_OP_COUNT
+        tariff->is_bundled || !w->gpus || !sv_operations[formula->op].on_gpu
             ? cpu
             : overhead + formula_seconds(w->rates->kernels[ON_CUDA][w->type], formula);
     return (struct bill){.cpu = cpu,
@@ -45,11 +43,9 @@ static void charge(struct sink *sink, int rank, const struct formula *formula, e
 }
 
 /* A front of one column, above up to two tiles of one height. */
-static struct bill price_model(const struct tariff *tariff, enum labour labour, int width,
+static struct bill price_model(const struct tariff *tariff, enum action action, int width,
                                int tiles, int64_t height, bool fuses)
 {
-    static const struct sweep *const sweeps[] = {&sv_factor_sweep, &sv_invert_sweep,
-                                                 &sv_forward_sweep};
     struct column columns[4] = {{0}};
     struct tile list[6];
     int64_t t = 0;
@@ -67,10 +63,13 @@ static struct bill price_model(const struct tariff *tariff, enum labour labour, 
                               .tiles = list,
                               .runs = &run};
     struct tally tally = {.sink.emit = charge, .tariff = tariff};
-    sweeps[labour]->column(
-        &(struct graph){
-            .plan = &plan, .sink = &tally.sink, .data = &datum, .limit = INT_MAX, .vectors = 1},
-        0);
+    const struct method *method = tariff->workload->method;
+    struct storage storage = {&plan, method, .sign = is_hermitian(method)};
+    for (enum plane plane = 0; plane < PLANE_COUNT; plane++)
+        storage.planes[plane] = &datum;
+    struct graph g = graph_on(&storage, &tally.sink, PHASE_FACTOR);
+    g.vectors = 1;
+    method->sweeps[action][0]->column(&g, 0);
     return tally.bill;
 }
 
@@ -79,35 +78,35 @@ static struct bill price_model(const struct tariff *tariff, enum labour labour, 
  * models give all three parts. The flops are those of the same rows in any number of tiles: they
  * are quadratic in the rows, and three models give that too.
  */
-static double exact_flops(const struct tariff *tariff, enum labour labour, struct profile column,
+static double exact_flops(const struct tariff *tariff, enum action action, struct profile column,
                           const struct bill *none)
 {
-    const double one = price_model(tariff, labour, column.width, 1, 1, false).flops - none->flops,
-                 two = price_model(tariff, labour, column.width, 1, 2, false).flops - none->flops;
+    const double one = price_model(tariff, action, column.width, 1, 1, false).flops - none->flops,
+                 two = price_model(tariff, action, column.width, 1, 2, false).flops - none->flops;
     const double rows = column.rows;
     return none->flops + rows * one + rows * (rows - 1) / 2 * (two - 2 * one);
 }
 
-struct bill sv_price_column(const struct tariff *tariff, enum labour labour, struct profile column)
+struct bill sv_price_column(const struct tariff *tariff, enum action action, struct profile column)
 {
     if (tariff->is_bundled && has_fused_kernels(tariff->workload) &&
         sv_is_fused(tariff->workload->type, column.width, column.tiles, column.rows))
-        return price_model(tariff, labour, column.width, column.tiles > 0, column.rows, true);
+        return price_model(tariff, action, column.width, column.tiles > 0, column.rows, true);
     const int64_t height = llround((double)column.rows / larger(column.tiles, 1));
-    struct bill bill = price_model(tariff, labour, column.width, column.tiles > 0, height, false);
+    struct bill bill = price_model(tariff, action, column.width, column.tiles > 0, height, false);
     if (column.tiles > 1) {
         const double tiles = column.tiles, pairs = tiles * (tiles - 1) / 2;
-        const struct bill one = bill, none = price_model(tariff, labour, column.width, 0, 0, false),
-                          two = price_model(tariff, labour, column.width, 2, height, false);
+        const struct bill one = bill, none = price_model(tariff, action, column.width, 0, 0, false),
+                          two = price_model(tariff, action, column.width, 2, height, false);
         add_bill(&bill, tiles - 1 - 2 * pairs, &one);
         add_bill(&bill, pairs + 1 - tiles, &none);
         add_bill(&bill, pairs, &two);
-        bill.flops = exact_flops(tariff, labour, column, &none);
+        bill.flops = exact_flops(tariff, action, column, &none);
         /* A tile of the inverse is a chain of products. The columns in flight overlap. */
         const double product =
             fmin(two.cpu - 2 * one.cpu + none.cpu, two.gpu - 2 * one.gpu + none.gpu) / 2;
         bill.path = one.path;
-        if (labour == LABOUR_INVERT)
+        if (action == ACTION_INVERT)
             bill.path += product * fmax(0.5, 1.5 * tiles / tariff->in_flight - 2);
     }
     return bill;
@@ -124,7 +123,7 @@ struct bill sv_price_boundary(const struct tariff *tariff, double rows, int tile
     const struct bill clear =
         price_operation(tariff, &(struct formula){.op = KERNEL_ZERO, .m = side, .n = side}, false);
     const struct bill piece = price_operation(
-        tariff, &(struct formula){.op = HOST_SCATTER, .m = side / pieces, .n = side / pieces},
+        tariff, &(struct formula){.op = HOST_EXTEND_ADD, .m = side / pieces, .n = side / pieces},
         false);
     add_bill(&bill, tiles, &clear);
     add_bill(&bill, (tiles - across / 2) * pieces * pieces * (1 + tariff->workload->inverts),
@@ -150,10 +149,10 @@ static void price_bundle(const struct tariff *tariff, const struct plan *plan, s
                 next.rows != column.rows)
                 break;
         }
-        for (enum labour labour = 0; labour < LABOUR_COUNT; labour++) {
-            const struct bill bill = sv_price_column(tariff, labour, column);
-            run->tolls[labour].flops += alike * bill.flops;
-            run->tolls[labour].seconds += alike * bill.cpu;
+        for (enum action action = 0; action < (int)PLANNED_ACTIONS; action++) {
+            const struct bill bill = sv_price_column(tariff, action, column);
+            run->tolls[action].flops += alike * bill.flops;
+            run->tolls[action].seconds += alike * bill.cpu;
         }
     }
 }
@@ -164,32 +163,4 @@ void sv_price_bundles(const struct workload *workload, struct plan *plan)
     for (struct run *run = plan->runs; run < plan->runs + plan->run_count; run++)
         if (run->is_packed)
             price_bundle(&tariff, plan, run);
-}
-
-/* A level takes as long as its work shared out, or as the longest path in one of its fronts. */
-bool sv_price_general(const struct workload *workload, const struct plan *plan, double *seconds)
-{
-    const struct tariff tariff = {workload, plan->layout.bundles, 1};
-    const double workers = (double)(workload->cpus + workload->gpus) * plan->layout.ranks;
-    struct graph g;
-    const bool done = sv_create_graph(&g, plan, &(struct policy){0}, 0);
-    double work = 0, path = 0;
-    *seconds = 0;
-    for (const struct front *f = plan->fronts; done && f < plan->fronts + plan->front_count; f++) {
-        struct tally tally = {.sink.emit = charge, .tariff = &tariff};
-        g.sink = &tally.sink;
-        for (int k = f->first_column; k < f->end_column; k++) {
-            sv_general_factor_sweep.column(&g, k);
-            if (workload->inverts)
-                sv_general_invert_sweep.column(&g, k);
-        }
-        work += workload->gpus ? fmin(tally.bill.cpu, tally.bill.gpu) : tally.bill.cpu;
-        path = fmax(path, tariff.is_bundled ? tally.bill.cpu : tally.bill.path);
-        if (f + 1 == plan->fronts + plan->front_count || f[1].level != f->level) {
-            *seconds += fmax(work / workers, path);
-            work = path = 0;
-        }
-    }
-    sv_destroy_graph(&g);
-    return done;
 }

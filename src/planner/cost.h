@@ -3,10 +3,12 @@
 #define SERINV_PLANNER_COST_H
 
 #include "graphs/graph.h"
+#include "models/rates.h"
 
 /* The machine that a plan is for, and what is asked of it. */
 struct workload {
     serinv_type type;
+    const struct method *method;
     bool inverts;
     const struct rates *rates;
     enum implementation cpu_kernels;
@@ -57,15 +59,12 @@ struct profile {
 struct profile sv_profile_of(const struct plan *plan, int k);
 
 /* Flops and tasks are exact. Substitution is for one vector. */
-struct bill sv_price_column(const struct tariff *tariff, enum labour labour, struct profile column);
+struct bill sv_price_column(const struct tariff *tariff, enum action action, struct profile column);
 
 /* Clearing a boundary and joining it to its parent; and copying it back, to invert. */
 struct bill sv_price_boundary(const struct tariff *tariff, double rows, int tile);
 
 /* Sets the tolls of a plan's bundles. */
 void sv_price_bundles(const struct workload *workload, struct plan *plan);
-
-/* The time of a general plan, column by column. False if memory has run out. */
-bool sv_price_general(const struct workload *workload, const struct plan *plan, double *seconds);
 
 #endif

@@ -1,76 +1,117 @@
 #include "planner/dry_run.h"
 
+#include "codelets/stream.h"
 #include "graphs/vocabulary.h"
 #include "mpi/channel.h"
 
-/* X_ik needs X_ij and X_ji for all j, so a rank may borrow its rows' tiles or their mirrors. */
-static bool may_borrow(const struct graph *g, const struct sweep *sweep, int64_t t, int k)
+struct dry_stream {
+    struct stream stream;
+    struct tariff tariff;
+};
+
+/* It has a real sweep's accesses, and takes time for each tile rather than for each operation. */
+struct dry_sweep {
+    struct sweep sweep;
+    const struct sweep *real;
+    enum action action;
+};
+
+/* X_ik needs X_ij and X_ji for all j, so a rank may replicate its rows' tiles or their mirrors. */
+static bool may_replicate(const struct graph *g, int64_t t, int k)
 {
     const struct group group = front_of(g->plan, k)->group;
-    const int own_row = (g->stream.rank - group.first) % group.grid_rows;
-    if (!in_group(group, g->stream.rank) || sweep->tiles == TILES_READ)
+    const int own_row = (g->sink->rank - group.first) % group.grid_rows;
+    if (!in_group(group, g->sink->rank))
         return false;
-    if (sweep->tiles == TILES_FACTORED)
+    if (!g->sweep->backward)
         return k < g->plan->column_count;
     return g->plan->tiles[t].row % group.grid_rows == own_row || k % group.grid_rows == own_row;
 }
 
-/* Takes the slots that the column's operations could take, and charges their price. */
-static void stand_in(struct graph *g, const struct sweep *sweep, int k)
+/* Takes the memory that the column's operations could take, and counts their cost. */
+static void dry_column(struct graph *g, int k)
 {
     const struct plan *plan = g->plan;
     const int64_t kk = diagonal_tile(plan, k);
     const bool has_pivots = k < plan->column_count;
     for (int64_t t = kk; t < end_tile(plan, k); t++) {
-        if (may_borrow(g, sweep, t, k))
-            sv_materialise(&g->stream, tile_view(g, t, k).datum);
-        if (has_pivots && sweep->tiles == TILES_INVERTED && t > kk)
-            sv_materialise(&g->stream, workspace(g, t, k).datum);
+        for (enum plane plane = 0; plane < TILE_PLANES && may_replicate(g, t, k); plane++)
+            if (g->sweep->changes >> plane & 1 && g->planes[plane] && (t > kk || plane % 2 == 0))
+                g->sink->allocate(g->sink, plane_view(g, plane, t, k).datum);
+        if (has_pivots && g->sweep->changes & WORKSPACE && t > kk)
+            g->sink->allocate(g->sink, workspace(g, t, k).datum);
     }
-    if (has_pivots && sweep->tiles != TILES_READ && sv_owner(plan, kk, k) == g->stream.rank) {
-        const struct bill bill = sv_price_column(g->tariff, sweep->labour, sv_profile_of(plan, k));
-        g->stream.flops += bill.flops;
-        g->stream.tasks += bill.tasks;
+    if (has_pivots && sv_owner(plan, kk, k) == g->sink->rank) {
+        struct dry_stream *dry = (struct dry_stream *)g->sink;
+        const struct bill bill = sv_price_column(
+            &dry->tariff, ((const struct dry_sweep *)g->sweep)->action, sv_profile_of(plan, k));
+        dry->stream.flops += bill.flops;
+        dry->stream.tasks += bill.tasks;
     }
 }
 
-/* A solve holds a segment beside all that is kept. Its work is not the plan's. */
-static void play_solve(struct graph *g)
+static void dry_join(struct graph *g, int c)
 {
-    static const struct sweep reading = {.phase = PHASE_SOLVE,
-                                         .tiles = TILES_READ,
-                                         .column = sv_skip_column,
-                                         .join = sv_skip_column};
-    const double flops = g->stream.flops, tasks = g->stream.tasks;
-    sv_sweep(g, &reading);
-    g->stream.flops = flops;
-    g->stream.tasks = tasks;
+    ((const struct dry_sweep *)g->sweep)->real->join(g, c);
+    dry_column(g, c);
+}
+
+static void skip_column(struct graph *g, int k)
+{
+    (void)g, (void)k;
+}
+
+static void run_dry(const struct casting *casting, const struct storage *storage,
+                    struct stream *stream, struct rehearsal *total)
+{
+    static const struct sweep reading = {skip_column, .reads = FACTORS};
+    if (storage->policy.retention == RETAIN_ALL)
+        sv_graph_fill(graph_on(storage, &stream->sink, PHASE_FILL), PLANE_LOWER);
+    struct graph g = graph_on(storage, &stream->sink, PHASE_FACTOR);
+    sv_graph_run(g, ACTION_FACTOR);
+    total->factor_flops += stream->flops;
+
+    /* A solve holds a segment beside all that is kept. Its work is not the plan's. */
+    const double flops = stream->flops, tasks = stream->tasks;
+    if (storage->policy.retention == RETAIN_CHECKPOINTS)
+        sv_sweep(g, &reading);
+    stream->flops = flops;
+    stream->tasks = tasks;
+
+    struct contents contents;
+    sv_describe_contents(&contents, casting->plan, casting->demands);
+    g.arguments.destinations = contents.results;
+    g.sweeps[REVIEWING_SWEEP] =
+        storage->policy.reviews_inverse ? storage->method->review.of_inverse : NULL;
+    if (casting->workload->inverts)
+        sv_graph_run(g, ACTION_INVERT);
+    total->flops += stream->flops;
+    total->tasks += stream->tasks;
+    total->bytes =
+        fmax(total->bytes, stream->tiles.bytes + storage->count * (double)sizeof(struct datum));
 }
 
 static bool play(const struct casting *casting, const struct policy *policy, int rank,
                  struct rehearsal *total)
 {
-    const struct tariff tariff = {casting->workload, false, 1};
-    struct graph graph;
-    bool done = sv_create_graph(&graph, casting->plan, policy, rank);
-    if (done) {
-        graph.stream.tiles.imaginary = true;
-        graph.stand_in = casting->plan->layout.is_general ? NULL : stand_in;
-        graph.tariff = &tariff;
-        sv_graph_fill(&graph);
-        sv_graph_factor(&graph);
-        total->factor_flops += graph.stream.flops;
-        if (policy->retention == RETAIN_CHECKPOINTS)
-            play_solve(&graph);
-        if (casting->workload->inverts)
-            sv_graph_invert(&graph);
-        total->flops += graph.stream.flops;
-        total->tasks += graph.stream.tasks;
-        total->bytes = fmax(total->bytes, sv_graph_bytes(&graph));
-        done = !graph.stream.starved;
+    struct method method = *casting->workload->method;
+    struct dry_sweep sweeps[2];
+    for (enum action action = ACTION_FACTOR; action <= ACTION_INVERT; action++) {
+        sweeps[action] =
+            (struct dry_sweep){*method.sweeps[action][0], method.sweeps[action][0], action};
+        sweeps[action].sweep.column = dry_column;
+        sweeps[action].sweep.join = dry_join;
+        method.sweeps[action][0] = &sweeps[action].sweep;
     }
-    sv_destroy_graph(&graph);
-    return done;
+    struct dry_stream dry = {sv_open_stream(casting->plan, rank), {casting->workload, false, 1}};
+    dry.stream.tiles.imaginary = true;
+    struct storage storage;
+    const bool has_room = sv_create_storage(&storage, casting->plan, &method, policy, rank);
+    if (has_room)
+        run_dry(casting, &storage, &dry.stream, total);
+    sv_destroy_storage(&storage);
+    sv_close_stream(&dry.stream);
+    return has_room && !dry.stream.starved;
 }
 
 serinv_status sv_rehearse(const struct casting *casting, const struct policy *policy,

@@ -13,6 +13,7 @@ struct rehearsal {
 struct casting {
     const struct plan *plan;
     const struct workload *workload;
+    const struct demands *demands;
     struct channel *channel; /* with one rank, that rank plays all of the plan's */
 };
 

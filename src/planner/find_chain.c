@@ -115,7 +115,7 @@ bool sv_find_chain(struct study *study)
         merge_tiny_blocks(&study->chain.structure);
     for (int64_t row = 0; row < given->size; row++)
         study->positions[row] = shift_to_position(&study->chain.structure, row);
-    const bool is_free = given->b < 0 && given->a < 0 && brief->goal < SERINV_GOAL_BLOCKS;
+    const bool is_free = given->b < 0 && given->a < 0 && !has_whole_blocks(brief);
     const bool done = !is_free || try_other_chains(study, space);
     sv_free(space);
     return done;

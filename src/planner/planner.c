@@ -3,10 +3,11 @@
  * compared by predicted time. Every rank does the same work and comes to the same choice.
  */
 #include "base/memory.h"
-#include "machine/budget.h"
 #include "mpi/channel.h"
+#include "plan/chain.h"
 #include "planner/candidate.h"
 #include "planner/resources.h"
+#include "runtime/runtime.h"
 
 /* How often a plan is taken to be used, against the one time that its analysis costs. */
 enum { EXPECTED_USES = 5 };
@@ -28,6 +29,14 @@ struct planner {
     int count;
 };
 
+/* A partition between two others has no contact with either end, and may be nearly singular. */
+static void avoid_fill(struct planner *p)
+{
+    if (p->request.partitions < 0 && busy_tasks(&p->survey.workload) * p->request.ranks == 1)
+        p->request.partitions = 1;
+    sv_fix_order(&p->request);
+}
+
 static void appoint_judge(struct planner *p)
 {
     p->judge = p->survey.workload;
@@ -35,7 +44,8 @@ static void appoint_judge(struct planner *p)
     if (!p->request.is_repeatable)
         return;
     sv_default_rates(&p->nominal_rates);
-    p->judge = (struct workload){SERINV_DOUBLE, true, &p->nominal_rates, ON_NATIVE, 2, 0};
+    p->judge =
+        (struct workload){SERINV_DOUBLE, p->judge.method, true, &p->nominal_rates, ON_NATIVE, 2, 0};
     p->judged_request.tile = -1;
     p->judged_request.ranks = 1;
     p->judged_request.speeds = NULL;
@@ -45,11 +55,6 @@ static bool lay_out(const struct planner *p, const struct workload *workload, st
                     struct proposal *proposal)
 {
     proposal->layout = request;
-    if (request.is_general) {
-        sv_lay_out_general(workload, &p->study.chain.structure, &proposal->layout,
-                           &proposal->prediction);
-        return true;
-    }
     if (proposal->order == SERINV_ORDER_CHAIN)
         return sv_lay_out_chain(workload, &p->study.chain, &proposal->layout,
                                 &proposal->prediction);
@@ -116,7 +121,9 @@ static serinv_status propose_together(struct planner *p, serinv_order order)
     enum { SURELY_FREE = 32 << 20 };
     struct channel *channel = p->study.brief->channel;
     const double bytes = order == SERINV_ORDER_CHAIN ? 0 : sv_analysis_bytes(&p->study, order),
-                 free = bytes > SURELY_FREE ? sv_free_memory(channel->ranks_on_node) : SURELY_FREE;
+                 free = bytes > SURELY_FREE
+                            ? sv_free_memory(channel->ranks_on_node, sv_runtime()->started)
+                            : SURELY_FREE;
     const serinv_status status = sv_agree(channel, bytes > free ? refuse(free, bytes) : SERINV_OK);
     return status ? status : agree_on(p, propose(p, order));
 }
@@ -238,7 +245,7 @@ static serinv_status choose(struct planner *p, const struct brief *brief, struct
     const serinv_order order =
         brief->order == SERINV_ORDER_FASTEST ? SERINV_ORDER_CHAIN : brief->order;
     serinv_status status = agree_on(p, sv_study_chain(brief, &p->study));
-    if (!status && p->request.is_general &&
+    if (!status && brief->method->pivots_in_blocks &&
         larger(p->study.chain.structure.b, p->study.chain.structure.a) > MAX_TILE)
         return FAIL(SERINV_ERROR_ARGUMENT,
                     "a general matrix cannot have a block of more than %d rows", MAX_TILE);
@@ -275,6 +282,8 @@ serinv_status sv_design(const struct brief *brief, struct design *design)
     if (!status) {
         sv_survey(brief, &p.survey, speeds);
         p.request.speeds = brief->is_hypothetical ? NULL : speeds;
+        if (brief->method->pivots_in_blocks)
+            avoid_fill(&p);
         appoint_judge(&p);
         status = choose(&p, brief, design);
         list_candidates(&p, design);

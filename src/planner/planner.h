@@ -8,14 +8,15 @@
 /* All that a plan is made from, checked. */
 struct brief {
     serinv_type type;
+    const struct method *method;
     struct structure structure;        /* with n = 0, a negative b or a is to be found */
     const struct sparse_input *sparse; /* NULL if dense */
     serinv_order order;
     serinv_goal goal;
     struct layout layout; /* negative where the planner is to choose */
     enum implementation cpu_kernels;
-    bool inverts, verifies, in_arrays, keeps_factor;
-    double shift;
+    bool verifies, in_arrays, keeps_factor;
+    bool keeps_blocks;       /* whatever the goal, if they fit */
     int64_t constraints;     /* at most so many are independent */
     bool merges_blocks;      /* that are found, to pivot in */
     bool is_hypothetical;    /* for other ranks than the channel's */
@@ -23,15 +24,28 @@ struct brief {
     struct channel *channel;
 };
 
+/* No tile of a block is left out, and the rows stay in their order. */
+static inline bool has_whole_blocks(const struct brief *brief)
+{
+    return brief->goal == SERINV_GOAL_BLOCKS || brief->method->pivots_in_blocks;
+}
+
 enum { MOST_CANDIDATES = 3 };
 
 struct design {
     struct plan plan;
+    const struct method *method;
+    serinv_goal goal;
     struct policy policy;
     struct demands demands; /* but for the workers, which the runtime will know */
     int64_t window;         /* tasks in flight */
     struct rehearsal work;
     double seconds;
+
+    /* Where the factor streams: for a review that has to solve, and the bytes that it needs. */
+    struct policy solving;
+    double solving_bytes, allowed_bytes;
+
     bool is_momentary; /* the caller's thread had better do it all */
     serinv_candidate candidates[MOST_CANDIDATES];
     int candidate_count;

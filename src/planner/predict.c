@@ -21,8 +21,8 @@ struct bill sv_price_block(const struct tariff *tariff, struct block block)
                                            divide_up(block.arrow, block.arrow_tile),
                                        rows + block.arrow};
         const double times = (double)columns / samples;
-        for (int labour = LABOUR_FACTOR; labour <= tariff->workload->inverts; labour++) {
-            const struct bill part = sv_price_column(tariff, labour, column);
+        for (enum action action = ACTION_FACTOR; action <= tariff->workload->inverts; action++) {
+            const struct bill part = sv_price_column(tariff, action, column);
             add_bill(&bill, times, &part);
         }
         bill.tiles += times * column.rows / block.tile;

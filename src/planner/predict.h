@@ -66,10 +66,6 @@ double sv_predict_balance(const struct workload *workload, const struct chain_sh
 bool sv_lay_out_chain(const struct workload *workload, const struct chain_shape *shape,
                       struct layout *layout, struct prediction *prediction);
 
-/* chain_layout.c: the same for general matrices. Of the prediction it sets only the tiles. */
-void sv_lay_out_general(const struct workload *workload, const struct structure *s,
-                        struct layout *layout, struct prediction *prediction);
-
 /* tree_layout.c: chooses the tile if it is negative. The caller frees the branches, in any case. */
 bool sv_lay_out_tree(const struct workload *workload, const struct forest *forest,
                      struct layout *layout, struct tree *tree, struct prediction *prediction);

@@ -25,7 +25,7 @@ static void survey_this_rank(const struct brief *brief, struct survey *survey)
     if (brief->workers > 0)
         workload->cpus = (int)brief->workers;
     workload->type = brief->type;
-    workload->inverts = brief->inverts;
+    workload->inverts = brief->goal >= SERINV_GOAL_DIAGONAL;
     workload->cpu_kernels = brief->cpu_kernels;
 }
 
@@ -43,7 +43,7 @@ static double memory_limit(const struct brief *brief)
     if (limit < 0)
         limit = brief->is_hypothetical || brief->in_arrays
                     ? 0x1p62
-                    : (double)sv_free_memory(brief->channel->ranks_on_node);
+                    : (double)sv_free_memory(brief->channel->ranks_on_node, sv_runtime()->started);
     limit = -limit;
     sv_reduce(brief->channel, REDUCE_MAX, &limit, 1);
     return -limit;
@@ -58,6 +58,7 @@ void sv_survey(const struct brief *brief, struct survey *survey, double *speeds)
     speeds[channel->rank] = speed_of(survey);
     sv_reduce(channel, REDUCE_SUM, speeds, channel->ranks);
     sv_broadcast(channel, survey, sizeof *survey);
+    survey->workload.method = brief->method;
     survey->workload.rates = &survey->rates;
     survey->threads = threads;
     survey->memory = memory_limit(brief);

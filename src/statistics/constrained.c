@@ -1,27 +1,27 @@
 /* The constraints of a plan, and what they add to a factorization. */
 #include "base/memory.h"
-#include "matrix/matrix.h"
+#include "statistics/statistics.h"
 
-serinv_status sv_constrain_plan(serinv_plan *plan, const serinv_options *options)
+serinv_status sv_constrain_plan(serinv_plan *plan, const struct row_list *c, const void *equals)
 {
     struct channel *channel = sv_team_channel(plan->team);
-    struct constraints *constraints = &plan->constraints;
-    struct row_list c;
-    serinv_status status = sv_read_operand(plan, channel, &options->constraints, "C", &c);
-    if (!status) {
-        sv_begin_work(false);
-        sv_enter_kernels();
-        status = sv_make_constraints(&c, options->equals, constraints);
-        sv_leave_kernels();
-        sv_end_work(false);
-    }
-    sv_free(c.copy);
+    struct constraints *constraints = plan->constraints = sv_allocate(1, sizeof *constraints);
+    sv_begin_work(false);
+    sv_enter_kernels();
+    serinv_status status =
+        constraints ? sv_make_constraints(c, equals, constraints) : FAIL_MEMORY();
+    sv_leave_kernels();
+    sv_end_work(false);
     if ((status = sv_agree(channel, status)) ||
         (status = sv_require_same(channel, &(double){constraints->count}, 1, "constraints")))
         return status;
     /* Another processor might round to other pins. */
     sv_broadcast(channel, constraints->pins,
                  constraints->count * (int64_t)sizeof *constraints->pins);
+    if (constraints->count == 0) {
+        sv_free_constraints(constraints);
+        plan->constraints = NULL;
+    }
     return SERINV_OK;
 }
 
@@ -30,13 +30,13 @@ static void pin(serinv_matrix *matrix, int64_t row, double root)
 {
     double *roots = matrix->contents.pin_roots;
     if (roots[row] == 0)
-        matrix->kriging.pinned[matrix->kriging.pins++] = row;
+        matrix->statistics->kriging.pinned[matrix->statistics->kriging.pins++] = row;
     roots[row] = root > 0 ? root : OWN_SCALE;
 }
 
 void sv_reset_pins(serinv_matrix *matrix)
 {
-    struct kriging *kriging = &matrix->kriging;
+    struct kriging *kriging = &matrix->statistics->kriging;
     while (kriging->pins > 0)
         matrix->contents.pin_roots[kriging->pinned[--kriging->pins]] = 0;
     for (int i = 0; i < kriging->constraints->count; i++)
@@ -47,7 +47,7 @@ void sv_reset_pins(serinv_matrix *matrix)
 /* A new array with the roots of A's diagonal, by row, unless the status is bad. */
 static serinv_status gather_scales(serinv_matrix *matrix, double **scales)
 {
-    const struct plan *plan = &matrix->plan->design.plan;
+    const struct plan *plan = plan_of(matrix);
     const int64_t size = plan->structure.size;
     *scales = sv_allocate(size, sizeof **scales);
     const serinv_status status = sv_agree(&matrix->channel, *scales ? SERINV_OK : FAIL_MEMORY());
@@ -62,7 +62,7 @@ static serinv_status gather_scales(serinv_matrix *matrix, double **scales)
 /* Another processor might round to other pins, so the first rank's count. */
 serinv_status sv_pin_vague_unknowns(serinv_matrix *matrix, bool *has_changed)
 {
-    struct kriging *kriging = &matrix->kriging;
+    struct kriging *kriging = &matrix->statistics->kriging;
     const int count = kriging->constraints->count;
     struct pin *pins = sv_allocate(count, sizeof *pins);
     double *scales;
@@ -92,21 +92,19 @@ serinv_status sv_pin_vague_unknowns(serinv_matrix *matrix, bool *has_changed)
 
 static void factor_again(serinv_matrix *matrix)
 {
-    sv_forget_values(&matrix->graph);
+    sv_forget_tiles(matrix);
     sv_clear_failure(&matrix->contents);
     matrix->vetted = STATE_FILLED;
-    matrix->state = STATE_FACTORED;
-    sv_begin_submission(matrix, PHASE_FACTOR);
-    sv_graph_fill(&matrix->graph);
-    sv_graph_factor(&matrix->graph);
+    sv_submit_fill(matrix);
+    sv_submit_factor(matrix);
 }
 
 /* A has no more null vectors, exact or nearly so, than the constraints can take away. */
 static bool factor_with_spare_pin(serinv_matrix *matrix, int64_t row)
 {
-    if (matrix->kriging.spare_pins == 0 || matrix->contents.pin_roots[row] != 0)
+    if (matrix->statistics->kriging.spare_pins == 0 || matrix->contents.pin_roots[row] != 0)
         return false;
-    matrix->kriging.spare_pins--;
+    matrix->statistics->kriging.spare_pins--;
     pin(matrix, row, 0);
     factor_again(matrix);
     return true;
@@ -118,11 +116,12 @@ static bool factor_with_spare_pin(serinv_matrix *matrix, int64_t row)
  */
 static serinv_status pin_until_definite(serinv_matrix *matrix)
 {
-    const struct failure *failure = &matrix->contents.failure;
+    const struct failure *failure = &matrix->contents.health.failure;
     serinv_status status;
     while ((status = sv_finish(matrix)) && failure->is_singular)
         if (!factor_with_spare_pin(matrix, failure->row))
-            return sv_refuse_constrained(matrix->kriging.type, failure->norm, failure->row);
+            return sv_refuse_constrained(matrix->statistics->kriging.type, failure->norm,
+                                         failure->row);
     return status;
 }
 
@@ -130,8 +129,8 @@ static serinv_status pin_until_definite(serinv_matrix *matrix)
 static serinv_status solve_for_kriging(serinv_matrix *matrix, double *scales,
                                        struct cancellation *found)
 {
-    struct kriging *kriging = &matrix->kriging;
-    struct stream *stream = &matrix->graph.stream;
+    struct kriging *kriging = &matrix->statistics->kriging;
+    struct stream *stream = &matrix->stream;
     for (int p = 0; p < kriging->pins; p++) {
         const int64_t row = kriging->pinned[p];
         kriging->roots[p] = pin_root(&matrix->contents, row, scales[row]);
@@ -178,18 +177,80 @@ static serinv_status fit_pins_to_blocks(serinv_matrix *matrix)
 serinv_status sv_finish_constrained_factor(serinv_matrix *matrix)
 {
     struct cancellation found = {0};
-    serinv_status status = matrix->contents.has_values ? SERINV_OK : fit_pins_to_blocks(matrix);
+    serinv_status status =
+        matrix->contents.source.kind == FROM_VALUES ? SERINV_OK : fit_pins_to_blocks(matrix);
     while (!status && !(status = prepare_kriging(matrix, &found)) &&
            found.ratio > fmax(TOLERATED_LOSS, found.norm) &&
            factor_with_spare_pin(matrix, found.row))
         continue;
     if (status)
         return sv_fail_matrix(matrix);
-    const serinv_type type = matrix->kriging.type;
+    const serinv_type type = matrix->statistics->kriging.type;
     const double rounding = 4 * epsilon_of(type);
     const struct accuracy accuracy = {rounding * fmax(found.norm, found.loss),
                                       .least = rounding * found.norm};
     sv_add_to_verdict(&matrix->verdict, type, accuracy,
                       "imposing the constraints has lost accuracy");
+    return sv_finish(matrix);
+}
+
+/* What the graph gives is corrected afterwards, and only then gains its mean. */
+serinv_status sv_substitute_constrained(serinv_matrix *matrix, enum action action,
+                                        struct vectors vectors)
+{
+    const struct kriging *kriging = &matrix->statistics->kriging;
+    struct stream *stream = &matrix->stream;
+    const struct rectangle x = vectors.data;
+    sv_submit_vectors(
+        matrix, action,
+        (struct vectors){x, .count = vectors.count, .kind = vectors.kind, .seed = vectors.seed});
+    sv_await_ledger(&matrix->ledger);
+    void *mean = sv_constrained_mean(kriging, stream, vectors.mean);
+    const bool done = mean && sv_correct_vectors(kriging, stream, x, vectors.count,
+                                                 action == ACTION_BACKWARD_SOLVE);
+    for (int64_t j = 0; done && j < vectors.count; j++)
+        for (int64_t i = 0; i < kriging->size; i++)
+            add_to_scalar(kriging->type, x.data, entry_index(x, i, j),
+                          read_scalar(kriging->type, mean, i));
+    sv_free(mean);
+    return sv_conclude(matrix, done ? sv_refuse_overflow(!sv_is_all_finite(
+                                          kriging->type, kriging->size, vectors.count, x))
+                                    : FAIL_MEMORY());
+}
+
+/* Row after row, a block of a Hermitian matrix is the conjugate of its mirror image. */
+static void constrain_block(serinv_matrix *matrix, const struct block_arrays *blocks, int64_t i,
+                            int64_t j)
+{
+    const struct plan *plan = plan_of(matrix);
+    const struct structure *s = &plan->structure;
+    const struct row_range rows = structure_rows(s, blocks->row_major ? j : i),
+                           cols = structure_rows(s, blocks->row_major ? i : j);
+    const struct rectangle out =
+        sv_arrays_at(plan->type, s, blocks, block_start(s, i), block_start(s, j));
+    const int64_t conjugates =
+        out.row_major && is_complex(plan->type) ? rows.count * cols.count : 0;
+    if (!out.data)
+        return;
+    sv_conjugate(plan->type, out.data, conjugates);
+    sv_correct_block(&matrix->statistics->kriging, &matrix->stream, rows.start, cols.start,
+                     rows.count, cols.count, (struct rectangle){out.data, out.ld, false});
+    sv_conjugate(plan->type, out.data, conjugates);
+}
+
+serinv_status sv_constrain_result(serinv_matrix *matrix, const struct destination *to)
+{
+    const struct structure *s = &plan_of(matrix)->structure;
+    sv_begin_submission(matrix, PHASE_SOLVE);
+    if (to->kind == TO_VARIANCES)
+        sv_correct_diagonal(&matrix->statistics->kriging, &matrix->stream, to->values);
+    if (to->kind == TO_ENTRIES)
+        sv_correct_pattern(&matrix->statistics->kriging, &matrix->stream, to->values);
+    for (int64_t j = 0; to->kind == TO_BLOCKS && j <= s->n; j++)
+        for (int64_t i = j; i <= s->n && block_size(s, i) > 0; i = next_block_down(s, i, j)) {
+            constrain_block(matrix, &to->blocks, i, j);
+            if (i > j)
+                constrain_block(matrix, &to->blocks, j, i);
+        }
     return sv_finish(matrix);
 }

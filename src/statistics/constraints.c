@@ -208,7 +208,10 @@ serinv_status sv_make_constraints(const struct row_list *c, const void *equals,
 
 void sv_free_constraints(struct constraints *constraints)
 {
+    if (!constraints)
+        return;
     sv_free(constraints->basis);
     sv_free(constraints->targets);
     sv_free(constraints->pins);
+    sv_free(constraints);
 }

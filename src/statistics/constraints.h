@@ -11,7 +11,7 @@ struct constraints {
     int64_t *pins;           /* rows in which B is far from singular */
 };
 
-/* `equals` may be NULL. The constraints are to be freed in any case. */
+/* `equals` may be NULL. Free the constraints in any case, which frees the struct too. */
 serinv_status sv_make_constraints(const struct row_list *c, const void *equals,
                                   struct constraints *constraints);
 void sv_free_constraints(struct constraints *constraints);

@@ -2,7 +2,7 @@
 #include <inttypes.h>
 
 #include "base/memory.h"
-#include "matrix/matrix.h"
+#include "statistics/statistics.h"
 
 enum { CHORES = 64 };
 
@@ -20,12 +20,12 @@ static void sum_rows(const void *job, int64_t first, int64_t end, const struct t
 {
     (void)tools;
     const struct trace *trace = job;
-    const struct kriging *k = &trace->matrix->kriging;
+    const struct kriging *k = &trace->matrix->statistics->kriging;
     struct partial sum = {0};
     for (int64_t i = first; i < end; i++)
         for (struct term a = before_terms(&trace->da, i); next_term(&a);) {
             const int64_t j = a.unknown;
-            double complex x = known_entry(&trace->matrix->known, j, i);
+            double complex x = known_entry(&trace->matrix->statistics->known, j, i);
             if (k->directions)
                 x += sv_signed_dot(k, k->type, direction_at(k, j), direction_at(k, i));
             if (i == j)
@@ -43,7 +43,7 @@ static serinv_status sum_entries(serinv_matrix *matrix, struct trace *trace, dou
     trace->partials = partials;
     trace->grain = divide_up(trace->da.count, CHORES);
     sv_begin_submission(matrix, PHASE_SOLVE);
-    sv_share_out(&matrix->graph.stream, (struct chore){sum_rows, trace, 0, trace->da.count, false},
+    sv_share_out(&matrix->stream, (struct chore){sum_rows, trace, 0, trace->da.count, false},
                  trace->grain);
     trace->partials = NULL;
     for (const struct partial *p = partials; p < partials + CHORES; p++)
@@ -57,11 +57,11 @@ static serinv_status want_entries(serinv_matrix *matrix, const struct row_list *
 {
     for (int64_t i = 0; i < da->count; i++)
         for (struct term a = before_terms(da, i); next_term(&a);) {
-            if (!isnan(creal(known_entry(&matrix->known, i, a.unknown))))
+            if (!isnan(creal(known_entry(&matrix->statistics->known, i, a.unknown))))
                 continue;
             if (!holds_factor(matrix) &&
                 !(sv_can_fetch(matrix) &&
-                  sv_factor_holds(matrix->contents.plan, homes[i], homes[a.unknown])))
+                  sv_factor_holds(plan_of(matrix), homes[i], homes[a.unknown])))
                 return FAIL(SERINV_ERROR_STATE,
                             "entry (%" PRId64 ", %" PRId64
                             ") of dA lies outside the selected inverse; "
@@ -75,7 +75,7 @@ static serinv_status want_entries(serinv_matrix *matrix, const struct row_list *
 
 static serinv_status learn_entries(serinv_matrix *matrix, const struct row_list *da)
 {
-    struct home *homes = sv_find_homes(matrix->contents.plan);
+    struct home *homes = sv_find_homes(plan_of(matrix));
     serinv_status status =
         sv_agree(&matrix->channel, homes ? want_entries(matrix, da, homes) : FAIL_MEMORY());
     if (!status && sv_can_fetch(matrix))
@@ -88,26 +88,15 @@ static serinv_status learn_entries(serinv_matrix *matrix, const struct row_list 
     return status;
 }
 
-serinv_status serinv_get_logdet_derivative(serinv_matrix *matrix, const serinv_operand *da,
-                                           double *derivative)
+serinv_status sv_find_derivative(serinv_matrix *matrix, struct row_list da, bool has_both_triangles,
+                                 double *derivative)
 {
-    serinv_status status = sv_require_kind(matrix, false);
-    if (status || (status = sv_await(matrix, derivative, STATE_INVERTED, SERINV_GOAL_DIAGONAL)))
-        return status;
-    struct trace trace = {.matrix = matrix};
-    const int64_t size = matrix->contents.plan->structure.size;
-    if (!(status = sv_read_operand(matrix->plan, &matrix->channel, da, "dA", &trace.da)) &&
-        trace.da.count != size)
-        status = FAIL(SERINV_ERROR_ARGUMENT, "dA has %" PRId64 " rows, but A has %" PRId64,
-                      trace.da.count, size);
-    if (!status && (trace.has_both_triangles = sv_has_both_triangles(&trace.da)))
-        status = sv_agree(&matrix->channel, sv_check_mirrors(&trace.da, "dA"));
+    struct trace trace = {matrix, da, .has_both_triangles = has_both_triangles};
     double sum = 0;
-    if (!status && !(status = sv_open_known(matrix)) &&
-        !(status = sum_entries(matrix, &trace, &sum)) && isnan(sum) &&
+    serinv_status status = sv_open_known(matrix);
+    if (!status && !(status = sum_entries(matrix, &trace, &sum)) && isnan(sum) &&
         !(status = learn_entries(matrix, &trace.da)))
         status = sum_entries(matrix, &trace, &sum);
-    sv_free(trace.da.copy);
     if (!status && !isfinite(sum))
         return FAIL(SERINV_ERROR_VALUE, "the derivative overflows");
     if (!status)

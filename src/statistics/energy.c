@@ -40,8 +40,11 @@ static void add_tile(const struct form *form, const struct bench *b, int k, int6
     const struct plan *plan = form->contents->plan;
     const struct tile *tile = &plan->tiles[t];
     const bool on_diagonal = tile->row == k;
-    sv_fill_tile(form->contents, &(struct host_call){&(struct formula){.op = HOST_FILL}, k, t,
-                                                     .c = b->tile, .scratch = tools->scratch});
+    sv_fill_tile(
+        form->contents,
+        &(struct host_call){&(struct formula){.op = HOST_FILL}, k, t, .c = b->tile,
+                            .arguments = &(struct host_arguments){.recording = RECORD_NOTHING},
+                            .scratch = tools->scratch});
     gather(form, tile->row, tile->rows, b->x_i);
     const struct kernel_call call = {.op = on_diagonal ? KERNEL_HEMM : KERNEL_GEMM,
                                      .m = tile->rows,
@@ -100,7 +103,7 @@ bool sv_find_energies(struct stream *stream, struct rectangle x, int count, cons
     double sums[CHORES][MOST_ENERGIES] = {{0}};
     atomic_bool is_starved = false;
     struct form form = {.contents = stream->contents,
-                        .rank = stream->rank,
+                        .rank = stream->sink.rank,
                         .count = count,
                         .x = x,
                         .mean = mean,

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "matrix/matrix.h"
+#include "statistics/statistics.h"
 
 enum { SOLVES_AT_ONCE = 64 };
 
@@ -26,11 +26,11 @@ static void note_entry(const void *job, int64_t index, int64_t row, int64_t col)
 /* Each rank's array has zeros for the others' parts, and must keep them. */
 static serinv_status note_results(serinv_matrix *matrix, const void *own_parts, bool is_pattern)
 {
-    const struct plan *plan = &matrix->plan->design.plan;
+    const struct plan *plan = plan_of(matrix);
     const int64_t size = plan->structure.size,
                   count = is_pattern ? plan->pattern->entry_count : size;
-    struct report report = {&matrix->known, is_pattern ? plan->type : SERINV_DOUBLE, own_parts,
-                            is_pattern && plan->pattern->both_triangles};
+    struct report report = {&matrix->statistics->known, is_pattern ? plan->type : SERINV_DOUBLE,
+                            own_parts, is_pattern && plan->pattern->both_triangles};
     int64_t kept = count;
     for (int64_t at = 0; report.mirrors && at < count; at++)
         kept -= (plan->pattern->entries[at].code & ENTRY_MIRROR) != 0;
@@ -55,15 +55,16 @@ serinv_status sv_open_known(serinv_matrix *matrix)
 {
     const struct contents *contents = &matrix->contents;
     serinv_status status = sv_agree(
-        &matrix->channel,
-        sv_reserve_known(&matrix->known, contents->plan->type, 0) ? SERINV_OK : FAIL_MEMORY());
-    if (status || matrix->state != STATE_INVERTED || matrix->knows_results)
+        &matrix->channel, sv_reserve_known(&matrix->statistics->known, contents->plan->type, 0)
+                              ? SERINV_OK
+                              : FAIL_MEMORY());
+    if (status || matrix->state != STATE_INVERTED || matrix->statistics->knows_results)
         return status;
-    if (contents->inverse_values)
-        status = note_results(matrix, contents->inverse_values, true);
+    if (contents->entries.values)
+        status = note_results(matrix, contents->entries.values, true);
     if (!status)
-        status = note_results(matrix, contents->diagonal, false);
-    matrix->knows_results = true;
+        status = note_results(matrix, contents->diagonal.values, false);
+    matrix->statistics->knows_results = true;
     if (status)
         sv_forget_known(matrix);
     return status;
@@ -71,15 +72,15 @@ serinv_status sv_open_known(serinv_matrix *matrix)
 
 void sv_forget_known(serinv_matrix *matrix)
 {
-    sv_clear_known(&matrix->known);
-    matrix->knows_results = false;
+    sv_clear_known(&matrix->statistics->known);
+    matrix->statistics->knows_results = false;
 }
 
 bool sv_want_entry(serinv_matrix *matrix, int64_t i, int64_t j)
 {
-    if (!sv_reserve_known(&matrix->known, matrix->contents.plan->type, 1))
+    if (!sv_reserve_known(&matrix->statistics->known, plan_of(matrix)->type, 1))
         return false;
-    sv_set_known(&matrix->known, i, j, NAN);
+    sv_set_known(&matrix->statistics->known, i, j, NAN);
     return true;
 }
 
@@ -90,7 +91,7 @@ static bool is_wanted(const union word *slot)
 
 bool sv_can_fetch(const serinv_matrix *matrix)
 {
-    return holds_inverse(matrix) || matrix->graph.policy.keeps_factor;
+    return holds_inverse(matrix) || matrix->storage.policy.keeps_factor;
 }
 
 /* Lists the wanted entries that the factor holds, in an order that all ranks share. */
@@ -98,10 +99,10 @@ static int64_t list_wanted(const serinv_matrix *matrix, const struct home *homes
                            int32_t *cols)
 {
     int64_t count = 0;
-    for (int64_t index = 0; index < slot_count(&matrix->known); index++) {
-        const union word *slot = slot_at(&matrix->known, index);
+    for (int64_t index = 0; index < slot_count(&matrix->statistics->known); index++) {
+        const union word *slot = slot_at(&matrix->statistics->known, index);
         const int64_t i = key_row(slot->key), j = key_col(slot->key);
-        if (is_wanted(slot) && sv_factor_holds(matrix->contents.plan, homes[i], homes[j])) {
+        if (is_wanted(slot) && sv_factor_holds(plan_of(matrix), homes[i], homes[j])) {
             rows[count] = (int32_t)i;
             cols[count++] = (int32_t)j;
         }
@@ -111,26 +112,20 @@ static int64_t list_wanted(const serinv_matrix *matrix, const struct home *homes
 
 static serinv_status extract(serinv_matrix *matrix, const struct pattern *wanted, void *values)
 {
-    matrix->contents.wanted = matrix->graph.wanted = wanted;
-    matrix->contents.wanted_values = values;
-    if (holds_inverse(matrix)) {
-        sv_begin_submission(matrix, PHASE_INVERT);
-        sv_graph_extract(&matrix->graph);
-    } else {
-        sv_submit_inversion(matrix);
-    }
+    struct destination to = {TO_ENTRIES, values, .pattern = wanted};
+    if (holds_inverse(matrix))
+        return sv_gather_result(matrix, to);
+    sv_submit_inversion(matrix, &to);
     const serinv_status status = sv_finish(matrix);
-    matrix->contents.wanted = matrix->graph.wanted = NULL;
-    sv_merge(&matrix->channel, values,
-             wanted->entry_count * scalar_bytes(matrix->contents.plan->type));
+    sv_merge(&matrix->channel, values, wanted->entry_count * scalar_bytes(plan_of(matrix)->type));
     return status;
 }
 
 serinv_status sv_fetch_wanted(serinv_matrix *matrix, const struct home *homes)
 {
-    const struct plan *plan = matrix->contents.plan;
-    int32_t *rows = sv_allocate(2 * matrix->known.count, sizeof *rows),
-            *cols = rows ? rows + matrix->known.count : NULL;
+    const struct plan *plan = plan_of(matrix);
+    int32_t *rows = sv_allocate(2 * matrix->statistics->known.count, sizeof *rows),
+            *cols = rows ? rows + matrix->statistics->known.count : NULL;
     const int64_t count = rows ? list_wanted(matrix, homes, rows, cols) : 0;
     void *values = rows ? sv_allocate(count, scalar_bytes(plan->type)) : NULL;
     const struct sparse_input input = {SERINV_COO, count, 0,
@@ -140,7 +135,8 @@ serinv_status sv_fetch_wanted(serinv_matrix *matrix, const struct home *homes)
     if (!status && count > 0)
         status = extract(matrix, wanted, values);
     for (int64_t at = 0; !status && at < count; at++)
-        sv_set_known(&matrix->known, rows[at], cols[at], read_scalar(plan->type, values, at));
+        sv_set_known(&matrix->statistics->known, rows[at], cols[at],
+                     read_scalar(plan->type, values, at));
     sv_free_pattern(wanted);
     sv_free(values);
     sv_free(rows);
@@ -151,12 +147,13 @@ serinv_status sv_fetch_wanted(serinv_matrix *matrix, const struct home *homes)
 static int choose_columns(const serinv_matrix *matrix, const bool *allowed, char *places,
                           void *units)
 {
-    const struct plan *plan = matrix->contents.plan;
+    const struct plan *plan = plan_of(matrix);
     const int64_t size = plan->structure.size;
     int count = 0;
     memset(places, 0, size);
-    for (int64_t index = 0; index < slot_count(&matrix->known) && count < SOLVES_AT_ONCE; index++) {
-        const union word *slot = slot_at(&matrix->known, index);
+    for (int64_t index = 0;
+         index < slot_count(&matrix->statistics->known) && count < SOLVES_AT_ONCE; index++) {
+        const union word *slot = slot_at(&matrix->statistics->known, index);
         const int64_t low = key_col(slot->key), high = key_row(slot->key);
         if (!is_wanted(slot) || places[low] || places[high])
             continue;
@@ -173,9 +170,9 @@ static int choose_columns(const serinv_matrix *matrix, const bool *allowed, char
 
 static void note_solves(serinv_matrix *matrix, const char *places, const void *solves)
 {
-    const struct plan *plan = matrix->contents.plan;
-    for (int64_t index = 0; index < slot_count(&matrix->known); index++) {
-        const union word *slot = slot_at(&matrix->known, index);
+    const struct plan *plan = plan_of(matrix);
+    for (int64_t index = 0; index < slot_count(&matrix->statistics->known); index++) {
+        const union word *slot = slot_at(&matrix->statistics->known, index);
         if (!is_wanted(slot))
             continue;
         const int64_t low = key_col(slot->key), high = key_row(slot->key);
@@ -184,13 +181,13 @@ static void note_solves(serinv_matrix *matrix, const char *places, const void *s
             continue;
         const double complex x =
             read_scalar(plan->type, solves, i + (places[j] - 1) * plan->structure.size);
-        sv_set_known(&matrix->known, i, j, is_finite(x) ? x : INFINITY);
+        sv_set_known(&matrix->statistics->known, i, j, is_finite(x) ? x : INFINITY);
     }
 }
 
 serinv_status sv_solve_for_wanted(serinv_matrix *matrix, const bool *allowed)
 {
-    const struct plan *plan = matrix->contents.plan;
+    const struct plan *plan = plan_of(matrix);
     char *places = sv_allocate(plan->structure.size, 1);
     void *columns =
         places ? sv_allocate(plan->structure.size * SOLVES_AT_ONCE, scalar_bytes(plan->type))

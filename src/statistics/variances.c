@@ -6,15 +6,15 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "matrix/matrix.h"
 #include "plan/paths.h"
+#include "statistics/statistics.h"
 
 enum {
     LONGEST_LOOK_UP = 64, /* the pairs of a longer row take longer than a sweep */
     ROWS_AT_ONCE = 4096,
 };
 
-struct prediction {
+struct combinations {
     serinv_matrix *matrix;
     struct row_list m;
     double *variances;
@@ -23,7 +23,7 @@ struct prediction {
     bool *is_common; /* by unknown: it is in so many rows that its column repays a solve */
 };
 
-static bool is_for_sweep(const struct prediction *p, int64_t row)
+static bool is_for_sweep(const struct combinations *p, int64_t row)
 {
     if (!holds_factor(p->matrix) ||
         first_entry_of(&p->m, row + 1) - first_entry_of(&p->m, row) <= LONGEST_LOOK_UP)
@@ -40,9 +40,9 @@ struct weight {
 };
 
 /* A sweep does not cancel, so it takes over where a third of the digits would go. */
-static double sum_pairs(const struct prediction *p, const struct weight *row, int count)
+static double sum_pairs(const struct combinations *p, const struct weight *row, int count)
 {
-    const struct known *known = &p->matrix->known;
+    const struct known *known = &p->matrix->statistics->known;
     for (int i = 0; i < count && count <= LONGEST_LOOK_UP; i++)
         for (int j = 0; j <= i; j++)
             __builtin_prefetch(
@@ -64,7 +64,7 @@ static double sum_pairs(const struct prediction *p, const struct weight *row, in
 static void look_up_rows(const void *job, int64_t first, int64_t end, const struct tools *tools)
 {
     enum { ROOM = KERNEL_SCRATCH_BYTES / sizeof(struct weight) };
-    const struct prediction *p = job;
+    const struct combinations *p = job;
     struct weight *weights = tools->scratch;
     for (int64_t row = first; row < end; row++) {
         if (!isnan(p->variances[row]) || is_for_sweep(p, row))
@@ -81,8 +81,8 @@ static void look_up_rows(const void *job, int64_t first, int64_t end, const stru
 static void correct_rows(const void *job, int64_t first, int64_t end, const struct tools *tools)
 {
     enum { ROOM = KERNEL_SCRATCH_BYTES / sizeof(double complex) };
-    const struct prediction *p = job;
-    const struct kriging *k = &p->matrix->kriging;
+    const struct combinations *p = job;
+    const struct kriging *k = &p->matrix->statistics->kriging;
     double complex *sums = tools->scratch;
     for (int64_t row = first; row < end; row++)
         for (int top = 0; top < kriging_order(k); top += ROOM) {
@@ -99,19 +99,18 @@ static void correct_rows(const void *job, int64_t first, int64_t end, const stru
         }
 }
 
-static serinv_status for_all_rows(const struct prediction *p, chore_fn *work)
+static serinv_status for_all_rows(const struct combinations *p, chore_fn *work)
 {
     sv_begin_submission(p->matrix, PHASE_SOLVE);
-    sv_share_out(&p->matrix->graph.stream, (struct chore){work, p, 0, p->m.count, false},
-                 ROWS_AT_ONCE);
+    sv_share_out(&p->matrix->stream, (struct chore){work, p, 0, p->m.count, false}, ROWS_AT_ONCE);
     return sv_finish(p->matrix);
 }
 
 /* Ranks that round differently must still agree on what is left. */
-static serinv_status look_up(const struct prediction *p, int64_t *left)
+static serinv_status look_up(const struct combinations *p, int64_t *left)
 {
     serinv_status status = sv_open_known(p->matrix);
-    if (!status && p->matrix->known.count > 0)
+    if (!status && p->matrix->statistics->known.count > 0)
         status = for_all_rows(p, look_up_rows);
     sv_broadcast(&p->matrix->channel, p->variances, p->m.count * (int64_t)sizeof(double));
     *left = 0;
@@ -124,7 +123,7 @@ static serinv_status look_up(const struct prediction *p, int64_t *left)
  * Covariates are common, and the factor does not pair them with times that have no data. This wants
  * their pairs with every unknown in use, and the diagonal, which rows would list again and again.
  */
-static bool want_common_pairs(struct prediction *p)
+static bool want_common_pairs(struct combinations *p)
 {
     enum { MOST_COMMON = 64, LEAST_ROWS = 64 };
     const int64_t size = p->m.index.size;
@@ -140,7 +139,7 @@ static bool want_common_pairs(struct prediction *p)
             holds_factor(p->matrix) && counts[j] >= larger(LEAST_ROWS, terms / MOST_COMMON);
         const int64_t first = p->is_common[j] ? 0 : j, end = p->is_common[j] ? size : j + 1;
         for (int64_t i = first; has_room && i < end; i++)
-            if (counts[i] > 0 && !find_slot(&p->matrix->known, key_of(i, j))->key)
+            if (counts[i] > 0 && !find_slot(&p->matrix->statistics->known, key_of(i, j))->key)
                 has_room = sv_want_entry(p->matrix, i, j);
     }
     sv_free(counts);
@@ -148,13 +147,13 @@ static bool want_common_pairs(struct prediction *p)
 }
 
 /* The others. Stops at the first pair that the factor does not hold. */
-static serinv_status want_pairs(const struct prediction *p, int64_t row, int64_t *complete_rows)
+static serinv_status want_pairs(const struct combinations *p, int64_t row, int64_t *complete_rows)
 {
     const struct plan *plan = p->matrix->contents.plan;
     for (struct term x = before_terms(&p->m, row); next_term(&x);)
         for (struct term y = x; !p->is_common[x.unknown] && next_term(&y);) {
             if (p->is_common[y.unknown] ||
-                find_slot(&p->matrix->known, key_of(x.unknown, y.unknown))->key)
+                find_slot(&p->matrix->statistics->known, key_of(x.unknown, y.unknown))->key)
                 continue;
             if (!sv_factor_holds(plan, p->homes[x.unknown], p->homes[y.unknown]))
                 return SERINV_OK;
@@ -173,7 +172,7 @@ static bool repays_inversion(const serinv_matrix *matrix, int64_t rows)
            (double)rows * sv_factor_entries(&design->plan) > design->work.flops / 4;
 }
 
-static serinv_status fetch_pairs(struct prediction *p, int64_t *left)
+static serinv_status fetch_pairs(struct combinations *p, int64_t *left)
 {
     serinv_matrix *matrix = p->matrix;
     serinv_status status = want_common_pairs(p) ? SERINV_OK : FAIL_MEMORY();
@@ -203,7 +202,7 @@ static int by_start(const void *left, const void *right)
     return x->column != y->column ? x->column - y->column : x->row - y->row;
 }
 
-static void list_starts(const struct prediction *p, struct start *starts)
+static void list_starts(const struct combinations *p, struct start *starts)
 {
     int64_t count = 0;
     for (int row = 0; row < p->m.count; row++) {
@@ -217,10 +216,11 @@ static void list_starts(const struct prediction *p, struct start *starts)
     qsort(starts, count, sizeof *starts, by_start);
 }
 
-static serinv_status sweep_panel(const struct prediction *p, const struct start *starts, int count)
+static serinv_status sweep_panel(const struct combinations *p, const struct start *starts,
+                                 int count)
 {
     serinv_matrix *matrix = p->matrix;
-    const struct plan *plan = matrix->contents.plan;
+    const struct plan *plan = plan_of(matrix);
     int64_t rows[VECTOR_PANEL];
     double sums[VECTOR_PANEL] = {0};
     for (int j = 0; j < count; j++)
@@ -229,7 +229,9 @@ static serinv_status sweep_panel(const struct prediction *p, const struct start 
     const bool is_found = sv_find_paths(plan, p->homes, &p->m, rows, count, &paths);
     const serinv_status status = sv_agree(&matrix->channel, is_found ? SERINV_OK : FAIL_MEMORY());
     if (!status) {
-        sv_graph_follow(&matrix->graph, &paths);
+        sv_submit_vectors(
+            matrix, ACTION_FORWARD_SOLVE,
+            (struct vectors){.count = count, .kind = VECTORS_SPARSE, .paths = &paths});
         sv_await_ledger(&matrix->ledger);
         sv_sum_squares(plan, &paths, sums);
         sv_reduce(&matrix->channel, REDUCE_SUM, sums, count);
@@ -240,7 +242,7 @@ static serinv_status sweep_panel(const struct prediction *p, const struct start 
     return status;
 }
 
-static serinv_status sweep_rows(const struct prediction *p, int64_t count)
+static serinv_status sweep_rows(const struct combinations *p, int64_t count)
 {
     serinv_matrix *matrix = p->matrix;
     struct start *starts = sv_allocate(count, sizeof *starts);
@@ -248,14 +250,13 @@ static serinv_status sweep_rows(const struct prediction *p, int64_t count)
         &matrix->channel, starts ? sv_make_room_for_vectors(matrix, count) : FAIL_MEMORY());
     if (!status)
         list_starts(p, starts);
-    sv_begin_submission(matrix, PHASE_SOLVE);
     for (int64_t first = 0; !status && first < count; first += VECTOR_PANEL)
         status = sweep_panel(p, starts + first, (int)smaller(VECTOR_PANEL, count - first));
     sv_free(starts);
     return sv_conclude(matrix, status);
 }
 
-static serinv_status refuse_first_left(const struct prediction *p)
+static serinv_status refuse_first_left(const struct combinations *p)
 {
     int64_t row = 0;
     while (!isnan(p->variances[row]))
@@ -267,10 +268,10 @@ static serinv_status refuse_first_left(const struct prediction *p)
                 row + 1);
 }
 
-static serinv_status find_the_rest(struct prediction *p, int64_t left)
+static serinv_status find_the_rest(struct combinations *p, int64_t left)
 {
     serinv_matrix *matrix = p->matrix;
-    struct home *homes = sv_find_homes(matrix->contents.plan);
+    struct home *homes = sv_find_homes(plan_of(matrix));
     p->homes = homes;
     serinv_status status = sv_agree(&matrix->channel, homes ? SERINV_OK : FAIL_MEMORY());
     if (!status && sv_can_fetch(matrix) && repays_inversion(matrix, left))
@@ -281,8 +282,9 @@ static serinv_status find_the_rest(struct prediction *p, int64_t left)
     return status;
 }
 
-static serinv_status predict(struct prediction *p)
+serinv_status sv_find_variances(serinv_matrix *matrix, struct row_list m, double *variances)
 {
+    struct combinations *p = &(struct combinations){matrix, m, .variances = variances};
     for (int64_t row = 0; row < p->m.count; row++)
         p->variances[row] = NAN;
     p->least_share = holds_factor(p->matrix) ? cbrt(epsilon_of(p->m.type)) : -INFINITY;
@@ -298,18 +300,5 @@ static serinv_status predict(struct prediction *p)
                         row + 1);
         p->variances[row] = fmax(p->variances[row], 0);
     }
-    return status;
-}
-
-serinv_status serinv_get_variances(serinv_matrix *matrix, const serinv_operand *m,
-                                   double *variances)
-{
-    serinv_status status = sv_require_kind(matrix, false);
-    if (status || (status = sv_await(matrix, variances, STATE_FACTORED, SERINV_GOAL_SOLVE)))
-        return status;
-    struct prediction prediction = {.matrix = matrix, .variances = variances};
-    if (!(status = sv_read_operand(matrix->plan, &matrix->channel, m, "M", &prediction.m)))
-        status = predict(&prediction);
-    sv_free(prediction.m.copy);
     return status;
 }

@@ -13,52 +13,36 @@ struct block_offsets *sv_find_block_offsets(const struct structure *s)
     return offsets;
 }
 
-static int64_t stored_size(const struct structure *s, const struct block_arrays *arrays,
-                           int64_t block)
-{
-    return block == s->n || arrays->offsets ? block_size(s, block) : arrays->b;
-}
-
+/* An upper block takes as much room as its mirror image, so it starts where that does. */
 static void *stored_block(serinv_type type, const struct structure *s,
                           const struct block_arrays *arrays, int64_t i, int64_t j)
 {
-    if (j == s->n)
+    const int64_t earlier = smaller(i, j), later = larger(i, j);
+    if (earlier == s->n)
         return arrays->tip;
-    const int64_t before = arrays->offsets ? block_start(s, j) : (j - arrays->first) * arrays->b;
-    if (i == s->n)
-        return scalar_at(type, arrays->arrow, before * s->a);
-    const struct block_offsets offsets =
-        arrays->offsets ? arrays->offsets[j]
-                        : (struct block_offsets){before * arrays->b, before * arrays->b};
-    return i == j ? scalar_at(type, arrays->diagonal, offsets.diagonal)
-                  : scalar_at(type, arrays->lower, offsets.lower);
+    void *array = later == s->n          ? (i > j ? arrays->arrow : arrays->upper_arrow)
+                  : i == j               ? arrays->diagonal
+                  : later == earlier + 1 ? (i > j ? arrays->lower : arrays->upper)
+                                         : NULL;
+    if (!array || arrays->is_indirect)
+        return array ? ((void **)array)[earlier] : NULL;
+    const int64_t before =
+        arrays->offsets ? block_start(s, earlier) : (earlier - arrays->first) * arrays->b;
+    return scalar_at(type, array,
+                     later == s->n      ? before * s->a
+                     : !arrays->offsets ? before * arrays->b
+                     : i == j           ? arrays->offsets[earlier].diagonal
+                                        : arrays->offsets[earlier].lower);
 }
 
 struct rectangle sv_arrays_at(serinv_type type, const struct structure *s,
                               const struct block_arrays *arrays, int64_t row, int64_t col)
 {
-    const int64_t i = block_at(s, row), j = block_at(s, col);
+    const int64_t i = block_at(s, row), j = block_at(s, col), leading = arrays->row_major ? j : i;
+    const bool has_no_gaps = leading == s->n || arrays->offsets || arrays->is_compact;
     const struct rectangle block = {stored_block(type, s, arrays, i, j),
-                                    stored_size(s, arrays, arrays->row_major ? j : i),
+                                    has_no_gaps ? block_size(s, leading) : arrays->b,
                                     arrays->row_major};
-    return rectangle_at(type, block, row - block_start(s, i), col - block_start(s, j));
-}
-
-/* An upper block takes as much room as its mirror image, so it starts where that does. */
-struct rectangle sv_general_block(serinv_type type, const struct structure *s,
-                                  const serinv_blocks *blocks, const struct block_offsets *offsets,
-                                  int64_t row, int64_t col)
-{
-    const int64_t i = block_at(s, row), j = block_at(s, col), later = larger(i, j),
-                  earlier = smaller(i, j);
-    const bool row_major = blocks->layout == SERINV_ROW_MAJOR;
-    void *array = earlier == s->n ? blocks->tip
-                  : later == s->n ? (i > j ? blocks->arrow : blocks->upper_arrow)
-                  : i == j        ? blocks->diagonal
-                                  : (i > j ? blocks->lower : blocks->upper);
-    const struct block_arrays arrays = {array, array, array, array, 0, row_major, s->b, offsets};
-    if (array && earlier < s->n)
-        array = blocks->is_indirect ? ((void **)array)[earlier]
-                                    : stored_block(type, s, &arrays, later, earlier);
-    return (struct rectangle){array, block_size(s, row_major ? j : i), row_major};
+    return block.data ? rectangle_at(type, block, row - block_start(s, i), col - block_start(s, j))
+                      : block;
 }

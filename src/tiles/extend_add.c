@@ -57,7 +57,7 @@ SPECIALISED void move_any_type(bool gathers, const struct plan *plan, const stru
         move_piece((struct move){gathers, true, 2}, plan, call);
 }
 
-void sv_scatter_piece(struct contents *contents, const struct host_call *call)
+void sv_extend_add_piece(struct contents *contents, const struct host_call *call)
 {
     move_any_type(false, contents->plan, call);
 }

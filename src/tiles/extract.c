@@ -1,4 +1,4 @@
-/* Takes results out of a tile as soon as it is finished, so that the tile may then be dropped. */
+/* Writes finished tiles to their destinations: the diagonal, some entries, or arrays of blocks. */
 #include <inttypes.h>
 
 #include "plan/pattern.h"
@@ -21,93 +21,122 @@ static inline double diagonal_entry(struct contents *contents, int k, struct rec
     return x;
 }
 
-static inline void extract_diagonal(struct contents *contents, int k, struct rectangle tile)
+static inline void extract_variances(struct contents *contents, int k, struct rectangle tile,
+                                     double *variances)
 {
     const struct column *column = &contents->plan->columns[k];
-    struct findings found = contents->findings[k];
+    struct findings found = contents->health.findings[k];
     for (int j = 0; j < column->size; j++) {
         const double x = diagonal_entry(contents, k, tile, j),
                      scale = contents->scales[column->position + j];
-        contents->diagonal[row_at(contents->plan, column->position + j)] = x;
+        variances[row_at(contents->plan, column->position + j)] = x;
         /* A negative variance is as telling as a huge one. */
         const double scaled = x > 0 ? x * scale * scale : INFINITY;
         found.trace += (float)scaled;
         note_growth(&found, j, scaled);
     }
     /* A late repetition of the factorization may be reading the product. */
-    contents->findings[k].growth = found.growth;
-    contents->findings[k].worst = found.worst;
-    contents->findings[k].trace = found.trace;
+    contents->health.findings[k].growth = found.growth;
+    contents->health.findings[k].worst = found.worst;
+    contents->health.findings[k].trace = found.trace;
 }
 
-static void extract_entries(const struct plan *plan, const struct pattern *pattern, int64_t t,
-                            struct rectangle tile, void *values)
+/* Tile t, which is in column k. */
+struct finished {
+    int k;
+    int64_t t;
+    struct rectangle tile, mirror; /* its mirror image is sign x mirror^H */
+    int sign;
+    bool is_diagonal, is_folded;
+};
+
+static void extract_diagonal(const struct plan *plan, const struct finished *x, void *values)
 {
-    const struct entry *end = entries_of(pattern, t + 1);
-    for (const struct entry *e = entries_of(pattern, t); e < end; e++) {
-        const double complex x =
-            read_scalar(plan->type, tile.data, entry_index(tile, e->row, e->col));
-        write_scalar(plan->type, values, e->code / ENTRY_FLAGS,
-                     e->code & ENTRY_ADJOINT ? conj(x) : x);
+    const struct column *column = &plan->columns[x->k];
+    for (int j = 0; j < column->size; j++)
+        write_scalar(plan->type, values, row_at(plan, column->position + j),
+                     read_scalar(plan->type, x->tile.data, entry_index(x->tile, j, j)));
+}
+
+static void extract_entries(serinv_type type, const struct finished *x,
+                            const struct destination *to)
+{
+    const bool is_square = x->is_diagonal && !x->is_folded;
+    const struct entry *end = entries_of(to->pattern, x->t + 1);
+    for (const struct entry *e = entries_of(to->pattern, x->t); e < end; e++) {
+        const bool is_upper = e->code & ENTRY_ADJOINT, is_mirrored = is_upper && !is_square;
+        const int64_t index = is_upper && is_square ? entry_index(x->tile, e->col, e->row)
+                                                    : entry_index(x->tile, e->row, e->col);
+        const double complex value =
+            read_scalar(type, is_mirrored ? x->mirror.data : x->tile.data, index);
+        write_scalar(type, to->values, e->code / ENTRY_FLAGS,
+                     is_mirrored ? x->sign * conj(value) : value);
     }
 }
 
-static struct rectangle tile_in(const struct plan *plan, void *parcel, int64_t t)
-{
-    return (struct rectangle){scalar_at(plan->type, parcel, plan->tiles[t].offset),
-                              plan->tiles[t].ld, false};
-}
-
-void sv_extract_parcel(struct contents *contents, const struct host_call *call)
+/* A Cholesky factor has zeros above its diagonal. */
+static void extract_blocks(struct contents *contents, const struct finished *x,
+                           const struct block_arrays *blocks)
 {
     const struct plan *plan = contents->plan;
-    const struct run *run = run_of(plan, call->column);
-    const int64_t end = run->is_packed ? diagonal_tile(plan, run->end) : call->tile + 1;
-    for (int k = run->first; call->tile == diagonal_tile(plan, run->first) && k < run->end; k++)
-        extract_diagonal(contents, k, tile_in(plan, call->a.data, diagonal_tile(plan, k)));
-    for (int64_t t = call->tile; contents->inverse_values && t < end; t++)
-        extract_entries(plan, plan->pattern, t, tile_in(plan, call->a.data, t),
-                        contents->inverse_values);
-    for (int64_t t = call->tile; contents->wanted && t < end; t++)
-        extract_entries(plan, contents->wanted, t, tile_in(plan, call->a.data, t),
-                        contents->wanted_values);
-}
-
-static void export_tile(struct contents *contents, const struct host_call *call, bool hermitian)
-{
-    const struct plan *plan = contents->plan;
-    const struct structure *s = &plan->structure;
-    const struct tile *tile = &plan->tiles[call->tile];
-    const int64_t row = plan->columns[tile->row].position,
-                  col = plan->columns[call->column].position;
-    const int cols = plan->columns[call->column].size;
-    const bool in_diagonal_block = block_at(s, row) == block_at(s, col);
-    if (row >= col) {
-        const struct rectangle to = sv_arrays_at(plan->type, s, &contents->exported, row, col);
-        sv_copy_rectangle(plan->type, tile->rows, cols, call->a, false, to);
-        if (row == col) {
-            sv_complete_triangle(plan->type, cols, to, hermitian);
-            return;
-        }
+    const serinv_type type = plan->type;
+    const int64_t row = plan->columns[plan->tiles[x->t].row].position,
+                  col = plan->columns[x->k].position;
+    const int rows = plan->tiles[x->t].rows, cols = plan->columns[x->k].size;
+    struct rectangle to = sv_arrays_at(type, &plan->structure, blocks, row, col);
+    if (to.data)
+        sv_copy_rectangle(type, rows, cols, x->tile, false, to);
+    if (to.data && x->is_diagonal && x->is_folded) {
+        for (int j = 0; !blocks->holds_factor && j < cols; j++)
+            diagonal_entry(contents, x->k, x->tile, j);
+        sv_complete_triangle(type, cols, to, !blocks->holds_factor);
     }
-    if (row > col && !in_diagonal_block)
+    if (x->is_diagonal || !(to = sv_arrays_at(type, &plan->structure, blocks, col, row)).data)
         return;
-    const struct rectangle mirror = sv_arrays_at(plan->type, s, &contents->exported, col, row);
-    if (hermitian)
-        sv_copy_rectangle(plan->type, cols, tile->rows, call->a, true, mirror);
+    if (x->is_folded && blocks->holds_factor)
+        sv_clear_rectangle(type, cols, rows, to);
     else
-        sv_clear_rectangle(plan->type, cols, tile->rows, mirror);
+        sv_copy_rectangle(type, cols, rows, x->mirror, true, to);
+    if (x->sign < 0)
+        sv_negate_rectangle(type, cols, rows, to);
 }
 
-void sv_export_factor(struct contents *contents, const struct host_call *call)
+/* The tiles after a call's first lie in the same chunk, where the plan says. */
+static struct rectangle tile_after(const struct plan *plan, const struct host_call *call,
+                                   struct rectangle first, int64_t t)
 {
-    export_tile(contents, call, false);
+    if (t == call->tile)
+        return first;
+    const int offset = plan->tiles[t].offset - plan->tiles[call->tile].offset;
+    return (struct rectangle){scalar_at(plan->type, first.data, offset), plan->tiles[t].ld, false};
 }
 
-void sv_export_inverse(struct contents *contents, const struct host_call *call)
+static void extract_to(struct contents *contents, const struct host_call *call,
+                       const struct destination *to)
 {
-    const struct column *column = &contents->plan->columns[call->column];
-    for (int j = 0; call->tile == column->first_tile && j < column->size; j++)
-        diagonal_entry(contents, call->column, call->a, j);
-    export_tile(contents, call, true);
+    const struct plan *plan = contents->plan;
+    const struct formula *f = call->formula;
+    const bool takes_all = to->kind >= TO_ENTRIES;
+    struct finished x = {call->column, call->tile, .sign = call->b.data ? 1 : f->alpha,
+                         .is_folded = f->side == FOLDED};
+    for (; x.t < call->tile + f->k; x.t = takes_all ? x.t + 1 : end_tile(plan, x.k)) {
+        x.k += x.t == end_tile(plan, x.k);
+        x.is_diagonal = x.t == diagonal_tile(plan, x.k);
+        x.tile = tile_after(plan, call, call->a, x.t);
+        x.mirror = call->b.data ? tile_after(plan, call, call->b, x.t) : x.tile;
+        if (to->kind == TO_BLOCKS)
+            extract_blocks(contents, &x, &to->blocks);
+        else if (to->kind == TO_ENTRIES)
+            extract_entries(plan->type, &x, to);
+        else if (x.is_diagonal && to->kind == TO_DIAGONAL)
+            extract_diagonal(plan, &x, to->values);
+        else if (x.is_diagonal)
+            extract_variances(contents, x.k, x.tile, to->values);
+    }
+}
+
+void sv_extract_tiles(struct contents *contents, const struct host_call *call)
+{
+    for (const struct destination *to = call->arguments->destinations; to; to = to->next)
+        extract_to(contents, call, to);
 }

@@ -7,10 +7,10 @@
 
 void sv_clear_failure(struct contents *contents)
 {
-    contents->failure.status = SERINV_OK;
-    contents->failed_column = INT_MAX;
-    for (int k = 0; contents->findings && k < contents->plan->column_count; k++)
-        contents->findings[k] = (struct findings){0};
+    contents->health.failure.status = SERINV_OK;
+    contents->health.failed_column = INT_MAX;
+    for (int k = 0; contents->health.findings && k < contents->plan->column_count; k++)
+        contents->health.findings[k] = (struct findings){0};
 }
 
 void sv_record_failure(struct contents *contents, int column, int64_t row)
@@ -20,11 +20,11 @@ void sv_record_failure(struct contents *contents, int column, int64_t row)
     /* A bad value in a column explains a bad pivot there. */
     failure->precedence = 2LL * column + (failure->status == SERINV_ERROR_NOT_POSITIVE);
     pthread_mutex_lock(&contents->lock);
-    const struct failure *known = &contents->failure;
+    const struct failure *known = &contents->health.failure;
     if (!known->status || failure->precedence < known->precedence ||
         (failure->precedence == known->precedence && row < known->row)) {
-        contents->failure = *failure;
-        contents->failed_column = column;
+        contents->health.failure = *failure;
+        contents->health.failed_column = column;
     }
     pthread_mutex_unlock(&contents->lock);
 }

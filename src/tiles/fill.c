@@ -2,7 +2,6 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "kernels/kernels.h"
 #include "plan/pattern.h"
 #include "tiles/host_data.h"
 
@@ -13,73 +12,55 @@ enum { MIRROR_ROUNDINGS = 1000 };
 struct place {
     int column, rows, cols;
     int64_t row, col;
-    bool is_mirrored; /* it holds the adjoint of what the source has at (col, row) */
-    bool is_triangle;
+    enum side_of_diagonal side;
 };
 
 static void blame_entry(struct contents *contents, const struct place *at, int i, int j,
                         const char *fault)
 {
     const int64_t x = row_at(contents->plan, at->row + i), y = row_at(contents->plan, at->col + j);
-    const bool swaps = contents->plan->layout.is_general ? at->is_mirrored : x < y;
+    const bool swaps = at->side == FOLDED ? x < y : at->side == UPPER_SIDE;
     sv_set_message(SERINV_ERROR_VALUE, "entry (%" PRId64 ", %" PRId64 ") %s", (swaps ? y : x) + 1,
                    (swaps ? x : y) + 1, fault);
     sv_record_failure(contents, at->column, swaps ? y : x);
 }
 
-static void read_arrays(const struct contents *contents, const struct place *at,
-                        struct rectangle tile)
+/* Whether it is the adjoint of what the source has at (col, row), in the source's numbering. */
+static bool is_mirrored(const struct place *at, int64_t row, int64_t col)
 {
-    const serinv_type type = contents->plan->type;
-    const struct structure *s = &contents->plan->structure;
-    const struct rectangle from = sv_arrays_at(type, s, &contents->arrays, larger(at->row, at->col),
-                                               smaller(at->row, at->col));
-    sv_copy_rectangle(type, at->rows, at->cols, from, at->row < at->col, tile);
+    return at->side == FOLDED ? row < col : at->side == UPPER_SIDE;
 }
 
 static void read_blocks(const struct contents *contents, const struct place *at,
                         struct rectangle tile)
 {
     const struct plan *plan = contents->plan;
+    const bool adjoint = is_mirrored(at, at->row, at->col);
     const struct rectangle from =
-        sv_general_block(plan->type, &plan->structure, &contents->blocks, contents->arrays.offsets,
-                         at->is_mirrored ? at->col : at->row, at->is_mirrored ? at->row : at->col);
+        sv_arrays_at(plan->type, &plan->structure, &contents->source.blocks,
+                     adjoint ? at->col : at->row, adjoint ? at->row : at->col);
     if (from.data)
-        sv_copy_rectangle(plan->type, at->rows, at->cols, from, at->is_mirrored, tile);
+        sv_copy_rectangle(plan->type, at->rows, at->cols, from, adjoint, tile);
     else
         sv_clear_rectangle(plan->type, at->rows, at->cols, tile);
 }
 
-static void read_entries(const struct contents *contents, const struct place *at,
-                         const struct host_call *call)
-{
-    const struct pattern *pattern = contents->plan->pattern;
-    const serinv_type type = contents->plan->type;
-    sv_clear_rectangle(type, at->rows, at->cols, call->c);
-    const struct entry *end = entries_of(pattern, call->tile + 1);
-    for (const struct entry *e = entries_of(pattern, call->tile); e < end; e++) {
-        const int64_t index = general_index(e, call->c, at->row == at->col, at->is_mirrored);
-        const double complex value = read_scalar(type, contents->values, e->code / ENTRY_FLAGS);
-        if (index >= 0)
-            add_to_scalar(type, call->c.data, index, at->is_mirrored ? conj(value) : value);
-    }
-}
-
-static int call_source(const struct contents *contents, const struct place *at,
-                       struct rectangle tile, void *scratch)
+static int call_function(const struct contents *contents, const struct place *at,
+                         struct rectangle tile, void *scratch)
 {
     const serinv_type type = contents->plan->type;
     const struct structure *s = &contents->plan->structure;
     const int64_t row = shift_to_row(s, at->row), col = shift_to_row(s, at->col);
-    if (!at->is_mirrored)
-        return contents->source(contents->user, row, col, at->rows, at->cols, tile.data, tile.ld);
+    const struct source *source = &contents->source;
+    if (!is_mirrored(at, row, col))
+        return source->function(source->user, row, col, at->rows, at->cols, tile.data, tile.ld);
 
     /* It arrives transposed, a band at a time. */
     const int64_t band = KERNEL_SCRATCH_BYTES / 4 / scalar_bytes(type) / at->cols;
     int code = 0;
     for (int64_t i = 0; i < at->rows && !code; i += band) {
         const int64_t rows = smaller(band, at->rows - i);
-        code = contents->source(contents->user, col, row + i, at->cols, rows, scratch, at->cols);
+        code = source->function(source->user, col, row + i, at->cols, rows, scratch, at->cols);
         sv_copy_rectangle(type, rows, at->cols, (struct rectangle){scratch, at->cols, false}, true,
                           rectangle_at(type, tile, i, 0));
     }
@@ -92,7 +73,7 @@ static bool check_finite(struct contents *contents, const struct place *at, stru
     if (sv_is_all_finite(type, at->rows, at->cols, tile))
         return true;
     for (int j = 0; j < at->cols; j++) { /* what lies above the diagonal does not count */
-        const int top = at->is_triangle ? j : 0;
+        const int top = at->side == FOLDED && at->row == at->col ? j : 0;
         const int64_t bad =
             sv_find_not_finite(type, rectangle_at(type, tile, top, j).data, at->rows - top);
         if (bad >= 0) {
@@ -103,54 +84,25 @@ static bool check_finite(struct contents *contents, const struct place *at, stru
     return true;
 }
 
-static void finish_general(struct contents *contents, const struct place *at,
-                           const struct host_call *call)
-{
-    for (int j = 0; contents->shift != 0 && at->row == at->col && j < at->cols; j++)
-        add_to_scalar(contents->plan->type, call->c.data, entry_index(call->c, j, j),
-                      contents->shift);
-    if (!sv_record_input(contents, call))
-        check_finite(contents, at, call->c);
-}
-
-static void fill_dense(struct contents *contents, const struct place *at,
-                       const struct host_call *call)
-{
-    int code = 0;
-    if (contents->source)
-        code = call_source(contents, at, call->c, call->scratch);
-    else if (!contents->plan->layout.is_general)
-        read_arrays(contents, at, call->c);
-    else if (contents->has_values)
-        read_entries(contents, at, call);
-    else
-        read_blocks(contents, at, call->c);
-    if (code) {
-        sv_set_message(SERINV_ERROR_CALLBACK, "the source of the blocks failed, returning %d",
-                       code);
-        sv_record_failure(contents, at->column, row_at(contents->plan, at->row));
-    } else if (contents->plan->layout.is_general) {
-        finish_general(contents, at, call);
-    } else if (check_finite(contents, at, call->c) && contents->arrays_hold_factor &&
-               at->row == at->col) {
-        sv_review_pivots(contents, at->column, 0, call->c.data, call->c.ld + 1);
-    }
-}
-
-/* tile += sign x the entries that are mirrors, or that are not. */
-static void add_entries(const struct contents *contents, const struct host_call *call, int mirror,
-                        double sign)
+/* tile += sign x the entries that are marked ENTRY_MIRROR, or that are not. */
+static void add_entries(const struct contents *contents, const struct place *at,
+                        const struct host_call *call, int mirror, double sign)
 {
     const struct pattern *pattern = contents->plan->pattern;
     const serinv_type type = contents->plan->type;
+    const bool is_folded = at->side == FOLDED, is_square = !is_folded && at->row == at->col;
     const struct entry *end = entries_of(pattern, call->tile + 1);
     for (const struct entry *e = entries_of(pattern, call->tile); e < end; e++) {
         if ((e->code & ENTRY_MIRROR) != mirror)
             continue;
+        const bool is_upper = e->code & ENTRY_ADJOINT;
         const double complex value =
             sign * read_scalar(type, contents->values, e->code / ENTRY_FLAGS);
-        add_to_scalar(type, call->c.data, entry_index(call->c, e->row, e->col),
-                      e->code & ENTRY_ADJOINT ? conj(value) : value);
+        if (is_square && is_upper)
+            add_to_scalar(type, call->c.data, entry_index(call->c, e->col, e->row), value);
+        else if (is_folded || is_upper == (at->side == UPPER_SIDE))
+            add_to_scalar(type, call->c.data, entry_index(call->c, e->row, e->col),
+                          is_upper ? conj(value) : value);
     }
 }
 
@@ -180,19 +132,18 @@ static void check_entries(struct contents *contents, const struct place *at,
     }
 }
 
-static void fill_sparse(struct contents *contents, const struct place *at,
+static void read_values(struct contents *contents, const struct place *at,
                         const struct host_call *call)
 {
     const struct plan *plan = contents->plan;
     if (call->formula->beta == 0)
         sv_clear_rectangle(plan->type, at->rows, at->cols, call->c);
     if (plan->pattern->both_triangles) {
-        add_entries(contents, call, 0, 1);
-        add_entries(contents, call, ENTRY_MIRROR, -1);
+        add_entries(contents, at, call, 0, 1);
+        add_entries(contents, at, call, ENTRY_MIRROR, -1);
         check_entries(contents, at, call, true);
     }
-    add_entries(contents, call, 0, 1);
-    check_entries(contents, at, call, false);
+    add_entries(contents, at, call, 0, 1);
 }
 
 /* Comparing two triangles needs them in every tile, and choosing pins before any. */
@@ -206,13 +157,13 @@ static void finish_diagonal(struct contents *contents, const struct place *at,
                             struct rectangle tile)
 {
     const struct plan *plan = contents->plan;
-    const bool sets_scales = !contents->arrays_hold_factor && !has_scales_first(contents);
+    const bool sets_scales = !has_scales_first(contents);
     double *scales = contents->scales + at->col;
     if (contents->repeats_columns)
         pthread_mutex_lock(&contents->lock);
     for (int j = 0; j < at->cols; j++) {
         const int64_t index = entry_index(tile, j, j);
-        double complex entry = read_scalar(plan->type, tile.data, index) + contents->shift;
+        double complex entry = read_scalar(plan->type, tile.data, index) + contents->source.shift;
         const double scale = sqrt(fabs(creal(entry)));
         /* Other tasks may be reading a scale that is already right. */
         if (sets_scales && scales[j] != scale && !(isnan(scales[j]) && isnan(scale)))
@@ -227,25 +178,42 @@ static void finish_diagonal(struct contents *contents, const struct place *at,
         pthread_mutex_unlock(&contents->lock);
 }
 
+static bool read_tile(struct contents *contents, const struct place *at,
+                      const struct host_call *call)
+{
+    int code = 0;
+    if (contents->source.kind == FROM_VALUES)
+        read_values(contents, at, call);
+    else if (contents->source.kind == FROM_BLOCKS)
+        read_blocks(contents, at, call->c);
+    else if ((code = call_function(contents, at, call->c, call->scratch))) {
+        sv_set_message(SERINV_ERROR_CALLBACK, "the source of the blocks failed, returning %d",
+                       code);
+        sv_record_failure(contents, at->column, row_at(contents->plan, at->row));
+    }
+    return code == 0;
+}
+
 void sv_fill_tile(struct contents *contents, const struct host_call *call)
 {
     const struct plan *plan = contents->plan;
     const struct tile *tile = &plan->tiles[call->tile];
     const struct column *column = &plan->columns[call->column];
-    const int64_t row = plan->columns[tile->row].position, col = column->position;
-    const bool is_general = plan->layout.is_general;
-    const struct place at = {call->column,
-                             tile->rows,
-                             column->size,
-                             row,
-                             col,
-                             is_general ? call->formula->adjoint_a
-                                        : shift_to_row(&plan->structure, row) <
-                                              shift_to_row(&plan->structure, col),
-                             !is_general && row == col};
-    (plan->pattern && !is_general ? fill_sparse : fill_dense)(contents, &at, call);
-    if (at.row == at.col && !is_general)
+    const struct place at = {call->column,     tile->rows,
+                             column->size,     plan->columns[tile->row].position,
+                             column->position, call->formula->side};
+    const bool is_factor = reads_factor(contents);
+    if (!read_tile(contents, &at, call))
+        return;
+    if (at.row == at.col && !is_factor)
         finish_diagonal(contents, &at, call->c);
+    if (contents->source.kind == FROM_VALUES && at.side == FOLDED)
+        check_entries(contents, &at, call, false);
+    else if (!sv_record_input(contents, call) && check_finite(contents, &at, call->c) &&
+             is_factor && at.row == at.col && at.side == FOLDED)
+        sv_review_cholesky_pivots(
+            contents, at.column,
+            (struct pivot_report){&(int){0}, NULL, call->c.data, call->c.ld + 1});
 }
 
 void sv_set_values(struct contents *contents, const void *values)
@@ -262,6 +230,6 @@ void sv_set_values(struct contents *contents, const void *values)
             if (e->row == e->col)
                 scales[e->row] += creal(read_scalar(type, values, e->code / ENTRY_FLAGS));
         for (int j = 0; j < plan->columns[k].size; j++)
-            scales[j] = sqrt(fabs(scales[j] + contents->shift));
+            scales[j] = sqrt(fabs(scales[j] + contents->source.shift));
     }
 }

@@ -5,9 +5,8 @@
 
 #include "base/memory.h"
 #include "base/noise.h"
-#include "runtime/page_lock.h"
 
-enum { ARRAYS = 17 };
+enum { ARRAYS = 18 };
 
 struct array {
     void *pointer; /* to the contents' pointer */
@@ -23,18 +22,11 @@ static int64_t stack_bytes(const struct plan *plan)
     return round_up((plan->stacked_scalars + beyond) * scalar_bytes(plan->type), 64);
 }
 
-static int64_t report_bytes(const struct plan *plan)
-{
-    return plan->structure.size * scalar_bytes(plan->type) +
-           (plan->column_count + (plan->layout.is_general ? plan->structure.size : 0)) *
-               (int64_t)sizeof(int);
-}
-
 /* Sets where each tile's products start, unless `first` is NULL, and counts their scalars. */
 static int64_t lay_out_products(const struct plan *plan, int64_t *first)
 {
     int64_t count = 0;
-    for (int k = 0; plan->layout.is_general && k < plan->column_count; k++)
+    for (int k = 0; k < plan->column_count; k++)
         for (int64_t t = diagonal_tile(plan, k); t < end_tile(plan, k); t++) {
             if (first)
                 first[t] = count;
@@ -55,27 +47,30 @@ static void list_arrays(struct contents *c, const struct demands *d, struct arra
 {
     const struct plan *plan = c->plan;
     const int64_t reals = plan->structure.size * (int64_t)sizeof(double),
+                  vector = plan->structure.size * scalar_bytes(plan->type),
                   values = d->entries * scalar_bytes(plan->type), tiles = count_tiles(plan);
-    const bool is_general = plan->layout.is_general;
+    struct health *h = &c->health;
     struct measures *m = &c->measures;
     const struct array list[ARRAYS] = {
-        {&c->findings, plan->column_count * (int64_t)sizeof *c->findings, true, false},
         {&c->values, values, d->entries >= 0, false},
         {&c->scales, reals, true, false},
         {&c->pin_roots, reals, d->has_pins, false},
-        {&c->diagonal, reals, d->extracts_diagonal, false},
-        {&c->inverse_values, values, d->extracts_pattern, false},
+        {&c->diagonal.values, d->is_hermitian ? reals : vector, d->extracts_diagonal, false},
+        {&c->entries.values, values, d->extracts_pattern, false},
         {&c->row_sums, 2 * reals, d->verifies, false},
         {&c->row_magnitudes, reals, d->verifies, false},
         {&c->stacks, d->workers * stack_bytes(plan), stack_bytes(plan) > 0, true},
-        {&c->pivots, report_bytes(plan), d->has_gpus || is_general, true},
-        {&c->phases, plan->column_count * (int64_t)sizeof *c->phases, is_general, false},
-        {&m->row_scales, reals, is_general, false},
-        {&m->col_scales, reals, is_general, false},
-        {&m->noise, WEIGHTINGS * reals, is_general, false},
-        {&m->norms, tiles * (int64_t)sizeof *m->norms, is_general, false},
-        {&m->first_product, tiles * (int64_t)sizeof *m->first_product, is_general, false},
-        {&m->products, lay_out_products(plan, NULL) * scalar_bytes(plan->type), is_general, false},
+        {&c->gpu_reports, gpu_report_bytes(plan), d->has_gpus, true},
+        {&h->findings, plan->column_count * (int64_t)sizeof *h->findings, true, false},
+        {&h->phases, plan->column_count * (int64_t)sizeof *h->phases, !d->is_hermitian, false},
+        {&m->row_scales, reals, d->measures, false},
+        {&m->col_scales, reals, d->measures, false},
+        {&m->noise, WEIGHTINGS * reals, d->measures, false},
+        {&m->norms, tiles * (int64_t)sizeof *m->norms, d->measures, false},
+        {&m->first_product, tiles * (int64_t)sizeof *m->first_product, d->measures, false},
+        {&m->products, d->measures ? lay_out_products(plan, NULL) * scalar_bytes(plan->type) : 0,
+         d->measures, false},
+        {&m->sketch, SKETCH_VECTORS * vector, d->sketches, false},
     };
     memcpy(arrays, list, sizeof list);
 }
@@ -91,13 +86,20 @@ int64_t sv_contents_bytes(const struct plan *plan, const struct demands *demands
     return bytes;
 }
 
-bool sv_create_contents(struct contents *c, const struct plan *plan, const struct demands *demands)
+void sv_describe_contents(struct contents *c, const struct plan *plan, const struct demands *d)
 {
     *c = (struct contents){.plan = plan,
-                           .shift = demands->shift,
-                           .has_gpus = demands->has_gpus,
+                           .results = d->extracts_diagonal ? &c->diagonal : NULL,
+                           .diagonal = {d->is_hermitian ? TO_VARIANCES : TO_DIAGONAL,
+                                        .next = d->extracts_pattern ? &c->entries : NULL},
+                           .entries = {TO_ENTRIES, .pattern = plan->pattern},
                            .stack_bytes = stack_bytes(plan),
-                           .repeats_columns = demands->verifies || demands->recomputes};
+                           .repeats_columns = d->verifies || d->recomputes};
+}
+
+bool sv_create_contents(struct contents *c, const struct plan *plan, const struct demands *demands)
+{
+    sv_describe_contents(c, plan, demands);
     pthread_mutex_init(&c->lock, NULL);
     sv_clear_failure(c);
     struct array arrays[ARRAYS];
@@ -111,20 +113,13 @@ bool sv_create_contents(struct contents *c, const struct plan *plan, const struc
             return false;
         memcpy(array->pointer, &memory, sizeof memory);
     }
-    if (plan->layout.is_general)
+    if (demands->measures)
         start_measures(plan, &c->measures);
-    if (c->pivots) {
-        c->bad_pivots = scalar_at(plan->type, c->pivots, plan->structure.size);
-        c->swaps = c->bad_pivots + plan->column_count;
-        c->reports_are_pinned = c->has_gpus && sv_pin(c->pivots, report_bytes(plan));
-    }
     return true;
 }
 
 void sv_destroy_contents(struct contents *c)
 {
-    if (c->reports_are_pinned)
-        sv_unpin(c->pivots, report_bytes(c->plan));
     struct array arrays[ARRAYS];
     list_arrays(c, &(struct demands){0}, arrays);
     for (const struct array *array = arrays; array < arrays + ARRAYS; array++) {

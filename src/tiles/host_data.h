@@ -1,24 +1,23 @@
-/* What a matrix's tasks read and write besides tiles: A's values, the results, and any failure. */
+/* What a matrix's tasks read and write besides tiles, and the host's operations, which do so. */
 #ifndef SERINV_TILES_HOST_DATA_H
 #define SERINV_TILES_HOST_DATA_H
 
 #include <pthread.h>
-#include <stdatomic.h>
 
 #include "base/error.h"
-#include "plan/plan.h"
-#include "tiles/arrays.h"
-#include "tiles/measures.h"
-#include "tiles/operations.h"
+#include "tiles/call.h"
 
-/* Columns `first` to `first + count` of the caller's right-hand sides or samples. */
-struct vectors {
-    struct rectangle data;
-    int64_t first, count;
-    uint64_t seed;
-    const void *mean;          /* NULL, or added to the result */
-    const struct paths *paths; /* NULL, or sparse vectors in place of all that */
-    atomic_bool *overflows;    /* NULL, or set if a result is not finite */
+/* Where A comes from. */
+struct source {
+    enum { FROM_VALUES, FROM_FUNCTION, FROM_BLOCKS } kind;
+    double shift;
+    union {
+        struct {
+            serinv_block_fn *function;
+            void *user;
+        };
+        struct block_arrays blocks;
+    };
 };
 
 /* What a column's diagonal tile has shown. Both ratios are of A scaled to a unit diagonal. */
@@ -38,51 +37,49 @@ static inline void note_growth(struct findings *found, int j, double growth)
     }
 }
 
+/* How the factorization is going. Each rank knows of its own columns, and leaves the others zero.
+ */
+struct health {
+    struct findings *findings; /* by column */
+    double complex *phases;    /* of each column's determinant, if rows are swapped */
+    struct failure failure;
+    atomic_int failed_column;   /* later columns drain as no-ops; INT_MAX while all is well */
+    atomic_bool is_interrupted; /* so does everything, until a wait makes this the failure */
+};
+
 enum {
     PROBES = 8,
     STACKED_VECTORS = 64, /* a bundle takes this many at a time; at least the probes */
 };
 
+/* Which arrays a matrix has. */
+struct demands {
+    int64_t entries; /* negative if the plan is dense */
+    bool is_hermitian, has_pins, has_gpus;
+    bool extracts_diagonal, extracts_pattern, verifies, measures, sketches;
+    bool recomputes;
+    int workers;
+};
+
 struct contents {
     const struct plan *plan;
-
-    /* A comes from `values` if the plan is sparse, else from `source` if set, else `arrays`. */
-    void *values;
-    double shift;
+    struct source source;
+    void *values;      /* a copy of the caller's, for FROM_VALUES */
     double *scales;    /* sqrt |a_ii| by position, shifted */
     double *pin_roots; /* by row: 0, OWN_SCALE, or the root of its pin. NULL without constraints */
-    serinv_block_fn *source;
-    void *user;
-    struct block_arrays arrays;
-    bool arrays_hold_factor;
-    struct block_arrays exported;
 
-    /* A general matrix comes from `blocks` in place of the arrays, and goes to its destination. */
-    bool has_values;   /* a sparse plan may have another source */
-    bool is_quadratic; /* it is a B, and has no factor of its own */
-    serinv_blocks blocks;
-    struct destination {
-        serinv_blocks blocks;
-        void *values, *diagonal;
-    } destination;
-    double complex *phases; /* by column; 0 if it has not been factored here */
+    /* What an inversion extracts as it goes: the diagonal, then maybe A's pattern. Or NULL. */
+    const struct destination *results;
+    struct destination diagonal, entries;
+
+    struct health health;
     struct measures measures;
-
-    /* Each rank sets the parts of its own tiles, and leaves the others zero. */
-    struct findings *findings; /* by column */
-    double *diagonal;
-    void *inverse_values, *wanted_values;
-    const struct pattern *wanted;        /* NULL, or further entries of the inverse */
     double complex *row_sums;            /* of A_ij X_ji */
     double *row_magnitudes;              /* of |A_ij X_ji| */
     double complex gram[PROBES][PROBES]; /* Y^H Y, for the probes Y */
 
-    /* Where a GPU reports on each POTRF, pinned; and any worker on each GETRI. */
-    void *pivots;
-    int *bad_pivots, *swaps; /* in the same allocation */
-    bool has_gpus, reports_are_pinned;
-
-    char *stacks; /* one for each worker, for the bundles */
+    void *gpu_reports; /* see gpu_report() */
+    char *stacks;      /* one for each worker, for the bundles */
     int64_t stack_bytes;
 
     /*
@@ -90,17 +87,36 @@ struct contents {
      * Its scales and findings are then set under the lock, by whichever comes first.
      */
     bool repeats_columns;
-
-    pthread_mutex_t lock; /* guards the sums and the failure */
-    struct failure failure;
-    atomic_int failed_column;   /* later columns drain as no-ops; INT_MAX while all is well */
-    atomic_bool is_interrupted; /* so does everything, until a wait makes this the failure */
+    pthread_mutex_t lock; /* also guards the sums and the failure */
 };
 
-static inline void *pivots_of(const struct contents *contents, int column)
+/* The LAPACK-like calls start from a factor that the caller holds. */
+static inline bool reads_factor(const struct contents *contents)
 {
-    return scalar_at(contents->plan->type, contents->pivots,
-                     contents->plan->columns[column].position);
+    return contents->source.kind == FROM_BLOCKS && contents->source.blocks.holds_factor;
+}
+
+/* What a kernel tells of a diagonal tile that it has factored. See struct kernel_call. */
+struct pivot_report {
+    int *bad_pivot, *swaps;
+    void *pivots;
+    int64_t stride;
+};
+
+static inline int64_t gpu_report_bytes(const struct plan *plan)
+{
+    return plan->structure.size * (scalar_bytes(plan->type) + (int64_t)sizeof(int)) +
+           plan->column_count * (int64_t)sizeof(int);
+}
+
+/* Where a GPU writes that for column k. */
+static inline struct pivot_report gpu_report(const struct contents *contents, int k)
+{
+    const struct plan *plan = contents->plan;
+    int *swaps = scalar_at(plan->type, contents->gpu_reports, plan->structure.size);
+    const int64_t position = plan->columns[k].position;
+    return (struct pivot_report){swaps + plan->structure.size + k, swaps + position,
+                                 scalar_at(plan->type, contents->gpu_reports, position), 1};
 }
 
 enum { OWN_SCALE = -1 };
@@ -112,30 +128,13 @@ static inline double pin_root(const struct contents *contents, int64_t row, doub
     return root != OWN_SCALE ? root : scale > 0 ? scale : 1;
 }
 
-/* Which of those arrays a matrix has. */
-struct demands {
-    int64_t entries; /* negative if the plan is dense */
-    double shift;
-    bool has_pins, extracts_diagonal, extracts_pattern, verifies, recomputes, has_gpus;
-    int workers;
-};
-
-/* contents.c. They are to be destroyed also if their creation fails. */
+/* host_data.c: the first allocates nothing. Destroy them also if their creation fails. */
+void sv_describe_contents(struct contents *contents, const struct plan *plan,
+                          const struct demands *demands);
 bool sv_create_contents(struct contents *contents, const struct plan *plan,
                         const struct demands *demands);
 void sv_destroy_contents(struct contents *contents);
 int64_t sv_contents_bytes(const struct plan *plan, const struct demands *demands);
-
-/* One tile, or the vectors' rows of one run, as a task on the host sees it. */
-struct host_call {
-    const struct formula *formula;
-    int column;
-    int64_t tile;
-    struct rectangle a, b, c;
-    const struct vectors *vectors;
-    void *scratch; /* KERNEL_SCRATCH_BYTES */
-    const struct kernel_set *kernels;
-};
 
 typedef void host_fn(struct contents *contents, const struct host_call *call);
 
@@ -143,23 +142,23 @@ typedef void host_fn(struct contents *contents, const struct host_call *call);
 host_fn sv_fill_tile;
 void sv_set_values(struct contents *contents, const void *values);
 
-/* scatter.c: c(places) += a, and c = a(places). */
-host_fn sv_scatter_piece, sv_gather_piece;
+/* extend_add.c: c(relative indices) += a, and c = a(relative indices). */
+host_fn sv_extend_add_piece, sv_gather_piece;
 
-/* extract.c: a is a finished tile, or a parcel's first. To check it, b is that tile of A. */
-host_fn sv_extract_parcel, sv_check_tile, sv_export_factor, sv_export_inverse;
+/*
+ * extract.c: writes k tiles, of which a is the first, to the destinations. Their mirror images are
+ * b^H, or without b, alpha a^H.
+ */
+host_fn sv_extract_tiles;
 
-/* vector_rows.c: c = the caller's rows, c = standard normal noise, the caller's rows = a. */
-host_fn sv_load_vectors, sv_draw_vectors, sv_store_vectors;
+/* row_sums.c: a is a tile of the inverse, and b that of A. */
+host_fn sv_check_tile;
 
-/* vector_rows.c: c = sqrt(diag A) times noise, and gram += a^H a. */
-host_fn sv_draw_probes, sv_add_to_gram;
+/* vector_rows.c: these load each kind of dense vectors into c, or store them from a. */
+host_fn sv_load_vectors, sv_draw_vectors, sv_draw_probes, sv_store_vectors, sv_add_to_gram;
 
-/* path_rows.c: c = the paths' seeds; c(places) += a; the paths' squares = a's sums of squares. */
-host_fn sv_sow_seeds, sv_merge_paths, sv_square_paths;
-
-/* deliver.c: the destination's block = a, or its mirror image = alpha a^H. */
-host_fn sv_deliver_tile;
+/* path_rows.c: c = the sparse vectors; c(relative indices) += a; their squares = a's. */
+host_fn sv_load_sparse_vectors, sv_merge_paths, sv_square_paths;
 
 /* measures.c: records c, which was just filled. True if that has shown it to be finite. */
 bool sv_record_input(struct contents *contents, const struct host_call *call);
@@ -170,19 +169,33 @@ host_fn sv_perturb_tile;
 /* measures.c: a and b are l and t^H; a is a result's tile, and b any mirror image's adjoint. */
 host_fn sv_measure_factors, sv_measure_result;
 
-/* lu_review.c: fails if b is too large for the inverse of a sum with a in it. */
+/* pivots.c: these take column k's share of the determinant, or fail. */
+typedef void pivots_fn(struct contents *contents, int k, struct pivot_report report);
+pivots_fn sv_review_cholesky_pivots, sv_review_lu_pivots;
+
+/* pivots.c: fails if b is too large for the inverse of a sum with a in it. */
 host_fn sv_review_inverse;
 
-/* lu_review.c: takes column k's share of the determinant from GETRI's report. */
-void sv_review_lu(struct contents *contents, int k, int bad_pivot);
+/* pivots.c: the logarithm of the product of this rank's pivots, in magnitude. */
+double sv_sum_log_pivots(const struct contents *contents);
 
-/* blame.c. Clearing is for a new factorization, and takes the findings with it. */
+/* pivots.c: the first of the first `columns` with the largest growth. */
+int sv_worst_column(const struct contents *contents, int columns);
+
+/* A null vector that is spread over N rows shows in each as |S^-1| / N, or unevenly as less. */
+static inline double suspicious_growth(const struct plan *plan)
+{
+    return fmax(largest_norm(plan->type) / (1000.0 * plan->structure.size), 50);
+}
+
+/* pivots.c: once the tasks have finished, notes if the growth shows the matrix to be singular. */
+void sv_explain_bad_pivot(struct contents *contents);
+
+/* failures.c. Clearing is for a new factorization, and takes the findings with it. */
 void sv_clear_failure(struct contents *contents);
 
 /* Records this thread's latest failure, unless an earlier column has failed. -1 stops all work. */
 void sv_record_failure(struct contents *contents, int column, int64_t row);
-
-#define NEEDS_RESCALING "the matrix needs rescaling: a pivot is too near the limits of its type"
 
 /* Writes "CAUSE at row ..." for a position, with its block in a chain. */
 void sv_name_position(const struct plan *plan, int64_t position, const char *cause, char *text,
@@ -192,12 +205,5 @@ void sv_name_position(const struct plan *plan, int64_t position, const char *cau
 void sv_blame_position(const struct plan *plan, int64_t position, serinv_status status,
                        const char *cause);
 void sv_blame_pivot(const struct plan *plan, int k, int j, serinv_status status, const char *cause);
-
-/* pivots.c: takes column k's share of log det from its pivots, `stride` apart, or fails. */
-void sv_review_pivots(struct contents *contents, int k, int bad_pivot, const void *pivots,
-                      int64_t stride);
-
-/* pivots.c: this rank's share of log det. */
-double sv_sum_logdet(const struct contents *contents);
 
 #endif

@@ -111,18 +111,19 @@ static bool record_rows(struct contents *contents, const struct host_call *call,
         scales[i] = size > scales[i] ? size : scales[i];
     }
     pthread_mutex_unlock(&contents->lock);
-    if (measures->recording == RECORD_A)
+    if (call->arguments->recording == RECORD_A)
         keep_products(contents, call->tile, &scan);
     return has_finite_sums(type, &scan);
 }
 
 bool sv_record_input(struct contents *contents, const struct host_call *call)
 {
-    const enum recording recording = contents->measures.recording;
-    const bool is_mirrored = call->formula->adjoint_a;
+    const enum recording recording = call->arguments->recording;
+    const bool is_mirrored = call->formula->side == UPPER_SIDE;
     if (recording == RECORD_B || (recording == RECORD_MIRRORED_B && call->formula->tile > 0))
         record_rows(contents, call, !is_mirrored);
-    return recording != RECORD_NOTHING && record_rows(contents, call, is_mirrored);
+    return recording != RECORD_NOTHING && recording != RECORD_RESULT &&
+           record_rows(contents, call, is_mirrored);
 }
 
 /* Returns the products after these. */
@@ -168,7 +169,7 @@ static double scaled_norm(struct contents *contents, const struct host_call *cal
         const double size = factor_at(left, outer.position + i) * largest_in_row(type, &scan, i);
         norm = size > norm ? size : norm;
     }
-    if (contents->measures.recording == RECORD_RESULT)
+    if (call->arguments->recording == RECORD_RESULT)
         keep_products(contents, call->tile, &scan);
     return has_finite_sums(type, &scan) ? norm : INFINITY;
 }
@@ -184,15 +185,14 @@ void sv_measure_factors(struct contents *contents, const struct host_call *call)
                            (struct scaling){c, true});
 }
 
-/* An overflow beside the diagonal reaches the diagonal block. In the products it shows by itself.
- */
+/* An overflow anywhere reaches the diagonal tile, and shows in any products that are kept. */
 void sv_measure_result(struct contents *contents, const struct host_call *call)
 {
     const struct plan *plan = contents->plan;
     const struct measures *measures = &contents->measures;
     const struct scaling by_rows = {measures->row_scales, false},
                          by_cols = {measures->col_scales, true};
-    const bool records = measures->recording == RECORD_RESULT;
+    const bool records = call->arguments->recording == RECORD_RESULT;
     double norm = scaled_norm(contents, call, by_cols, call->a, false, by_rows);
     if (call->b.data || (records && call->tile > diagonal_tile(plan, call->column)))
         norm = fmax(norm, scaled_norm(contents, call, by_cols, call->b.data ? call->b : call->a,
@@ -215,9 +215,10 @@ void sv_measure_result(struct contents *contents, const struct host_call *call)
 void sv_perturb_tile(struct contents *contents, const struct host_call *call)
 {
     const serinv_type type = contents->plan->type;
-    const int seed = 2 * contents->measures.seed;
+    const struct perturbation how = call->arguments->perturbation;
+    const int seed = 2 * how.seed;
     /* X has the square of the factors' growth, so it can underflow where no pivot does. */
-    const double least = !contents->is_quadratic ? 0 : is_single(type) ? FLT_MIN : DBL_MIN;
+    const double least = !how.counts_underflow ? 0 : is_single(type) ? FLT_MIN : DBL_MIN;
     uint64_t place = (uint64_t)call->column << 32;
     for (int j = 0; j < call->formula->n; j++)
         for (int i = 0; i < call->formula->m; i++, place++) {

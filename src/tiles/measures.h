@@ -1,4 +1,4 @@
-/* What tasks record of a general matrix, from which its accuracy is judged. */
+/* What tasks record of the tiles, for a review that judges accuracy by it. */
 #ifndef SERINV_TILES_MEASURES_H
 #define SERINV_TILES_MEASURES_H
 
@@ -12,6 +12,15 @@ struct norms {
 
 /* In epsilons. With less, terms that cancel would often round alike and cancel exactly again. */
 enum { PERTURBATION = 8 };
+
+/* Of each kernel's result, to see what rounding does to the whole. */
+struct perturbation {
+    bool is_on, counts_underflow;
+    int seed;
+};
+
+/* The known solutions' right-hand sides, and the random vectors that they are projected on. */
+enum { SKETCH_VECTORS = WEIGHTINGS + 4 };
 
 /* What a fill records, or the measure of a result. */
 enum recording {
@@ -32,8 +41,7 @@ struct measures {
     int64_t *first_product;
     void *products; /* with the noise. Summed later, so that their order is fixed */
 
-    enum recording recording;
-    int seed; /* of the perturbations */
+    void *sketch; /* SKETCH_VECTORS by row, where the factor is not kept */
 };
 
 /* The scalars that a tile's products take: those for its rows, then for its mirror image's. */

@@ -1,51 +1,67 @@
-/* An operation on tiles, without its operands. */
+/* The operations on tiles. Each is one row of the table in operations.c. */
 #ifndef SERINV_TILES_OPERATIONS_H
 #define SERINV_TILES_OPERATIONS_H
 
-#include "kernels/kernels.h"
-#include "models/rates.h"
+#include "tiles/host_data.h"
 
 /* The operations that only the host can do follow those of enum kernel_op. */
 enum host_op {
     HOST_FILL = KERNEL_OP_COUNT,
-    HOST_SCATTER,
+    HOST_EXTEND_ADD,
     HOST_GATHER,
     HOST_EXTRACT,
     HOST_CHECK,
-    HOST_EXPORT_FACTOR,
-    HOST_EXPORT_INVERSE,
     HOST_LOAD,
     HOST_DRAW,
     HOST_STORE,
     HOST_PROBE,
     HOST_GRAM,
-    HOST_SOW,
+    HOST_LOAD_SPARSE,
     HOST_MERGE,
     HOST_SQUARE,
     HOST_REVIEW,
     HOST_MEASURE_FACTORS,
     HOST_MEASURE_RESULT,
     HOST_PERTURB,
-    HOST_DELIVER,
     HOST_BUNDLE,
     HOST_CHORE,
-    CODELET_COUNT
+    OP_COUNT
 };
 
-/* See struct kernel_call. */
-struct formula {
-    uint8_t op; /* a kernel_op or a host_op */
-    bool adjoint_a, adjoint_b, left;
-    int8_t alpha, beta;
-    int m, n, k;
-    int column; /* the one whose elimination this is part of */
-    union {
-        int tile;  /* for most host_ops: which of that column's tiles */
-        int tiles; /* for a fused operation: how many its panel has below the pivots */
-        /* Those of the rows and the columns. Vectors have -1, or on paths their first visit. */
-        int links[2];
-    };
+struct operation_info {
+    const char *name;
+
+    /* The coefficients of these products of m, n and k. From the left, m and n change places. */
+    struct {
+        double nnn, mnn, mmn, nnk, mnk;
+    } flops; /* the leading terms, for a real type */
+    struct {
+        double mn, mm, nn, mk, nk;
+    } entries; /* of the operands, as often as they are passed over */
+
+    bool on_gpu;        /* it has a CUDA kernel as well */
+    bool in_place;      /* it reads C whatever beta is. A and B are only ever read */
+    bool is_triangular; /* and so slower than a product, until it is measured */
+
+    /* If a rates file lacks it, it has these multiples of another's rate. */
+    struct {
+        enum kernel_op op;
+        double per_call, per_entry, per_flop;
+    } like;
+
+    /* If it factors a diagonal tile. */
+    pivots_fn *review;
+    bool swaps_rows;
+
+    /* If it has no kernel. */
+    host_fn *run;
+    bool is_exact; /* it handles the caller's numbers or calls the caller, so denormals count */
 };
+
+extern const struct operation_info sv_operations[OP_COUNT];
+
+double sv_kernel_flops(const struct kernel_call *call);
+double sv_kernel_entries(const struct kernel_call *call);
 
 static inline bool is_fused(const struct formula *f)
 {
@@ -65,21 +81,10 @@ static inline struct kernel_call kernel_call_of(const struct formula *f)
                                 .beta = f->beta};
 }
 
-/* These two are all that counts, predictions and schedulers know of an operation's cost. */
 static inline double formula_flops(serinv_type type, const struct formula *f)
 {
     const struct kernel_call call = kernel_call_of(f);
-    return f->op < KERNEL_OP_COUNT ? sv_kernel_flops(&call) * (is_complex(type) ? 4 : 1) : 0;
-}
-
-/* An operation on the host costs about as much as adding up its tile. */
-static inline double formula_seconds(const struct kernel_rate rates[KERNEL_OP_COUNT],
-                                     const struct formula *f)
-{
-    struct kernel_call call = kernel_call_of(f);
-    if (f->op >= KERNEL_OP_COUNT)
-        call.op = KERNEL_ADD;
-    return sv_kernel_seconds(rates, &call);
+    return sv_kernel_flops(&call) * (is_complex(type) ? 4 : 1);
 }
 
 #endif

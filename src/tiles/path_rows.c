@@ -4,13 +4,13 @@
 
 static const struct station *station_of(const struct plan *plan, const struct host_call *call)
 {
-    return &call->vectors->paths->stations[plan->columns[call->column].run];
+    return &call->arguments->vectors.paths->stations[plan->columns[call->column].run];
 }
 
-void sv_sow_seeds(struct contents *contents, const struct host_call *call)
+void sv_load_sparse_vectors(struct contents *contents, const struct host_call *call)
 {
     const serinv_type type = contents->plan->type;
-    const struct paths *paths = call->vectors->paths;
+    const struct paths *paths = call->arguments->vectors.paths;
     const struct station *station = station_of(contents->plan, call);
     sv_clear_rectangle(type, call->formula->m, call->formula->n, call->c);
     for (const struct seed *seed = paths->seeds + station->first_seed;
@@ -25,7 +25,7 @@ void sv_merge_paths(struct contents *contents, const struct host_call *call)
     const struct formula *f = call->formula;
     const struct link *link = &plan->links[f->links[0]];
     const uint16_t *rows = link->places < 0 ? NULL : plan->places + link->places;
-    const struct visit *visits = call->vectors->paths->visits + f->links[1];
+    const struct visit *visits = call->arguments->vectors.paths->visits + f->links[1];
     for (int j = 0; j < f->n; j++)
         for (int i = 0; i < f->m; i++)
             add_to_scalar(plan->type, call->c.data,
@@ -36,7 +36,8 @@ void sv_merge_paths(struct contents *contents, const struct host_call *call)
 void sv_square_paths(struct contents *contents, const struct host_call *call)
 {
     const struct plan *plan = contents->plan;
-    double *squares = call->vectors->paths->squares + station_of(plan, call)->first_square;
+    double *squares =
+        call->arguments->vectors.paths->squares + station_of(plan, call)->first_square;
     const int rows = pivot_rows(plan, call->column);
     for (int j = 0; j < call->formula->n; j++)
         squares[j] = creal(sv_dot(plan->type, rows, rectangle_at(plan->type, call->a, 0, j).data,

@@ -1,5 +1,9 @@
-/* What the diagonal of the factor tells: log det, or that the matrix is unfit. */
+/* What the pivots tell: the determinant, or that the matrix is unfit. */
+#include <string.h>
+
 #include "tiles/host_data.h"
+
+#define NEEDS_RESCALING "the matrix needs rescaling: a pivot is too near the limits of its type"
 
 /* Keeps a product so near 1 that the next pivot, or the next such product, cannot overflow it. */
 static double rescaled(double product, int *exponent)
@@ -12,19 +16,44 @@ static double rescaled(double product, int *exponent)
     return product;
 }
 
-/* log det A = 2 log prod L_jj, or log prod |U_jj| */
-double sv_sum_logdet(const struct contents *contents)
+double sv_sum_log_pivots(const struct contents *contents)
 {
     double product = 1;
     int64_t exponent = 0;
     for (int k = 0; k < contents->plan->column_count; k++) {
-        struct findings found = contents->findings[k];
+        struct findings found = contents->health.findings[k];
         if (found.product > 0)
             product = rescaled(product * found.product, &found.exponent);
         exponent += found.exponent;
     }
-    return (contents->plan->layout.is_general ? 1 : 2) * (log(product) + (double)exponent * M_LN2);
+    return log(product) + (double)exponent * M_LN2;
 }
+
+static void keep_findings(struct contents *contents, int k, struct findings found,
+                          double complex phase)
+{
+    /* A factor in arrays is read, and reviewed, once for each sweep. */
+    const bool may_be_second = contents->repeats_columns || reads_factor(contents);
+    struct health *health = &contents->health;
+    if (may_be_second)
+        pthread_mutex_lock(&contents->lock);
+    if (!may_be_second || health->findings[k].product == 0) {
+        health->findings[k] = found;
+        if (health->phases)
+            health->phases[k] = phase;
+    }
+    if (may_be_second)
+        pthread_mutex_unlock(&contents->lock);
+}
+
+static void fail_at(struct contents *contents, int k, int j, serinv_status status,
+                    const char *cause)
+{
+    sv_blame_pivot(contents->plan, k, j, status, cause);
+    sv_record_failure(contents, k, sv_thread_failure()->row);
+}
+
+/* ---- POTRF ---- */
 
 /* A bad pivot is left as it was before its square root. */
 static void refuse_pivot(struct contents *contents, int k, int j, double pivot, bool is_reported,
@@ -34,27 +63,12 @@ static void refuse_pivot(struct contents *contents, int k, int j, double pivot, 
     const double ratio = contents->scales[contents->plan->columns[k].position + j] /
                          (is_bad ? sqrt(fabs(pivot)) : pivot);
     note_growth(found, j, pivot == 0 ? INFINITY : ratio * ratio);
-    sv_blame_pivot(contents->plan, k, j, is_bad ? SERINV_ERROR_NOT_POSITIVE : SERINV_ERROR_VALUE,
-                   is_bad ? "the matrix is not positive definite: the factorization fails"
-                          : NEEDS_RESCALING);
-    sv_record_failure(contents, k, sv_thread_failure()->row);
+    fail_at(contents, k, j, is_bad ? SERINV_ERROR_NOT_POSITIVE : SERINV_ERROR_VALUE,
+            is_bad ? "the matrix is not positive definite: the factorization fails"
+                   : NEEDS_RESCALING);
 }
 
-static void keep_findings(struct contents *contents, int k, struct findings found)
-{
-    /* A factor in arrays is read, and reviewed, once for each sweep. */
-    if (!contents->repeats_columns && !contents->arrays_hold_factor) {
-        contents->findings[k] = found;
-        return;
-    }
-    pthread_mutex_lock(&contents->lock);
-    if (contents->findings[k].product == 0)
-        contents->findings[k] = found;
-    pthread_mutex_unlock(&contents->lock);
-}
-
-void sv_review_pivots(struct contents *contents, int k, int bad_pivot, const void *pivots,
-                      int64_t stride)
+void sv_review_cholesky_pivots(struct contents *contents, int k, struct pivot_report report)
 {
     const serinv_type type = contents->plan->type;
     const struct column *column = &contents->plan->columns[k];
@@ -64,8 +78,8 @@ void sv_review_pivots(struct contents *contents, int k, int bad_pivot, const voi
     double worst_scale = 0, worst_pivot = 1; /* their ratio, squared, is the growth */
     int j = 0;
     for (; j < column->size; j++) {
-        const double pivot = creal(read_scalar(type, pivots, j * stride));
-        if (j == bad_pivot - 1 || !(pivot >= least && pivot * least <= 1))
+        const double pivot = creal(read_scalar(type, report.pivots, j * report.stride));
+        if (j == *report.bad_pivot - 1 || !(pivot >= least && pivot * least <= 1))
             break;
         if (scales[j] * worst_pivot > worst_scale * pivot) {
             found.worst = j;
@@ -76,7 +90,100 @@ void sv_review_pivots(struct contents *contents, int k, int bad_pivot, const voi
     }
     found.growth = (float)(worst_scale / worst_pivot * (worst_scale / worst_pivot));
     if (j < column->size)
-        refuse_pivot(contents, k, j, creal(read_scalar(type, pivots, j * stride)),
-                     j == bad_pivot - 1, &found);
-    keep_findings(contents, k, found);
+        refuse_pivot(contents, k, j, creal(read_scalar(type, report.pivots, j * report.stride)),
+                     j == *report.bad_pivot - 1, &found);
+    keep_findings(contents, k, found, 1);
+}
+
+int sv_worst_column(const struct contents *contents, int columns)
+{
+    const struct findings *findings = contents->health.findings;
+    int worst = 0;
+    for (int k = 1; k < columns; k++)
+        if (findings[k].growth > findings[worst].growth)
+            worst = k;
+    return worst;
+}
+
+void sv_explain_bad_pivot(struct contents *contents)
+{
+    struct failure *failure = &contents->health.failure;
+    if (failure->status != SERINV_ERROR_NOT_POSITIVE)
+        return;
+    const int k = sv_worst_column(contents, contents->health.failed_column + 1);
+    if (contents->health.findings[k].growth < fmax(suspicious_growth(contents->plan), 1000))
+        return;
+    failure->is_singular = true;
+    const size_t length = strlen(failure->message);
+    strncat(failure->message, "; it is singular to working precision, or nearly so",
+            sizeof failure->message - length - 1);
+}
+
+/* ---- GETRI ---- */
+
+static void refuse_block(struct contents *contents, int k, int j)
+{
+    fail_at(contents, k, j, SERINV_ERROR_SINGULAR,
+            "the elimination meets a diagonal block that is singular to working precision");
+}
+
+void sv_review_lu_pivots(struct contents *contents, int k, struct pivot_report report)
+{
+    const serinv_type type = contents->plan->type;
+    const double least = least_pivot(type);
+    struct findings found = {.product = 1};
+    double complex phase = 1;
+    if (*report.bad_pivot) {
+        refuse_block(contents, k, *report.bad_pivot - 1);
+        return;
+    }
+    for (int j = 0, shift; j < contents->plan->columns[k].size; j++) {
+        const double complex pivot = read_scalar(type, report.pivots, j);
+        const double modulus = cabs(pivot);
+        /* The entries of A are finite, so an infinite pivot comes from a block's inverse. */
+        if (!isfinite(modulus)) {
+            refuse_block(contents, k, j);
+            return;
+        }
+        if (modulus < least || modulus * least > 1) {
+            fail_at(contents, k, j, SERINV_ERROR_VALUE,
+                    "the elimination is unstable, or " NEEDS_RESCALING);
+            return;
+        }
+        phase *= pivot / (report.swaps[j] == j + 1 ? modulus : -modulus);
+        found.product = frexp(found.product * modulus, &shift);
+        found.exponent += shift;
+    }
+    keep_findings(contents, k, found, phase);
+}
+
+/* The square of the Frobenius norm. */
+static double sum_squares(serinv_type type, int n, struct rectangle x)
+{
+    double sum = 0;
+    for (int j = 0; j < n; j++) {
+        const void *column = rectangle_at(type, x, 0, j).data;
+        sum += creal(sv_dot(real_type(type), (int64_t)n * parts_of(type), column, column));
+    }
+    return sum;
+}
+
+/* The diagonal of |A| |g| must not be too large. Scaling does not change it, and norms bound it. */
+void sv_review_inverse(struct contents *contents, const struct host_call *call)
+{
+    const serinv_type type = contents->plan->type;
+    const int n = call->formula->n;
+    const struct rectangle a = call->a, g = call->b;
+    if (sqrt(sum_squares(type, n, a) * sum_squares(type, n, g)) < largest_norm(type))
+        return;
+    for (int i = 0; i < n; i++) {
+        double sum = 0;
+        for (int j = 0; j < n; j++)
+            sum += cabs(read_scalar(type, a.data, entry_index(a, i, j)) *
+                        read_scalar(type, g.data, entry_index(g, j, i)));
+        if (!(sum < largest_norm(type))) {
+            refuse_block(contents, call->column, i);
+            return;
+        }
+    }
 }

@@ -26,7 +26,7 @@ static void clear_boundaries(const struct plan *plan, const struct host_call *ca
 static void load_row(struct contents *contents, const struct host_call *call, int64_t row, int at)
 {
     const serinv_type type = contents->plan->type;
-    const struct vectors *v = call->vectors;
+    const struct vectors *v = &call->arguments->vectors;
     for (int64_t j = 0; j < v->count; j++)
         write_scalar(type, call->c.data, entry_index(call->c, at, j),
                      read_scalar(type, v->data.data, entry_index(v->data, row, v->first + j)));
@@ -35,7 +35,7 @@ static void load_row(struct contents *contents, const struct host_call *call, in
 static void store_row(struct contents *contents, const struct host_call *call, int64_t row, int at)
 {
     const serinv_type type = contents->plan->type;
-    const struct vectors *v = call->vectors;
+    const struct vectors *v = &call->arguments->vectors;
     const double complex mean = v->mean ? read_scalar(type, v->mean, row) : 0;
     bool is_in_range = true;
     for (int64_t j = 0; j < v->count; j++) {
@@ -52,7 +52,7 @@ static void store_row(struct contents *contents, const struct host_call *call, i
 static void draw_row(struct contents *contents, const struct host_call *call, int64_t row, int at)
 {
     const serinv_type type = contents->plan->type;
-    const struct vectors *v = call->vectors;
+    const struct vectors *v = &call->arguments->vectors;
     for (int64_t j = 0; j < v->count; j++) {
         const philox2x64_ctr_t place = {{row, v->first + j}};
         const philox2x64_ctr_t bits = philox2x64(place, (philox2x64_key_t){{v->seed}});
@@ -67,7 +67,7 @@ static void draw_row(struct contents *contents, const struct host_call *call, in
 /* A chain of full blocks has the caller's rows in order. */
 static bool copy_columns(const struct plan *plan, const struct host_call *call, bool loads)
 {
-    const struct vectors *v = call->vectors;
+    const struct vectors *v = &call->arguments->vectors;
     const struct run *run = run_of(plan, call->column);
     if (plan->rows || v->mean)
         return false;

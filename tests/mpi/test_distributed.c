@@ -351,6 +351,8 @@ int main(int argc, char **argv)
         sweep_test(try_long_general_chains, base + 27000, 1),
         sweep_test(try_large_general_blocks, base + 28001, 4),
         sweep_test(try_singular_general_block, base + 29000, 4),
+        sweep_test(try_general_in_least_memory, base + 39000, 3),
+        sweep_test(try_general_streaming, base + 40000, 2),
         sweep_test(try_failed_allocation_in_general, base + 30000, 1),
         sweep_test(try_interruption, base + 31000, 4),
         sweep_test(try_different_matrices, base + 32000, 24),

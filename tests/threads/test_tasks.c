@@ -59,6 +59,7 @@ int main(int argc, char **argv)
         sweep_test(try_long_general_chains, 320000, 1),
         sweep_test(try_large_general_blocks, 330000, 2),
         sweep_test(try_singular_general_block, 340000, 4),
+        sweep_test(try_general_in_least_memory, 360002, 2),
         sweep_test(try_general_lattice_at_the_band_centre, 400000, 4),
         sweep_test(try_general_cyclic_band, 430000, 4),
         sweep_test(try_constraints_at_any_scale, 390000, 12),

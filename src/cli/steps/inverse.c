@@ -64,7 +64,8 @@ struct needs needs_of_inverting(const struct job *job, int select)
     double side = fmax(fmin(a->structure.b, a->structure.size), a->structure.a);
     const bool applies_a =
         job->args->check && (job->args->constraints || a->is_general) && ranks_is_root();
-    struct needs needs = {goal_of_selection(select),
+    const bool needs_blocks = a->is_general && (job->args->check || job->args->rhs);
+    struct needs needs = {needs_blocks ? SERINV_GOAL_BLOCKS : goal_of_selection(select),
                           (double)a->structure.size * scalar_bytes(has_complex_diagonal(a)),
                           .keeps_pattern = applies_a || (writes_values(job) && ranks_is_root()),
                           .keeps_values = applies_a};

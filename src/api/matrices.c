@@ -1,0 +1,94 @@
+/* Creates and destroys matrices, submits their factorization and inversion, and waits. */
+#include "api/api.h"
+#include "base/memory.h"
+
+static bool create_statistics(serinv_matrix *matrix)
+{
+    return (matrix->statistics = sv_allocate(1, sizeof *matrix->statistics)) &&
+           (!is_constrained(matrix) ||
+            sv_create_kriging(&matrix->statistics->kriging, matrix->plan->constraints,
+                              plan_of(matrix)->type, plan_of(matrix)->structure.size));
+}
+
+serinv_status serinv_matrix_create(serinv_plan *plan, serinv_matrix **created)
+{
+    if (created)
+        *created = NULL;
+    if (!plan || !created)
+        return FAIL_NULL(plan ? "matrix" : "plan");
+    if (plan->is_hypothetical)
+        return FAIL(SERINV_ERROR_STATE,
+                    "the plan is for %d ranks that are not there, and can only be queried",
+                    plan->design.plan.layout.ranks);
+    if (plan->team && plan->team_era != sv_era())
+        return FAIL(SERINV_ERROR_STATE, "a distributed plan cannot be used after serinv_finalize");
+    if (plan->team && sv_runtime()->is_orphan)
+        return FAIL(SERINV_ERROR_STATE, "a distributed plan cannot be used in a forked child");
+    serinv_status status = serinv_init(NULL);
+    if (status)
+        return status;
+    struct channel channel;
+    const bool connected = sv_open_channel(plan->team, &channel);
+    serinv_matrix *matrix = sv_allocate(1, sizeof *matrix);
+    if (matrix) {
+        *matrix = (serinv_matrix){plan, .channel = channel};
+        plan->references++;
+    } else {
+        sv_close_channel(&channel);
+    }
+    status = sv_agree(sv_team_channel(plan->team),
+                      matrix && sv_assemble_matrix(matrix) && create_statistics(matrix) && connected
+                          ? SERINV_OK
+                          : FAIL_MEMORY());
+    if (status)
+        serinv_matrix_destroy(matrix);
+    else
+        *created = matrix;
+    return status;
+}
+
+void serinv_matrix_destroy(serinv_matrix *matrix)
+{
+    if (!matrix)
+        return;
+    sv_dismantle_matrix(matrix);
+    if (matrix->statistics) {
+        sv_destroy_kriging(&matrix->statistics->kriging);
+        sv_forget_known(matrix);
+    }
+    sv_free(matrix->statistics);
+    serinv_plan_destroy(matrix->plan);
+    sv_free(matrix);
+}
+
+serinv_status serinv_submit_factor(serinv_matrix *matrix)
+{
+    const serinv_status status = sv_require(matrix, STATE_FILLED, STATE_FILLED, SERINV_GOAL_LOGDET);
+    if (status)
+        return status;
+    sv_submit_factor(matrix);
+    return is_constrained(matrix) ? sv_finish_constrained_factor(matrix) : SERINV_OK;
+}
+
+serinv_status serinv_submit_invert(serinv_matrix *matrix)
+{
+    const serinv_status status =
+        sv_require(matrix, STATE_FACTORED, STATE_FACTORED, SERINV_GOAL_DIAGONAL);
+    if (!status && matrix->state == STATE_FACTORED)
+        sv_submit_inversion(matrix, NULL);
+    return status;
+}
+
+serinv_status serinv_wait(serinv_matrix *matrix)
+{
+    const serinv_status status = sv_take_up(matrix);
+    return status ? status : sv_wait(matrix);
+}
+
+serinv_status serinv_interrupt(serinv_matrix *matrix)
+{
+    if (!matrix)
+        return FAIL_NULL("matrix");
+    matrix->contents.health.is_interrupted = true;
+    return SERINV_OK;
+}

@@ -1,0 +1,104 @@
+/* A method is a way to factor and invert, as a value. Each has a file in src/methods/. */
+#ifndef SERINV_GRAPHS_METHOD_H
+#define SERINV_GRAPHS_METHOD_H
+
+#include "graphs/sink.h"
+
+/*
+ * A plane is one set of data with a datum for each chunk. Those of tiles come in pairs: the second
+ * holds the adjoints of the upper tiles, which a Hermitian matrix does not need.
+ */
+enum plane {
+    PLANE_LOWER, /* A, as it is updated. An upper diagonal tile sums the updates to its block */
+    PLANE_UPPER,
+    PLANE_L, /* the factor. T has no diagonal tiles */
+    PLANE_T,
+    PLANE_X_LOWER, /* the inverse, or another result */
+    PLANE_X_UPPER,
+    PLANE_G_LOWER, /* in a quadratic solve, the inverse of another matrix */
+    PLANE_G_UPPER,
+    TILE_PLANES,
+
+    PLANE_SAVED_LOWER = TILE_PLANES, /* the checkpoints of the first pair */
+    PLANE_SAVED_UPPER,
+    PLANE_VECTORS,   /* with a datum for each run */
+    PLANE_WORKSPACE, /* with one for each tile of a column */
+    PLANE_COUNT
+};
+
+/* Sets of planes. */
+enum {
+    VALUES = 3 << PLANE_LOWER,
+    FACTORS = 3 << PLANE_L,
+    RESULT = 3 << PLANE_X_LOWER,
+    OTHER_INVERSE = 3 << PLANE_G_LOWER,
+    VECTORS = 1 << PLANE_VECTORS,
+    WORKSPACE = 1 << PLANE_WORKSPACE,
+};
+
+struct graph;
+
+/* What a graph does to column k. */
+typedef void column_fn(struct graph *graph, int k);
+
+/*
+ * One pass over the schedule. The accesses of its bundles, the lifetimes of its data and any
+ * recomputation all follow from `reads` and `changes`. Tasks point to it, so it is static.
+ */
+struct sweep {
+    column_fn *column;
+    column_fn *join; /* for a column of a contribution block; NULL if the fronts are independent */
+    unsigned reads, changes;
+    bool backward;
+    enum transfer transfer;
+    bool is_counted; /* the plan does not know its bundles' costs, so a walk counts them */
+};
+
+/* The plan knows the costs of the first PLANNED_ACTIONS. */
+enum action {
+    ACTION_FACTOR,
+    ACTION_INVERT,
+    ACTION_SOLVE,
+    ACTION_ADJOINT_SOLVE,
+    ACTION_FORWARD_SOLVE,  /* L^-1 y */
+    ACTION_BACKWARD_SOLVE, /* L^-H y, whose covariance is A^-1 when y is standard normal */
+    ACTION_QUADRATIC_SOLVE,
+    ACTION_COUNT
+};
+
+/* How a method makes sure of its results. */
+struct review {
+    /* Collective, after the tasks have finished. It may run more. A failure is the matrix's. */
+    serinv_status (*judge)(serinv_matrix *matrix);
+
+    /* NULL, or collective: it may amend the graph of a caller's action, or call that off. */
+    bool (*prepare)(serinv_matrix *matrix, enum action action, struct graph *graph);
+
+    const struct sweep *of_inverse; /* goes along with an inversion, where the policy says */
+    size_t bytes;                   /* of what it remembers of a matrix, from zero at each fill */
+    int probes; /* the most vectors that it solves for; if any, it also measures the tiles */
+};
+
+struct method {
+    /* With memory of their own. Without FACTORS it works in place. The result overwrites A. */
+    unsigned planes;
+    const struct sweep *sweeps[ACTION_COUNT][2]; /* one or two for each action that it has */
+    int pivot_power; /* |det A| is the product of the pivots' magnitudes, to this power */
+
+    /* So each block is one full tile, and partitions between two others are not safe. */
+    bool pivots_in_blocks;
+
+    struct review review;
+};
+
+static inline bool is_hermitian(const struct method *method)
+{
+    return !(method->planes & 1 << PLANE_UPPER);
+}
+
+static inline bool works_in_place(const struct method *method)
+{
+    return !(method->planes & FACTORS);
+}
+
+#endif

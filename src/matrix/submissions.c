@@ -1,0 +1,89 @@
+/* Runs the method's actions on a matrix, each as its review would have it. */
+#include "matrix/matrix.h"
+
+static bool submit(serinv_matrix *matrix, enum action action, struct graph g)
+{
+    const struct review *review = &method_of(matrix)->review;
+    if (review->prepare && !review->prepare(matrix, action, &g))
+        return false;
+    sv_begin_submission(matrix, g.phase); /* again, as the review may have waited */
+    sv_graph_run(g, action);
+    return true;
+}
+
+static const struct destination *own_arrays(const serinv_matrix *matrix)
+{
+    return matrix->storage.policy.retention == RETAIN_IN_ARRAYS ? &matrix->in_arrays : NULL;
+}
+
+void sv_submit_fill(serinv_matrix *matrix)
+{
+    const struct graph g = sv_begin_submission(matrix, PHASE_FILL);
+    if (matrix->storage.policy.retention == RETAIN_ALL)
+        sv_graph_fill(g, PLANE_LOWER);
+}
+
+void sv_submit_factor(serinv_matrix *matrix)
+{
+    struct graph g = sv_begin_submission(matrix, PHASE_FACTOR);
+    g.arguments.destinations = own_arrays(matrix);
+    submit(matrix, ACTION_FACTOR, g);
+    matrix->state = STATE_FACTORED;
+}
+
+void sv_submit_inversion(serinv_matrix *matrix, struct destination *also)
+{
+    struct contents *contents = &matrix->contents;
+    const int64_t size = plan_of(matrix)->structure.size;
+    if (contents->row_sums) {
+        memset(contents->row_sums, 0, size * sizeof *contents->row_sums);
+        memset(contents->row_magnitudes, 0, size * sizeof *contents->row_magnitudes);
+    }
+    matrix->is_summed = false;
+    struct graph g = sv_begin_submission(matrix, PHASE_INVERT);
+    if (also)
+        also->next = contents->results;
+    g.arguments.destinations = also                ? also
+                               : contents->results ? contents->results
+                                                   : own_arrays(matrix);
+    if (matrix->storage.policy.reviews_inverse)
+        g.sweeps[REVIEWING_SWEEP] = method_of(matrix)->review.of_inverse;
+    if (submit(matrix, ACTION_INVERT, g))
+        matrix->state = STATE_INVERTED;
+}
+
+serinv_status sv_make_room_for_vectors(serinv_matrix *matrix, int64_t count)
+{
+    const struct plan *plan = plan_of(matrix);
+    int64_t rows = 0;
+    for (int run = 0; run < plan->all_runs; run++)
+        rows = larger(rows, plan->runs[run].rows);
+    const int64_t bytes = sv_size_class(FIT_LOOSE, rows * smaller(larger(count, 1), VECTOR_PANEL),
+                                        matrix->stream.full_tile) *
+                          scalar_bytes(plan->type);
+    if (matrix->channel.ranks > 1 && bytes > matrix->channel.widest && matrix->stream.starved)
+        sv_drain_ledger(&matrix->ledger);
+    return sv_widen_channel(&matrix->channel, bytes) ? SERINV_OK : FAIL_MEMORY();
+}
+
+void sv_submit_vectors(serinv_matrix *matrix, enum action action, struct vectors vectors)
+{
+    struct graph g = sv_begin_submission(matrix, PHASE_SOLVE);
+    g.arguments.vectors = vectors;
+    submit(matrix, action, g);
+}
+
+serinv_status sv_solve_now(serinv_matrix *matrix, void *columns, int64_t count)
+{
+    const serinv_status status = sv_agree(
+        &matrix->channel, columns ? sv_make_room_for_vectors(matrix, count) : FAIL_MEMORY());
+    if (status)
+        return status;
+    atomic_bool overflows = false;
+    sv_submit_vectors(matrix, ACTION_SOLVE,
+                      (struct vectors){{columns, plan_of(matrix)->structure.size, false},
+                                       .count = count,
+                                       .overflows = &overflows});
+    const serinv_status outcome = sv_finish(matrix);
+    return outcome ? outcome : sv_agree(&matrix->channel, sv_refuse_overflow(overflows));
+}
