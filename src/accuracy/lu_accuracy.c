@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "accuracy/lu_accuracy.h"
+#include "accuracy/assessment.h"
 #include "base/memory.h"
 
 #define UNSTABLE "pivoting within blocks has lost accuracy, most of all"

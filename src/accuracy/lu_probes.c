@@ -1,5 +1,5 @@
 /* Tries a general matrix's factor on a few vectors, and takes the norms of its tiles. */
-#include "accuracy/lu_accuracy.h"
+#include "accuracy/assessment.h"
 #include "base/memory.h"
 #include "base/noise.h"
 

@@ -1,5 +1,5 @@
 /* Judges a quadratic solve, from what is known of A and from solves for B's sources. */
-#include "accuracy/lu_accuracy.h"
+#include "accuracy/assessment.h"
 #include "base/memory.h"
 
 /* Rounding may have made X much larger than its terms. If B is zero, so is the error. */

@@ -2,7 +2,7 @@
  * Before a result is refused, it is computed again with every operation's result perturbed. Zeros
  * in the factors can keep it exact where probes and norms say otherwise, as in a cyclic band.
  */
-#include "accuracy/lu_accuracy.h"
+#include "accuracy/assessment.h"
 #include "base/memory.h"
 
 /* Three differences are rarely all small by chance. The last run is unperturbed, and stays. */

@@ -1,5 +1,5 @@
 /* The review of a block LU factorization: what is recorded and judged, and when. */
-#include "accuracy/lu_accuracy.h"
+#include "accuracy/assessment.h"
 
 /* A solve would then have to factor A twice more. */
 static bool sketches(const serinv_matrix *matrix)

@@ -1,5 +1,5 @@
 /* The blocking calls on the caller's general blocks. Unlike the Hermitian ones, they copy them. */
-#include "accuracy/lu_accuracy.h"
+#include "accuracy/assessment.h"
 #include "api/api.h"
 
 struct call {

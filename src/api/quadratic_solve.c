@@ -1,5 +1,5 @@
 /* Submits the quadratic solve A^-1 B A^-H of two general matrices. */
-#include "accuracy/lu_accuracy.h"
+#include "accuracy/assessment.h"
 #include "api/api.h"
 
 static serinv_status check_pair(serinv_matrix *a, serinv_matrix *b, serinv_symmetry symmetry)

@@ -3,7 +3,7 @@
 
 #include "arguments/checks.h"
 #include "methods/methods.h"
-#include "plan/chain.h"
+#include "plan/symbolic.h"
 
 static serinv_status read_blocks(const struct plan_request *request, struct structure *s)
 {

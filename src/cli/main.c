@@ -8,7 +8,7 @@
 #include "cli/display/report.h"
 #include "cli/display/summary.h"
 
-const struct command *const commands[] = {
+static const struct command *const commands[] = {
     &command_invert, &command_logdet,  &command_solve, &command_sample,    &command_quadratic,
     &command_info,   &command_convert, &command_bench, &command_calibrate, NULL,
 };
@@ -54,7 +54,7 @@ static bool run(const struct arguments *args)
     if (!args->help && !args->version)
         return run_command(args);
     if (ranks_is_root() && args->help)
-        arguments_print_help();
+        arguments_print_help(commands);
     else if (ranks_is_root())
         printf(PROGRAM_NAME " %s\n", serinv_version());
     return true;
@@ -69,8 +69,8 @@ static bool flush_standard_output(void)
 int main(int argc, char **argv)
 {
     struct arguments args;
-    bool ok =
-        ranks_start(&argc, &argv) && ranks_agree(arguments_parse(argc, argv, &args)) && run(&args);
+    bool ok = ranks_start(&argc, &argv) &&
+              ranks_agree(arguments_parse(argc, argv, commands, &args)) && run(&args);
     ok = ranks_agree(flush_standard_output() && ok);
     if (!ok && ranks_is_root())
         fprintf(stderr, PROGRAM_NAME ": %s\n", text_printable(recorded_failure()->message).text);

@@ -37,6 +37,7 @@ struct io_matrix {
     struct io_sparse sparse;     /* when read_block is NULL */
     serinv_block_fn *read_block; /* called with `blocks` */
     void *blocks;
+    void (*explain)(void *blocks, struct io_error *error); /* NULL, or says why that failed */
 
     /*
      * The largest |A(i, j) - conj A(j, i)| / sqrt(A(i, i) A(j, j)) in the file. The blocks of a

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "plan/tree.h"
+#include "mapping/mapping.h"
 
 /* A bundle stands where its last branch does. */
 struct seat {

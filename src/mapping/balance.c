@@ -1,4 +1,5 @@
-#include "mapping/balance.h"
+/* Shares out ranks and blocks among the partitions of a level. */
+#include "mapping/mapping.h"
 
 int sv_count_partitions(const struct layout *layout, int level, int previous, int64_t length)
 {
@@ -15,6 +16,15 @@ int sv_count_partitions(const struct layout *layout, int level, int previous, in
     /* Half as many as before, as in the paper, and few enough to shorten the chain. */
     const int64_t most = (length + (layout->scheme == SERINV_SCHEME_TWISTED)) / 2;
     return (int)larger(1, smaller(larger(previous / 2, 2), most));
+}
+
+struct group sv_make_group(int first, int ranks)
+{
+    ranks = (int)smaller(ranks, MAX_GROUP);
+    int rows = 1;
+    while (rows * rows < ranks || ranks % rows)
+        rows++;
+    return (struct group){first, ranks, rows};
 }
 
 struct group sv_partition_group(const struct layout *layout, int first, int ranks)

@@ -4,7 +4,7 @@
  * the many twigs of a star, or of unconnected parts.
  */
 #include "base/memory.h"
-#include "plan/tree.h"
+#include "mapping/mapping.h"
 
 enum {
     BUNDLES_PER_WORKER = 16,

@@ -1,7 +1,7 @@
 /* Copies rectangles of the inverse out of the tiles of a chain. */
 #include "graphs/vocabulary.h"
 #include "matrix/matrix.h"
-#include "plan/chain.h"
+#include "plan/symbolic.h"
 
 /* Rows or columns of the caller's rectangle that lie in one tile column. */
 struct stretch {

@@ -1,5 +1,5 @@
 /* A = (I + l) g^-1 (I + t), for a general matrix. The inverse overwrites A, beside the factors. */
-#include "accuracy/lu_accuracy.h"
+#include "accuracy/assessment.h"
 #include "methods/methods.h"
 
 static const struct sweep factor = {sv_lu_factor_column, sv_extend_add,

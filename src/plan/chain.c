@@ -1,9 +1,9 @@
-#include "plan/chain.h"
+#include "plan/symbolic.h"
 
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "plan/draft.h"
+#include "plan/symbolic.h"
 
 /* A bundle ends with the block at which it holds this much, or a share of the columns. */
 enum { BUNDLE_BYTES = 1 << 20, FEWEST_BUNDLES = 16, SHORTEST_BUNDLE = 64, LONGEST_BUNDLE = 2048 };
@@ -90,17 +90,6 @@ static void cut_fronts(struct plan *plan)
     }
 }
 
-int sv_column_in_front(const struct plan *plan, const struct front *front, int j)
-{
-    if (j < front->end_column)
-        return j;
-    int low = front->first_border;
-    for (int left = front->end_border - low; left > 1; left -= left / 2)
-        if (plan->borders[low + left / 2 - plan->column_count].origin <= j)
-            low += left / 2;
-    return low;
-}
-
 /* The parent eliminates the first block of the boundary, and has all the others too. */
 static void link_fronts(struct plan *plan)
 {
@@ -142,20 +131,19 @@ static int end_of_bundle(const struct plan *plan, const struct front *front, int
 /* The partitions of a level take turns, and join their parents before the next level. */
 static bool cut_runs(struct plan *plan)
 {
-    struct draft draft = {.plan = plan};
     const bool packs = plan->layout.bundles;
     const struct front *const last = plan->fronts + plan->front_count - 1;
     for (const struct front *f = plan->fronts; f <= last; f++)
         for (int k = f->first_column, end; k < f->end_column; k = end) {
             const double done = (double)(k - f->first_column) / (f->end_column - f->first_column);
             end = packs ? end_of_bundle(plan, f, k) : k + 1;
-            if (!sv_add_run(&draft, k, end, packs, f->level + done))
+            if (!sv_add_run(plan, k, end, packs, f->level + done))
                 return false;
         }
     for (const struct front *f = plan->fronts; f <= last; f++)
         for (int c = f->first_border, end; c < f->end_border; c = end) {
             end = packs ? f->end_border : c + 1;
-            if (!sv_add_run(&draft, c, end, packs, f->level + 1))
+            if (!sv_add_run(plan, c, end, packs, f->level + 1))
                 return false;
         }
     return true;

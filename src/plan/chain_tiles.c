@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "plan/chain.h"
+#include "plan/symbolic.h"
 
 /* Trimmed tiles come in few heights, so that they can reuse each other's memory. */
 enum { HEIGHT_STEP = 16 };

@@ -73,6 +73,17 @@ int sv_column_of_tile(const struct plan *plan, int64_t tile)
     return low;
 }
 
+int sv_column_in_front(const struct plan *plan, const struct front *front, int j)
+{
+    if (j < front->end_column)
+        return j;
+    int low = front->first_border;
+    for (int left = front->end_border - low; left > 1; left -= left / 2)
+        if (plan->borders[low + left / 2 - plan->column_count].origin <= j)
+            low += left / 2;
+    return low;
+}
+
 int sv_owner(const struct plan *plan, int64_t tile, int column)
 {
     const struct group group = front_of(plan, column)->group;
@@ -88,13 +99,4 @@ int sv_leading_dimension(serinv_type type, int rows)
         return rows;
     bytes = round_up(bytes, 64);
     return (int)((bytes % 1024 ? bytes : bytes + 64) / scalar_bytes(type));
-}
-
-struct group sv_make_group(int first, int ranks)
-{
-    ranks = (int)smaller(ranks, MAX_GROUP);
-    int rows = 1;
-    while (rows * rows < ranks || ranks % rows)
-        rows++;
-    return (struct group){first, ranks, rows};
 }

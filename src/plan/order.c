@@ -7,8 +7,7 @@
  *     nested solving      more than one such level
  */
 #include "base/memory.h"
-#include "mapping/balance.h"
-#include "plan/chain.h"
+#include "plan/symbolic.h"
 
 /* The blocks that remain to be eliminated. They form a block-tridiagonal chain again. */
 struct remainder {

@@ -1,13 +1,12 @@
 /* Where each tile is stored: in a parcel of its own, or with the other tiles of a packed run. */
 #include "base/memory.h"
-#include "plan/draft.h"
+#include "plan/symbolic.h"
 
-static bool add_parcel(struct draft *draft, int64_t scalars)
+static bool add_parcel(struct plan *plan, int64_t scalars)
 {
-    struct plan *plan = draft->plan;
     const int parcel = (int)larger(plan->parcel_count, STACK_PARCEL + 1);
     if (parcel == INT32_MAX ||
-        !sv_reserve(&plan->parcels, &draft->parcel_capacity, parcel + 1, sizeof *plan->parcels))
+        !sv_reserve(&plan->parcels, &plan->parcel_capacity, parcel + 1, sizeof *plan->parcels))
         return false;
     plan->parcels[STACK_PARCEL] = (struct parcel){0};
     plan->parcels[parcel] = (struct parcel){(int)scalars, plan->all_runs - 1};
@@ -42,23 +41,21 @@ static void admit_column(struct plan *plan, int k, struct run *run)
     run->rows += plan->columns[k].size;
 }
 
-static bool place_alone(struct draft *draft, int k)
+static bool place_alone(struct plan *plan, int k)
 {
-    struct plan *plan = draft->plan;
     for (int64_t t = diagonal_tile(plan, k); t < end_tile(plan, k); t++) {
         struct tile *tile = &plan->tiles[t];
         tile->ld = (uint16_t)sv_leading_dimension(plan->type, tile->rows);
-        if (!add_parcel(draft, (int64_t)tile->ld * plan->columns[k].size))
+        if (!add_parcel(plan, (int64_t)tile->ld * plan->columns[k].size))
             return false;
         tile->parcel = plan->parcel_count - 1;
     }
     return true;
 }
 
-bool sv_add_run(struct draft *draft, int first, int end, bool is_packed, double moment)
+bool sv_add_run(struct plan *plan, int first, int end, bool is_packed, double moment)
 {
-    struct plan *plan = draft->plan;
-    if (!sv_reserve(&plan->runs, &draft->run_capacity, plan->all_runs + 1, sizeof *plan->runs))
+    if (!sv_reserve(&plan->runs, &plan->run_capacity, plan->all_runs + 1, sizeof *plan->runs))
         return false;
     struct run *run = &plan->runs[plan->all_runs++];
     *run = (struct run){.first = first,
@@ -74,7 +71,7 @@ bool sv_add_run(struct draft *draft, int first, int end, bool is_packed, double 
         if (is_packed)
             scalars = pack_column(plan, k, run->first_parcel, scalars);
     }
-    return is_packed ? add_parcel(draft, scalars) : place_alone(draft, first);
+    return is_packed ? add_parcel(plan, scalars) : place_alone(plan, first);
 }
 
 /* The nearest boundary on the stack among the ancestors of a front, up to `root`; or -1. */

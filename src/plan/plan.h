@@ -12,33 +12,7 @@
 #ifndef SERINV_PLAN_H
 #define SERINV_PLAN_H
 
-#include "base/scalars.h"
-#include "structure/structure.h"
-
-enum {
-    MAX_TILE = 11000, /* a complex tile still fits an MPI message */
-    MAX_GROUP = 64,   /* ranks that share one front; each has a bit in a word */
-};
-
-/* What the planner chooses, besides the order. */
-struct layout {
-    int tile, ranks;
-    bool bundles;         /* small columns are gathered into single tasks */
-    bool fuses;           /* and go through the fused kernels */
-    const double *speeds; /* of each rank; NULL if they are equal */
-
-    /* For a chain. */
-    int arrow_tile, partitions, nesting;
-    serinv_scheme scheme;
-    bool is_repeatable;    /* the order owes nothing to the machine */
-    double balance;        /* blocks in a partition without fill over blocks in one with */
-    const int64_t *slices; /* NULL, or where each rank's blocks start: each slice is a partition */
-};
-
-/* Consecutive ranks that share tiles cyclically, as a grid. */
-struct group {
-    int first, ranks, grid_rows;
-};
+#include "mapping/mapping.h"
 
 struct front {
     int first_column, end_column; /* its pivots */
@@ -110,15 +84,6 @@ struct run {
     struct toll tolls[PLANNED_ACTIONS]; /* to factor, to invert, and to substitute one vector */
 };
 
-/* Blocks of a chain that are eliminated one after another, independently of the level's others. */
-struct partition {
-    int level, index;
-    struct group group;
-    int64_t first, blocks;  /* in the level's chain of blocks, the boundary included */
-    int64_t from, to, step; /* the interior, in that chain and in elimination order */
-    int64_t boundary[2];    /* blocks of A, or -1 */
-};
-
 /* How a chain is eliminated. */
 struct chain {
     /* Level after level. The last is a single partition, which ends with the arrow. */
@@ -147,6 +112,7 @@ struct plan {
     struct run *runs; /* like the columns, those of pivots first */
     struct parcel *parcels;
     int front_count, column_count, all_columns, run_count, all_runs, parcel_count;
+    int64_t run_capacity, parcel_capacity;
 
     struct border *borders; /* from column `column_count` on */
     struct link *links;
@@ -226,11 +192,6 @@ static inline int end_parcel(const struct plan *plan, const struct run *run)
     return run + 1 < plan->runs + plan->all_runs ? run[1].first_parcel : plan->parcel_count;
 }
 
-static inline bool in_group(struct group group, int rank)
-{
-    return rank >= group.first && rank < group.first + group.ranks;
-}
-
 static inline int64_t true_position(const struct plan *plan, int64_t position)
 {
     const int64_t size = plan->structure.size;
@@ -248,8 +209,9 @@ void sv_free_plan(struct plan *plan);
 int64_t sv_plan_bytes(const struct plan *plan);
 int64_t sv_factor_entries(const struct plan *plan);
 int sv_column_of_tile(const struct plan *plan, int64_t tile);
+/* The number in this front of column j, which holds its pivots or a later front's. Of a chain. */
+int sv_column_in_front(const struct plan *plan, const struct front *front, int j);
 int sv_owner(const struct plan *plan, int64_t tile, int column);
 int sv_leading_dimension(serinv_type type, int rows);
-struct group sv_make_group(int first, int ranks);
 
 #endif

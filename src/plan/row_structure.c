@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "plan/tree.h"
+#include "plan/symbolic.h"
 
 struct collector {
     struct plan *plan;

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "plan/draft.h"
+#include "plan/symbolic.h"
 
 struct turn {
     double moment;

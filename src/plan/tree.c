@@ -1,7 +1,7 @@
-#include "plan/tree.h"
+#include "plan/symbolic.h"
 
 #include "base/memory.h"
-#include "plan/draft.h"
+#include "plan/symbolic.h"
 
 /* Most tiles are of one size, so that the factor can take over the memory of boundaries. */
 struct cut {

@@ -1,7 +1,6 @@
 /* Cuts a tree into runs, and times them so that no rank waits for what another has yet to start. */
 #include "base/memory.h"
-#include "plan/draft.h"
-#include "plan/tree.h"
+#include "plan/symbolic.h"
 
 /* When a front would run if weights were times; for a bundle, at its last front. */
 struct timing {
@@ -55,7 +54,6 @@ static double moment_of_join(const struct tree *tree, const struct timing *timin
 static bool add_runs(struct plan *plan, const struct tree *tree, const struct timing *timings,
                      const bool *is_entered)
 {
-    struct draft draft = {.plan = plan};
     for (int k = 0, end; k < plan->column_count; k = end) {
         const int f = unit_of(tree, plan->columns[k].front);
         const struct front *front = &plan->fronts[f];
@@ -64,7 +62,7 @@ static bool add_runs(struct plan *plan, const struct tree *tree, const struct ti
             packs ? 0
                   : (double)(k - front->first_column) / (front->end_column - front->first_column);
         end = packs ? front->end_column : k + 1;
-        if (!sv_add_run(&draft, k, end, packs,
+        if (!sv_add_run(plan, k, end, packs,
                         timings[f].start + done * (timings[f].finish - timings[f].start)))
             return false;
         if (packs)
@@ -72,7 +70,7 @@ static bool add_runs(struct plan *plan, const struct tree *tree, const struct ti
     }
     for (int c = plan->column_count; c < plan->all_columns; c++) {
         const int f = plan->columns[c].front;
-        if (unit_of(tree, f) == f && !sv_add_run(&draft, c, c + 1, tree->branches[f].bundle >= 0,
+        if (unit_of(tree, f) == f && !sv_add_run(plan, c, c + 1, tree->branches[f].bundle >= 0,
                                                  moment_of_join(tree, timings, f)))
             return false;
     }

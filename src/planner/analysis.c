@@ -40,16 +40,6 @@ void sv_free_study(struct study *study)
     sv_free_adjacency(&study->graph);
 }
 
-bool sv_find_dense_rows(struct study *study)
-{
-    const struct sparse_input *input = study->brief->sparse;
-    if (study->node_of)
-        return true;
-    study->node_of = sv_allocate(input->size, sizeof *study->node_of);
-    return study->node_of &&
-           (study->sparse_rows = sv_number_sparse_rows(input, study->node_of)) >= 0;
-}
-
 static double edge_ends(const struct sparse_input *input)
 {
     return (input->both_triangles ? 1.0 : 2.0) * input->entries;

@@ -1,10 +1,9 @@
 /* From a proposal to a plan, with the policy under which it fits into memory. */
 #include "base/memory.h"
 #include "codelets/pool.h"
-#include "mapping/balance.h"
 #include "mpi/channel.h"
-#include "plan/chain.h"
 #include "plan/pattern.h"
+#include "plan/symbolic.h"
 #include "planner/candidate.h"
 #include "runtime/runtime.h"
 
@@ -148,10 +147,14 @@ static double constraint_bytes(const struct brief *brief)
            12 * k * k * sizeof(double complex);
 }
 
-static double bytes_beside_tiles(const struct brief *brief, const struct design *design)
+static double bytes_beside_tiles(const struct brief *brief, const struct design *design,
+                                 const struct policy *policy)
 {
-    /* Probes are in an array and in a panel. Beside all the blocks they do not count. */
-    const double probes = design->policy.keeps_inverse ? 0 : 2.25 * brief->method->review.probes;
+    /* Probes take an array and a panel, which are negligible beside a whole inverse. */
+    const double copies = policy->keeps_inverse                 ? 0
+                          : policy->retention == RETAIN_NOTHING ? 1
+                                                                : 2.25,
+                 probes = copies * brief->method->review.probes;
     return (double)sv_plan_bytes(&design->plan) + constraint_bytes(brief) +
            probes * brief->structure.size * scalar_bytes(brief->type) +
            sv_contents_bytes(&design->plan, &design->demands) +
@@ -164,7 +167,8 @@ static serinv_status fit_policy(const struct brief *brief, const struct workload
                                 struct rehearsal *work)
 {
     const struct casting casting = {&design->plan, workload, &design->demands, brief->channel};
-    const double beside = bytes_beside_tiles(brief, design), room = design->allowed_bytes - beside;
+    const double beside = bytes_beside_tiles(brief, design, policy),
+                 room = design->allowed_bytes - beside;
     serinv_status status = sv_rehearse(&casting, policy, work);
     if (!status && work->bytes > room && policy->retention != RETAIN_NOTHING &&
         design->goal < SERINV_GOAL_BLOCKS)

@@ -42,7 +42,7 @@ bool sv_study_forest(struct study *study, serinv_order order, int threads, struc
 /* find_chain.c: sets the structure and the positions, where the brief leaves them open. */
 bool sv_find_chain(struct study *study);
 
-/* study.c: sets `node_of` and `sparse_rows`, unless they are set. */
+/* find_chain.c: sets `node_of` and `sparse_rows`, unless they are set. */
 bool sv_find_dense_rows(struct study *study);
 
 /* realise.c: builds the proposal's plan and fits it into `limit` bytes, or as near as it can. */

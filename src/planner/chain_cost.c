@@ -2,7 +2,7 @@
  * A block's columns cost the same wherever it lies in a partition, so a few blocks price a chain. A
  * level takes as long as its slowest partition.
  */
-#include "mapping/balance.h"
+#include "mapping/mapping.h"
 #include "planner/predict.h"
 
 /* For a level of some partitions. */

@@ -4,6 +4,7 @@
  * then save a fifth.
  */
 #include "base/memory.h"
+#include "ordering/adjacency.h"
 #include "planner/candidate.h"
 #include "structure/envelope.h"
 
@@ -67,6 +68,16 @@ static bool try_arrow(struct finder *finder, const int *node_of, int64_t rest)
     return true;
 }
 
+bool sv_find_dense_rows(struct study *study)
+{
+    const struct sparse_input *input = study->brief->sparse;
+    if (study->node_of)
+        return true;
+    study->node_of = sv_allocate(input->size, sizeof *study->node_of);
+    return study->node_of &&
+           (study->sparse_rows = sv_number_sparse_rows(input, study->node_of)) >= 0;
+}
+
 /* An arrow need not be dense by the measure of its rows, so the first one found is tried too. */
 static bool try_other_chains(struct study *study, int32_t *space)
 {
@@ -74,6 +85,7 @@ static bool try_other_chains(struct study *study, int32_t *space)
     struct finder finder = {study, space, WORTH_A_CHANGE * structure_cost(&first)};
     if (!sv_find_dense_rows(study))
         return false;
+
     if (first.a != first.size - study->sparse_rows) {
         int *node_of = sv_allocate(first.size, sizeof *node_of);
         for (int64_t row = 0; node_of && row < first.size; row++)

@@ -4,7 +4,7 @@
  */
 #include "base/memory.h"
 #include "mpi/channel.h"
-#include "plan/chain.h"
+#include "plan/symbolic.h"
 #include "planner/candidate.h"
 #include "planner/resources.h"
 #include "runtime/runtime.h"

@@ -2,7 +2,7 @@
 #ifndef SERINV_PLANNER_PREDICT_H
 #define SERINV_PLANNER_PREDICT_H
 
-#include "plan/tree.h"
+#include "plan/symbolic.h"
 #include "planner/cost.h"
 
 enum {

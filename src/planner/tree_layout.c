@@ -1,6 +1,6 @@
 /* Arranges a forest for the machine, and tries tile sizes for its large fronts. */
 #include "base/memory.h"
-#include "mapping/balance.h"
+#include "mapping/mapping.h"
 #include "planner/predict.h"
 
 /* Tasks that a bundle brings: to fill, factor and invert it, and for its boundary. */

@@ -5,13 +5,6 @@
 #include "base/noise.h"
 #include "statistics/kriging.h"
 
-void sv_draw_kriging_probes(const struct kriging *k, const double *scales, void *probes)
-{
-    for (int j = 0; j < KRIGING_PROBES; j++)
-        for (int64_t i = 0; i < k->size; i++)
-            write_scalar(k->type, probes, i + j * k->size, scales[i] * probe_noise(i, j));
-}
-
 /*
  * Of the covariance C, given x = C z. Both |x|^2 / z^H x and the largest entry of x are lower
  * bounds. The first is near the norm if that is large, and the second if one unknown has it.

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/noise.h"
 #include "runtime/activity.h"
 
 bool sv_create_kriging(struct kriging *k, const struct constraints *constraints, serinv_type type,
@@ -45,7 +46,10 @@ void *sv_kriging_sources(struct kriging *k, const double *scales)
     memcpy(u, k->constraints->basis, k->size * count * scalar_bytes(k->type));
     for (int p = 0; p < k->pins; p++)
         write_scalar(k->type, u, k->pinned[p] + (count + p) * k->size, k->roots[p]);
-    sv_draw_kriging_probes(k, scales, scalar_at(k->type, u, kriging_order(k) * k->size));
+    for (int j = 0; j < KRIGING_PROBES; j++)
+        for (int64_t i = 0; i < k->size; i++)
+            write_scalar(k->type, u, i + (kriging_order(k) + j) * k->size,
+                         scales[i] * probe_noise(i, j));
     return u;
 }
 

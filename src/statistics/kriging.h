@@ -69,8 +69,7 @@ struct cancellation {
     double loss;  /* all that cancels, as a factor of the rounding */
 };
 
-/* cancellation.c: the second takes their solves, and is false if memory has run out. */
-void sv_draw_kriging_probes(const struct kriging *k, const double *scales, void *probes);
+/* cancellation.c: takes the probes' solves. False if memory has run out. */
 bool sv_assess_kriging(const struct kriging *k, struct stream *stream, const double *scales,
                        void *probes, struct cancellation *found);
 

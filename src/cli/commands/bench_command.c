@@ -151,4 +151,5 @@ const struct command command_bench = {
     .help = "time factor plus invert, under one scheduler or several",
     .accepts = (ARGS_OF_A_RUN & ~ARG_MODEL) | ARG_SELECT | ARG_REPEAT | ARG_RHS | ARG_GENERAL,
     .run = bench,
+    .is_benchmark = true,
 };

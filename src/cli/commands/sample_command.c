@@ -37,4 +37,5 @@ const struct command command_sample = {
     .help = "--count columns drawn from N(mean, A^-1)",
     .accepts = ARGS_OF_A_RUN | ARG_OUTPUT | ARG_COUNT,
     .run = sample,
+    .is_repeatable = true,
 };

@@ -62,4 +62,5 @@ const struct command command_solve = {
     .accepts = ARGS_OF_A_RUN | ARG_OUTPUT | ARG_RHS | ARG_GENERAL,
     .needs = ARG_RHS,
     .run = solve,
+    .has_vector_rhs = true,
 };

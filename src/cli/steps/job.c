@@ -1,18 +1,13 @@
 #include "cli/steps/job.h"
 
 #include <complex.h>
-#include <string.h>
 
-#include "cli/checks/condition.h"
 #include "cli/commands/commands.h"
 #include "cli/display/progress.h"
 #include "cli/display/report.h"
 #include "cli/process/clock.h"
 #include "cli/process/footprint.h"
 #include "cli/process/workers.h"
-#include "cli/steps/merging.h"
-#include "cli/steps/planning.h"
-#include "cli/steps/right_side.h"
 
 bool job_open(struct job *job, const struct arguments *args)
 {
@@ -72,65 +67,9 @@ void job_lap(struct job *job, const char *phase)
     job->lap_started = now;
 }
 
-static bool is_standard_input(const char *path)
-{
-    return path && strcmp(path, "-") == 0;
-}
-
-static bool inputs_are_readable(const struct arguments *args)
-{
-    int piped = 0;
-    for (int i = 0; i < INPUT_COUNT; i++)
-        piped += is_standard_input(arguments_inputs(args).paths[i]);
-    if (piped > 0 && ranks_count() > 1)
-        return fail(EXIT_BAD_INPUT, "standard input reaches only one rank; name a file instead");
-    return piped < 2 || fail(EXIT_BAD_INPUT, "standard input cannot hold two of the inputs");
-}
-
-bool job_read(struct job *job)
-{
-    progress_show("reading");
-    job_lap(job, "start");
-    if (!ranks_agree(inputs_are_readable(job->args) &&
-                     source_load(&job->source, job->args, NULL)) ||
-        !source_agrees(&job->source) || !right_side_read(job) ||
-        !ranks_agree(constraints_load(&job->constraints, &job->source, job->args)))
-        return false;
-    report_input(job->report, &job->source, job->args);
-    job_lap(job, "read");
-    return true;
-}
-
-bool job_start(struct job *job)
-{
-    return runtime_start(job->args->scheduler, job->args->cores) && job_read(job) &&
-           runtime_report(job->report);
-}
-
 void job_follow(const struct job *job, const char *activity)
 {
     progress_follow(activity, job->matrix, report_number(job->report, "flops") / ranks_count());
-}
-
-bool job_submit_factor(struct job *job, const struct needs *needs)
-{
-    if (!plan_job(job, needs) || (job->args->check && !condition_begin(job)))
-        return false;
-    if (!needs->keeps_pattern)
-        source_drop_pattern(&job->source);
-    if (!job_ok(job, serinv_matrix_create(job->plan, &job->matrix)))
-        return false;
-    job_follow(job, needs->goal > SERINV_GOAL_SOLVE ? "inverting" : "factoring");
-    if (!source_fill(&job->source, job->matrix))
-        return false;
-    if (!needs->keeps_values)
-        source_drop_values(&job->source);
-    return job_ok(job, serinv_submit_factor(job->matrix));
-}
-
-bool job_factor(struct job *job, const struct needs *needs)
-{
-    return (may_merge_blocks(job) ? factor_with_room : job_submit_factor)(job, needs);
 }
 
 /* B's result has A's errors too. */

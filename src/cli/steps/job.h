@@ -1,7 +1,4 @@
-/*
- * What the commands share: a job's state, and the steps from the command line to a factor. Every
- * function here is collective, and has the same result on all ranks.
- */
+/* A job's state and its report. Every function here is collective, with one result on all ranks. */
 #ifndef SERINV_CLI_STEPS_JOB_H
 #define SERINV_CLI_STEPS_JOB_H
 
@@ -52,15 +49,6 @@ void job_report_totals(struct job *job);
 
 /* Adds the time since the previous lap to the report's seconds, under `phase` unless NULL. */
 void job_lap(struct job *job, const char *phase);
-
-bool job_read(struct job *job);
-
-/* Starts the runtime as the command line says, and reads the input. */
-bool job_start(struct job *job);
-
-/* Plans, fills a new matrix and submits its factorization. The second may try several plans. */
-bool job_submit_factor(struct job *job, const struct needs *needs);
-bool job_factor(struct job *job, const struct needs *needs);
 
 /* Lets the progress bar follow the matrix. */
 void job_follow(const struct job *job, const char *activity);

@@ -36,7 +36,7 @@ static serinv_status set_options(serinv_options *options, const struct job *job,
         {SERINV_OPTION_VERIFY, args->check && goal > SERINV_GOAL_SOLVE && !args->is_general},
         {SERINV_OPTION_GENERAL, args->is_general},
         {SERINV_OPTION_KEEP_BLOCKS, 0},
-        {SERINV_OPTION_REPEATABLE, args->command == &command_sample && !asks_for_order(args)},
+        {SERINV_OPTION_REPEATABLE, args->command->is_repeatable && !asks_for_order(args)},
         {SERINV_OPTION_KEEP_FACTOR, args->combinations != NULL},
         {SERINV_OPTION_TRACE, args->trace || args->plot},
     };

@@ -25,7 +25,7 @@ static bool load(struct job *job)
 bool right_side_read(struct job *job)
 {
     static const char *const symmetries[] = {"unsymmetric", "hermitian", "skew-hermitian"};
-    if (!job->args->rhs || job->args->command == &command_solve)
+    if (!job->args->rhs || job->args->command->has_vector_rhs)
         return true;
     if (!ranks_agree(load(job)) || !source_agrees(&job->right_side))
         return false;

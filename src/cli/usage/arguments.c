@@ -210,7 +210,8 @@ static bool refuse_option(const char *word)
     return fail(EXIT_BAD_INPUT, "unknown option %s" SEE_HELP, word);
 }
 
-static bool take_word(struct arguments *args, const char *word)
+static bool take_word(const struct command *const *commands, struct arguments *args,
+                      const char *word)
 {
     if (!args->command) {
         for (const struct command *const *command = commands; *command; command++)
@@ -243,7 +244,7 @@ static bool suits_command(const struct arguments *args, const bool *given)
         return fail(EXIT_BAD_INPUT, "--equals needs --constraints");
     if (args->combinations && args->select == SELECT_BTA)
         return fail(EXIT_BAD_INPUT, "give --combinations or --select bta, not both");
-    if (args->scheduler && strchr(args->scheduler, ',') && command != &command_bench)
+    if (args->scheduler && strchr(args->scheduler, ',') && !command->is_benchmark)
         return fail(EXIT_BAD_INPUT, "only bench takes a list of schedulers");
     return true;
 }
@@ -251,7 +252,7 @@ static bool suits_command(const struct arguments *args, const bool *given)
 static bool suits_general(const struct arguments *args)
 {
     if (!args->is_general)
-        return !args->rhs || args->command != &command_bench ||
+        return !args->rhs || !args->command->is_benchmark ||
                fail(EXIT_BAD_INPUT, "bench takes --rhs only with --general");
     if (args->order > SERINV_ORDER_CHAIN)
         return fail(EXIT_BAD_INPUT, "--general keeps the chain, and does not go with --order %s",
@@ -286,7 +287,8 @@ static bool settle_order(struct arguments *args)
     return true;
 }
 
-bool arguments_parse(int argc, char **argv, struct arguments *args)
+bool arguments_parse(int argc, char **argv, const struct command *const *commands,
+                     struct arguments *args)
 {
     struct option names[SPEC_COUNT + ABBREVIATION_COUNT + 1] = {{0}};
     char letters[2 * SPEC_COUNT + 3] = "";
@@ -296,7 +298,7 @@ bool arguments_parse(int argc, char **argv, struct arguments *args)
 
     for (int key; (key = getopt_long(argc, argv, letters, names, NULL)) != -1;) {
         if (key == 1) {
-            if (!take_word(args, optarg))
+            if (!take_word(commands, args, optarg))
                 return false;
             continue;
         }
@@ -310,7 +312,7 @@ bool arguments_parse(int argc, char **argv, struct arguments *args)
         given[index] = true;
     }
     while (optind < argc) /* the words after -- */
-        if (!take_word(args, argv[optind++]))
+        if (!take_word(commands, args, argv[optind++]))
             return false;
     args->check |= args->tolerance > 0;
     if (args->combinations && args->select == SELECT_PATTERN)
@@ -319,7 +321,7 @@ bool arguments_parse(int argc, char **argv, struct arguments *args)
            (suits_command(args, given) && suits_general(args) && settle_order(args));
 }
 
-void arguments_print_help(void)
+void arguments_print_help(const struct command *const *commands)
 {
     puts("Usage: " PROGRAM_NAME " COMMAND INPUT [OPTIONS]\n\n"
          "Factors and selectively inverts positive-definite matrices, block-tridiagonal\n"

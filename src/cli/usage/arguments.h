@@ -42,8 +42,10 @@ struct arguments {
     bool is_complex, is_general, symmetrize, check, json, quiet, help, version;
 };
 
-bool arguments_parse(int argc, char **argv, struct arguments *args);
-void arguments_print_help(void);
+/* The commands end with NULL. */
+bool arguments_parse(int argc, char **argv, const struct command *const *commands,
+                     struct arguments *args);
+void arguments_print_help(const struct command *const *commands);
 
 /* The files that the arguments name for reading; NULL for one that was not given. */
 enum { INPUT_COUNT = 7 };

@@ -47,3 +47,10 @@ int io_read_rectangle(const struct io_matrix *matrix, int64_t row, int64_t col, 
         scalars_promote((double *)out + 2 * j * ld, rows);
     return failed;
 }
+
+void io_block_error(const struct io_matrix *matrix, struct io_error *error)
+{
+    *error = (struct io_error){IO_BAD_INPUT, "a block of the matrix could not be read"};
+    if (matrix->explain)
+        matrix->explain(matrix->blocks, error);
+}

@@ -128,12 +128,9 @@ static int read_block(void *blocks, int64_t row, int64_t col, int64_t rows, int6
     return 1;
 }
 
-void io_block_error(const struct io_matrix *matrix, struct io_error *error)
+static void explain(void *blocks, struct io_error *error)
 {
-    *error = (struct io_error){IO_BAD_INPUT, "a block of the matrix could not be read"};
-    if (matrix->read_block != read_block)
-        return;
-    struct stored *stored = matrix->blocks;
+    struct stored *stored = blocks;
     pthread_mutex_lock(&stored->lock);
     if (stored->failure.status != IO_OK)
         *error = stored->failure;
@@ -261,6 +258,7 @@ bool stored_open(struct contents *contents, const struct io_request *request,
     matrix->is_complex = stored->is_complex;
     matrix->read_block = read_block;
     matrix->blocks = stored;
+    matrix->explain = explain;
     matrix->has_own_blocks = contents->kind == HOLDS_BLOCKS;
     bool ok = contents->kind == HOLDS_ARRAY
                   ? open_array(stored, request, context, matrix)

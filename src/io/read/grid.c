@@ -8,10 +8,18 @@ struct borders {
     bool has_only_digits; /* in the second column, which could then be decimals after a comma */
 };
 
+bool grid_counts_from_zero(const double complex *numbers, int64_t count)
+{
+    for (int64_t k = 0; k < count; k++)
+        if (numbers[k] != (double)k)
+            return false;
+    return true;
+}
+
 static void note_borders(struct borders *borders, const struct text *text, int64_t row)
 {
     if (row == 0)
-        *borders = (struct borders){table_counts_from_zero(text->numbers, text->count),
+        *borders = (struct borders){grid_counts_from_zero(text->numbers, text->count),
                                     scalar_is_whole(text->numbers[0], 0, 1), text->numbers[0],
                                     text->separator == ',' && text->count == 2};
     borders->column_counts &= text->numbers[0] == borders->corner + (double)row;

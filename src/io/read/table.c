@@ -14,14 +14,6 @@ struct preview {
     double complex at[PREVIEW_ROWS][WIDEST];
 };
 
-bool table_counts_from_zero(const double complex *numbers, int64_t count)
-{
-    for (int64_t k = 0; k < count; k++)
-        if (numbers[k] != (double)k)
-            return false;
-    return true;
-}
-
 static bool read_preview(struct text *text, struct preview *preview)
 {
     text_mark(text);
@@ -127,7 +119,7 @@ static bool read_narrow(struct text *text, struct heading *heading, struct conte
         return false;
     bool has_heading = heading->line_number > 0;
     bool starts_with_numbering = !has_heading && text->separator != ' ' && preview.rows > 0 &&
-                                 table_counts_from_zero(preview.at[0], preview.cols);
+                                 grid_counts_from_zero(preview.at[0], preview.cols);
     enum likeness likeness = likeness_to_triplets(&preview, context);
     bool is_whole = could_be_whole(&preview, starts_with_numbering, 0, context) ||
                     (has_heading && could_be_whole(&preview, 0, 1, context));

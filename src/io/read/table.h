@@ -12,6 +12,6 @@ bool triplets_read(struct text *text, const struct heading *heading, struct cont
 bool grid_read(struct text *text, const struct heading *heading, struct contents *contents);
 
 /* Whether the numbers are 0, 1, 2, ..., as pandas calls the columns that have no name. */
-bool table_counts_from_zero(const double complex *numbers, int64_t count);
+bool grid_counts_from_zero(const double complex *numbers, int64_t count);
 
 #endif

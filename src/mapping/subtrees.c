@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "plan/tree.h"
+#include "mapping/mapping.h"
 
 enum side { LOW_HALF, HIGH_HALF, ABOVE };
 enum { CUTS_TRIED = 14 };

@@ -2,8 +2,8 @@
  * How accurate a general matrix's results are. docs/general.md has the method. All of these are
  * collective, find the matrix idle and leave it so, and give every rank the same figures.
  */
-#ifndef SERINV_ACCURACY_LU_ACCURACY_H
-#define SERINV_ACCURACY_LU_ACCURACY_H
+#ifndef SERINV_ACCURACY_ASSESSMENT_H
+#define SERINV_ACCURACY_ASSESSMENT_H
 
 #include "matrix/matrix.h"
 
