@@ -7,11 +7,6 @@
 
 #define UNSTABLE "pivoting within blocks has lost accuracy, most of all"
 
-static serinv_type type_of(const serinv_matrix *matrix)
-{
-    return plan_of(matrix)->type;
-}
-
 static double epsilon_for(const serinv_matrix *matrix)
 {
     return epsilon_of(type_of(matrix));
@@ -85,7 +80,7 @@ static serinv_status try_factor(serinv_matrix *matrix, double *sizes, struct tri
         return SERINV_OK;
     solves->least = epsilon * fmax(twins->size, 1);
     trial->norm = twins->size;
-    if (4 * trial->norm * sqrt(plan_of(matrix)->structure.size) > limit)
+    if (4 * trial->norm * sqrt(size_of(matrix)) > limit)
         status = sv_probe_row(matrix, twins->largest, &trial->norm);
     trial->may_be_singular =
         trial->norm >= limit || (solves->error >= 0.01 && !is_unstable(*solves));
@@ -118,7 +113,7 @@ static serinv_status try_other_scales(serinv_matrix *matrix, double *sizes, stru
     double *scales = matrix->contents.measures.col_scales;
     serinv_status status = SERINV_OK;
     for (int step = 0; !status && step < STEPS && may_be_badly_scaled(matrix, trial); step++) {
-        for (int64_t i = 0; i < plan_of(matrix)->structure.size; i++)
+        for (int64_t i = 0; i < size_of(matrix); i++)
             scales[i] *= fmax(sizes[i], 0.1);
         status = reread_and_try(matrix, false, sizes, trial);
     }
@@ -130,8 +125,8 @@ static serinv_status try_other_scales(serinv_matrix *matrix, double *sizes, stru
 
 static serinv_status probe_factor(serinv_matrix *matrix, struct trial *trial)
 {
-    double *sizes = sv_allocate(plan_of(matrix)->structure.size, sizeof *sizes);
-    serinv_status status = sv_agree(&matrix->channel, sizes ? SERINV_OK : FAIL_MEMORY());
+    double *sizes = sv_allocate(size_of(matrix), sizeof *sizes);
+    serinv_status status = sv_agree_on_memory(&matrix->channel, sizes);
     if (!status && !(status = try_factor(matrix, sizes, trial)) &&
         may_be_badly_scaled(matrix, trial))
         status = try_other_scales(matrix, sizes, trial);

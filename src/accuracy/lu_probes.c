@@ -60,7 +60,7 @@ static void keep_larger(double x, int64_t position, double *largest, int64_t *wh
 void sv_reset_scales(serinv_matrix *matrix, double of_rows, bool afresh)
 {
     struct measures *measures = &matrix->contents.measures;
-    for (int64_t i = 0; i < plan_of(matrix)->structure.size; i++) {
+    for (int64_t i = 0; i < size_of(matrix); i++) {
         measures->row_scales[i] = of_rows;
         if (afresh)
             measures->col_scales[i] = 1;
@@ -93,8 +93,7 @@ static serinv_status take_products(serinv_matrix *matrix, void *x)
     struct measures *measures = &matrix->contents.measures;
     const int64_t size = plan->structure.size;
     double *products = sv_allocate(size * WEIGHTINGS * parts_of(plan->type), sizeof *products);
-    const serinv_status status =
-        sv_agree(&matrix->channel, products && x ? SERINV_OK : FAIL_MEMORY());
+    const serinv_status status = sv_agree_on_memory(&matrix->channel, products && x);
     if (status) {
         sv_free(products);
         return status;

@@ -8,7 +8,7 @@ static struct accuracy quadratic_accuracy(const serinv_matrix *b, double norm)
     const struct assessment *known = assessment_of(b);
     const double size = fmax(fmin(norm, 100 * known->terms), DBL_MIN);
     struct accuracy x = known->inverse;
-    x.least = fmax(x.least, epsilon_of(plan_of(b)->type) * known->terms / size);
+    x.least = fmax(x.least, epsilon_of(type_of(b)) * known->terms / size);
     const struct accuracy own = {known->rounding / size, .least = x.least};
     x.error = fmax(fmax(x.error, x.least), own.error);
     x.is_worst_case &= !deserves_refusal(own);
@@ -33,7 +33,7 @@ static serinv_status load_right_side(const serinv_matrix *a, serinv_matrix *b, d
 {
     const struct measures *of_a = &a->contents.measures;
     struct measures *of_b = &b->contents.measures;
-    const int64_t size = plan_of(b)->structure.size;
+    const int64_t size = size_of(b);
     for (int64_t i = 0; i < size; i++)
         of_b->col_scales[i] = 1 / of_a->row_scales[i];
     sv_reset_scales(b, 0, false);
@@ -58,7 +58,7 @@ static serinv_status load_right_side(const serinv_matrix *a, serinv_matrix *b, d
 static serinv_status probe_sources(serinv_matrix *a, const double *sources, double error_of_a,
                                    struct twins *twins)
 {
-    const serinv_type type = plan_of(a)->type;
+    const serinv_type type = type_of(a);
     serinv_status status = sv_probe_twins(a, (struct twin_probe){.sources = sources}, twins);
     if (status || !is_doubtful(type, error_of_a * error_of_a / epsilon_of(type)) ||
         1000 * twins->difference > error_of_a * twins->size)
@@ -83,7 +83,7 @@ static double quadratic_error(const serinv_matrix *a, double solve)
 {
     enum { MARGIN = 3 };
     const double recurrence = assessment_of(a)->recurrence_error, worse = fmax(solve, recurrence);
-    return worse * fmin(solve / epsilon_of(plan_of(a)->type),
+    return worse * fmin(solve / epsilon_of(type_of(a)),
                         MARGIN * assessment_of(a)->growth * worse / recurrence);
 }
 
@@ -112,9 +112,8 @@ static serinv_status probe_quadratic(serinv_matrix *a, serinv_matrix *b, const d
 
 serinv_status sv_begin_quadratic(serinv_matrix *a, serinv_matrix *b)
 {
-    double *sources = sv_allocate(plan_of(b)->structure.size, sizeof *sources);
-    serinv_status of_a = SERINV_OK,
-                  of_b = sv_agree(&b->channel, sources ? SERINV_OK : FAIL_MEMORY());
+    double *sources = sv_allocate(size_of(b), sizeof *sources);
+    serinv_status of_a = SERINV_OK, of_b = sv_agree_on_memory(&b->channel, sources);
     if (!of_b && !(of_b = load_right_side(a, b, sources))) {
         sv_clear_norms(b);
         sv_run_quadratic(sv_begin_submission(b, PHASE_INVERT), a);

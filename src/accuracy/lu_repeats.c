@@ -117,7 +117,7 @@ static serinv_status repeat(struct repetition *x, double *error)
     serinv_matrix *matrix = x->matrix;
     const int64_t count = RUNS * reals_per_run(plan_of(matrix));
     x->products = sv_allocate(count, sizeof *x->products);
-    serinv_status status = sv_agree(&matrix->channel, x->products ? SERINV_OK : FAIL_MEMORY());
+    serinv_status status = sv_agree_on_memory(&matrix->channel, x->products);
     for (int run = 0; !status && run < RUNS; run++)
         status = take_run(x, run);
     if (!status) {

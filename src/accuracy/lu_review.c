@@ -53,7 +53,7 @@ static serinv_status stop_streaming(serinv_matrix *matrix)
     struct storage storage;
     const bool has_room = sv_create_storage(&storage, &design->plan, design->method,
                                             &design->solving, matrix->channel.rank);
-    const serinv_status status = sv_agree(&matrix->channel, has_room ? SERINV_OK : FAIL_MEMORY());
+    const serinv_status status = sv_agree_on_memory(&matrix->channel, has_room);
     sv_forget_tiles(matrix);
     sv_destroy_storage(status ? &storage : &matrix->storage);
     if (status)

@@ -86,8 +86,8 @@ serinv_status sv_refuse_singular(serinv_matrix *matrix)
     }
     const bool is_here = worst.growth == growth;
     if (is_here) {
-        sv_blame_pivot(plan, k, worst.worst, SERINV_ERROR_NOT_POSITIVE,
-                       SINGULAR ": this shows most");
+        sv_blame_position(plan, plan->columns[k].position + worst.worst, SERINV_ERROR_NOT_POSITIVE,
+                          SINGULAR ": this shows most");
         if (is_constrained(matrix))
             sv_refuse_constrained(plan->type, norm, sv_thread_failure()->row);
         sv_thread_failure()->is_singular = true;

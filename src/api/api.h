@@ -8,8 +8,7 @@
 /* plans.c */
 serinv_status sv_make_plan(const struct plan_request *request, serinv_plan **made);
 
-/* init.c. The first counts the times that the runtime has stopped. */
-unsigned sv_era(void);
+/* init.c */
 struct launch sv_launch_of(const serinv_options *options);
 
 /* solves.c: these check their arguments, and take vectors in either layout. */

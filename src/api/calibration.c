@@ -4,9 +4,9 @@
 
 #include "api/api.h"
 #include "calibration/measure.h"
+#include "mpi/team.h"
 
 #ifdef SERINV_WITH_MPI
-#include "mpi/team.h"
 #include "starpu_serinv_mpi.h"
 #endif
 

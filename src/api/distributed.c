@@ -4,21 +4,14 @@
 #include "mpi/team.h"
 #include "starpu_serinv_mpi.h"
 
-struct slice {
-    serinv_type type;
-    serinv_layout layout;
-    int64_t n, b, a;
-    struct block_arrays arrays;
-};
-
-static serinv_status check_slice(const struct slice *x, const int64_t *slices,
+static serinv_status check_slice(const struct blocks *x, const int64_t *slices,
                                  const struct channel *channel)
 {
     const bool is_last = slices[channel->rank + 1] == slices[channel->ranks];
-    return sv_check_arrays(x->layout, x->n, x->b, x->a, &x->arrays, x->n > is_last);
+    return sv_check_arrays(x, x->n > is_last);
 }
 
-static serinv_status plan_slices(const struct slice *x, serinv_options options, int64_t *slices,
+static serinv_status plan_slices(const struct blocks *x, serinv_options options, int64_t *slices,
                                  struct channel *channel, serinv_plan **plan)
 {
     slices[channel->rank + 1] = x->n;
@@ -40,7 +33,7 @@ static serinv_status plan_slices(const struct slice *x, serinv_options options, 
                         plan);
 }
 
-static serinv_status ppobtaf(MPI_Comm comm, struct slice x, const serinv_options *given,
+static serinv_status ppobtaf(MPI_Comm comm, struct blocks x, const serinv_options *given,
                              serinv_matrix **factor)
 {
     struct team *team;
@@ -51,17 +44,14 @@ static serinv_status ppobtaf(MPI_Comm comm, struct slice x, const serinv_options
     if (status || (status = sv_join_team(comm, DEFAULT_LAUNCH, &team)))
         return status;
     struct channel *channel = &team->channel;
-    x.arrays.row_major = x.layout == SERINV_ROW_MAJOR;
-    x.arrays.b = x.b;
+    struct block_arrays arrays = lower_arrays_of(&x);
     serinv_plan *plan = NULL;
     int64_t *slices = sv_allocate(channel->ranks + 1, sizeof *slices);
-    status = !factor   ? FAIL_NULL("factor")
-             : !slices ? FAIL_MEMORY()
-                       : sv_check_arrays(x.layout, x.n, x.b, x.a, &x.arrays, false);
+    status = !factor ? FAIL_NULL("factor") : !slices ? FAIL_MEMORY() : sv_check_arrays(&x, false);
     if (!(status = sv_agree(channel, status)) &&
         !(status = plan_slices(&x, options, slices, channel, &plan)) &&
         !(status = sv_require_same_tip(channel, x.type, x.a,
-                                       (struct rectangle){x.arrays.tip, x.a, x.arrays.row_major})))
+                                       (struct rectangle){arrays.tip, x.a, arrays.row_major})))
         status = serinv_matrix_create(plan, factor);
     sv_free(slices);
     serinv_plan_destroy(plan);
@@ -69,8 +59,8 @@ static serinv_status ppobtaf(MPI_Comm comm, struct slice x, const serinv_options
         return status;
 
     serinv_matrix *matrix = *factor;
-    x.arrays.first = matrix->plan->slices[channel->rank];
-    sv_refill(matrix, (struct source){FROM_BLOCKS, .blocks = x.arrays});
+    arrays.first = matrix->plan->slices[channel->rank];
+    sv_refill(matrix, (struct source){FROM_BLOCKS, .blocks = arrays});
     sv_graph_import(sv_begin_submission(matrix, PHASE_FILL), matrix->plan->slices);
     if ((status = serinv_submit_factor(matrix)) || (status = serinv_wait(matrix))) {
         serinv_matrix_destroy(matrix);
@@ -83,25 +73,24 @@ static serinv_status check_factor(serinv_matrix *factor, serinv_type type)
 {
     const serinv_status status =
         sv_require(factor, STATE_FACTORED, STATE_FACTORED, SERINV_GOAL_SOLVE);
-    if (!status && (!factor->plan->slices || plan_of(factor)->type != type))
+    if (!status && (!factor->plan->slices || type_of(factor) != type))
         return FAIL(SERINV_ERROR_ARGUMENT,
                     "the factor does not come from the ppobtaf of this type");
     return status;
 }
 
-static serinv_status ppobtasi(serinv_matrix *factor, serinv_type type, struct block_arrays arrays)
+static serinv_status ppobtasi(serinv_matrix *factor, struct blocks x)
 {
-    serinv_status status = check_factor(factor, type);
+    serinv_status status = check_factor(factor, x.type);
     if (status)
         return status;
     const struct structure *s = &plan_of(factor)->structure;
     const int64_t *slices = factor->plan->slices;
-    arrays.b = s->b;
-    arrays.first = factor->contents.source.blocks.first;
-    arrays.row_major = factor->contents.source.blocks.row_major;
-    const struct slice x = {
-        type,  SERINV_COL_MAJOR, slices[factor->channel.rank + 1] - arrays.first, s->b, s->a,
-        arrays};
+    const struct block_arrays *given = &factor->contents.source.blocks;
+    x.layout = given->row_major ? SERINV_ROW_MAJOR : SERINV_COL_MAJOR;
+    x.n = slices[factor->channel.rank + 1] - given->first, x.b = s->b, x.a = s->a;
+    struct block_arrays arrays = lower_arrays_of(&x);
+    arrays.first = given->first;
     if ((status = sv_agree(&factor->channel, check_slice(&x, slices, &factor->channel))) ||
         (status = serinv_submit_invert(factor)))
         return status;
@@ -158,17 +147,14 @@ static serinv_status ppobtas(serinv_matrix *factor, serinv_type type, int64_t nr
         const scalar *diagonal, const scalar *lower, const scalar *arrow, const scalar *tip,       \
         const serinv_options *options, serinv_matrix **factor)                                     \
     {                                                                                              \
-        const struct block_arrays arrays = {                                                       \
-            (void *)diagonal, (void *)lower, (void *)arrow, (void *)tip, 0, .row_major = false};   \
-        return ppobtaf(comm, (struct slice){type, layout, n_local, b, a, arrays}, options,         \
-                       factor);                                                                    \
+        return ppobtaf(comm,                                                                       \
+                       (struct blocks){type, layout, n_local, b, a, diagonal, lower, arrow, tip},  \
+                       options, factor);                                                           \
     }                                                                                              \
     serinv_status serinv_##letter##ppobtasi(serinv_matrix *factor, scalar *diagonal,               \
                                             scalar *lower, scalar *arrow, scalar *tip)             \
     {                                                                                              \
-        return ppobtasi(                                                                           \
-            factor, type,                                                                          \
-            (struct block_arrays){diagonal, lower, arrow, tip, 0, .row_major = false});            \
+        return ppobtasi(factor, (struct blocks){type, 0, 0, 0, 0, diagonal, lower, arrow, tip});   \
     }                                                                                              \
     serinv_status serinv_##letter##ppobtas(serinv_matrix *factor, int64_t nrhs, scalar *rhs,       \
                                            int64_t ld)                                             \

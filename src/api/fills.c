@@ -74,16 +74,12 @@ serinv_status serinv_fill_blocks(serinv_matrix *matrix, serinv_layout layout, co
     if (usable)
         return usable;
     const struct structure *s = &plan_of(matrix)->structure;
-    const struct block_arrays arrays = {(void *)diagonal,
-                                        (void *)lower,
-                                        (void *)arrow,
-                                        (void *)tip,
-                                        0,
-                                        layout == SERINV_ROW_MAJOR,
-                                        matrix->plan->stored_b,
-                                        .offsets = matrix->plan->offsets};
-    return fill(matrix, (struct source){FROM_BLOCKS, .blocks = arrays}, NULL,
-                sv_check_arrays(layout, s->n, larger(s->b, arrays.b), s->a, &arrays, s->n > 1));
+    const struct blocks x = {
+        0, layout, s->n, larger(s->b, matrix->plan->stored_b), s->a, diagonal, lower, arrow, tip};
+    struct source source = {FROM_BLOCKS, .blocks = lower_arrays_of(&x)};
+    source.blocks.b = matrix->plan->stored_b;
+    source.blocks.offsets = matrix->plan->offsets;
+    return fill(matrix, source, NULL, sv_check_arrays(&x, s->n > 1));
 }
 
 serinv_status serinv_fill_general_blocks(serinv_matrix *matrix, const serinv_blocks *blocks)

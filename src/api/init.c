@@ -1,9 +1,9 @@
 /* Starting, stopping and asking about the runtime. */
 #include "api/api.h"
-#include "runtime/page_lock.h"
+#include "mpi/team.h"
+#include "runtime/runtime.h"
 
 #ifdef SERINV_WITH_MPI
-#include "mpi/team.h"
 #include "starpu_serinv_mpi.h"
 #endif
 
@@ -28,18 +28,9 @@ serinv_status serinv_init(const serinv_options *options)
     return sv_start_runtime(&launch);
 }
 
-static atomic_uint era;
-
-unsigned sv_era(void)
-{
-    return era;
-}
-
 serinv_status serinv_finalize(void)
 {
-    const serinv_status status = sv_stop_runtime();
-    era += !status;
-    return status;
+    return sv_stop_runtime();
 }
 
 serinv_status serinv_runtime_get_int(serinv_runtime_info info, int64_t *value)

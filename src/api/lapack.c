@@ -1,24 +1,13 @@
 /* The blocking calls on the caller's arrays. Their tiles pass through the same graphs. */
 #include "api/api.h"
 
-/* One call's matrix. */
-struct blocks {
-    serinv_type type;
-    serinv_layout layout;
-    int64_t n, b, a;
-    const void *diagonal, *lower, *arrow, *tip;
-};
-
 static serinv_status open_blocks(const struct blocks *x, enum state state, serinv_goal goal,
                                  int64_t vectors, serinv_matrix **matrix)
 {
-    struct block_arrays arrays = {
-        (void *)x->diagonal,           (void *)x->lower, (void *)x->arrow, (void *)x->tip, 0,
-        x->layout == SERINV_ROW_MAJOR, .b = x->b};
+    struct block_arrays arrays = lower_arrays_of(x);
     *matrix = NULL;
-    serinv_status status = x->n < 1
-                               ? FAIL(SERINV_ERROR_ARGUMENT, "n must be at least 1")
-                               : sv_check_arrays(x->layout, x->n, x->b, x->a, &arrays, x->n > 1);
+    serinv_status status = x->n < 1 ? FAIL(SERINV_ERROR_ARGUMENT, "n must be at least 1")
+                                    : sv_check_arrays(x, x->n > 1);
     if (status || (status = serinv_init(NULL)))
         return status;
     struct plan_request request = {

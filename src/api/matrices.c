@@ -6,8 +6,8 @@ static bool create_statistics(serinv_matrix *matrix)
 {
     return (matrix->statistics = sv_allocate(1, sizeof *matrix->statistics)) &&
            (!is_constrained(matrix) ||
-            sv_create_kriging(&matrix->statistics->kriging, matrix->plan->constraints,
-                              plan_of(matrix)->type, plan_of(matrix)->structure.size));
+            sv_create_kriging(kriging_of(matrix), matrix->plan->constraints, type_of(matrix),
+                              size_of(matrix)));
 }
 
 serinv_status serinv_matrix_create(serinv_plan *plan, serinv_matrix **created)
@@ -20,7 +20,7 @@ serinv_status serinv_matrix_create(serinv_plan *plan, serinv_matrix **created)
         return FAIL(SERINV_ERROR_STATE,
                     "the plan is for %d ranks that are not there, and can only be queried",
                     plan->design.plan.layout.ranks);
-    if (plan->team && plan->team_era != sv_era())
+    if (plan->team && plan->team_serial != sv_runtime()->serial)
         return FAIL(SERINV_ERROR_STATE, "a distributed plan cannot be used after serinv_finalize");
     if (plan->team && sv_runtime()->is_orphan)
         return FAIL(SERINV_ERROR_STATE, "a distributed plan cannot be used in a forked child");
@@ -36,10 +36,9 @@ serinv_status serinv_matrix_create(serinv_plan *plan, serinv_matrix **created)
     } else {
         sv_close_channel(&channel);
     }
-    status = sv_agree(sv_team_channel(plan->team),
-                      matrix && sv_assemble_matrix(matrix) && create_statistics(matrix) && connected
-                          ? SERINV_OK
-                          : FAIL_MEMORY());
+    status =
+        sv_agree_on_memory(sv_team_channel(plan->team), matrix && sv_assemble_matrix(matrix) &&
+                                                            create_statistics(matrix) && connected);
     if (status)
         serinv_matrix_destroy(matrix);
     else
@@ -53,7 +52,7 @@ void serinv_matrix_destroy(serinv_matrix *matrix)
         return;
     sv_dismantle_matrix(matrix);
     if (matrix->statistics) {
-        sv_destroy_kriging(&matrix->statistics->kriging);
+        sv_destroy_kriging(kriging_of(matrix));
         sv_forget_known(matrix);
     }
     sv_free(matrix->statistics);

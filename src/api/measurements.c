@@ -54,7 +54,7 @@ serinv_status serinv_get_trace(serinv_matrix *matrix, const serinv_event **event
     }
     sv_free(matrix->gathered_events);
     serinv_event *all = matrix->gathered_events = sv_allocate((int64_t)total, sizeof *all);
-    if ((status = sv_agree(channel, all ? SERINV_OK : FAIL_MEMORY())))
+    if ((status = sv_agree_on_memory(channel, all)))
         return status;
     if (ledger->event_count > 0)
         memcpy(all + (int64_t)first, ledger->events, ledger->event_count * sizeof *all);

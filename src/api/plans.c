@@ -1,10 +1,7 @@
 /* Makes and destroys plans. */
 #include "api/api.h"
 #include "base/memory.h"
-
-#ifdef SERINV_WITH_MPI
 #include "mpi/team.h"
-#endif
 
 static bool keep_request(const struct plan_request *request, const struct brief *brief,
                          serinv_plan *plan)
@@ -53,7 +50,8 @@ serinv_status sv_make_plan(const struct plan_request *request, serinv_plan **mad
     struct brief brief;
     serinv_plan *plan = sv_allocate(1, sizeof *plan);
     if (plan)
-        *plan = (serinv_plan){.references = 1, .team = team, .team_era = sv_era()};
+        *plan = (serinv_plan){
+            .references = 1, .team = team, .team_serial = team ? sv_runtime()->serial : 0};
     status = made ? sv_read_request(request, channel, &brief) : FAIL_NULL("plan");
     if (!status && !(plan && keep_request(request, &brief, plan)))
         status = FAIL_MEMORY();
@@ -113,7 +111,5 @@ void serinv_plan_destroy(serinv_plan *plan)
         return;
     sv_free_design(&plan->design);
     sv_free_constraints(plan->constraints);
-    sv_free(plan->offsets);
-    sv_free(plan->slices);
-    sv_free(plan);
+    FREE_ALL(plan->offsets, plan->slices, plan);
 }

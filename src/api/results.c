@@ -10,7 +10,7 @@ serinv_status serinv_get_logdet(serinv_matrix *matrix, double *logdet)
         return status;
     if (matrix->is_quadratic)
         return FAIL(SERINV_ERROR_STATE, "a quadratic solve has no determinant; ask its A");
-    *logdet = sv_gather_logdet(matrix) + matrix->statistics->kriging.logdet;
+    *logdet = sv_gather_logdet(matrix) + kriging_of(matrix)->logdet;
     return SERINV_OK;
 }
 
@@ -82,8 +82,7 @@ static serinv_status copy_rectangle(serinv_matrix *matrix, enum plane of_diagona
                        (struct row_range){col, cols}, block);
     if (is_constrained(matrix)) {
         sv_begin_submission(matrix, PHASE_SOLVE);
-        sv_correct_block(&matrix->statistics->kriging, &matrix->stream, row, col, rows, cols,
-                         block);
+        sv_correct_block(kriging_of(matrix), &matrix->stream, row, col, rows, cols, block);
     }
     return sv_finish(matrix);
 }

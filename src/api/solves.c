@@ -1,19 +1,11 @@
 /* Submits solves and samples. */
 #include "api/api.h"
 
-static serinv_status check_values(const struct plan *plan, const struct vectors *vectors)
-{
-    const serinv_status status = sv_check_mean(plan, vectors->mean);
-    return status || vectors->kind == VECTORS_DRAWN
-               ? status
-               : sv_check_finite(plan, vectors, "the right-hand side");
-}
-
 static serinv_status compare_ranks(serinv_matrix *matrix, enum action action,
                                    const struct vectors *vectors)
 {
-    const serinv_type type = plan_of(matrix)->type;
-    const int64_t size = plan_of(matrix)->structure.size;
+    const serinv_type type = type_of(matrix);
+    const int64_t size = size_of(matrix);
     serinv_status status = SERINV_OK;
     if (action == ACTION_BACKWARD_SOLVE)
         status = sv_require_same_vector(&matrix->channel, type, size, vectors->mean, "the mean");
@@ -45,7 +37,7 @@ static serinv_status submit_vectors(serinv_matrix *matrix, enum action action,
     if ((status = sv_require_same(&matrix->channel, facts, COUNT_OF(facts),
                                   "numbers of vectors, or seeds")))
         return status;
-    status = sv_agree(&matrix->channel, check_values(plan, &vectors));
+    status = sv_agree(&matrix->channel, sv_check_finite(plan, &vectors, "the right-hand side"));
     if (status && is_constrained(matrix))
         return status;
     if (!status && (status = compare_ranks(matrix, action, &vectors)))

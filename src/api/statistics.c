@@ -26,7 +26,7 @@ serinv_status serinv_get_logdet_derivative(serinv_matrix *matrix, const serinv_o
     if (status)
         return status;
     struct row_list rows;
-    const int64_t size = plan_of(matrix)->structure.size;
+    const int64_t size = size_of(matrix);
     if (!(status = sv_read_operand(matrix->plan, &matrix->channel, da, "dA", &rows)) &&
         rows.count != size)
         status = FAIL(SERINV_ERROR_ARGUMENT, "dA has %" PRId64 " rows, but A has %" PRId64,
@@ -45,17 +45,15 @@ static serinv_status check_points(const serinv_matrix *matrix, const struct vect
     const struct plan *plan = plan_of(matrix);
     if (matrix->plan->slices)
         return FAIL(SERINV_ERROR_STATE, "a factor made from slices does not have A any more");
-    serinv_status status = sv_check_vectors(points, plan->structure.size);
-    if (!status)
-        status = sv_check_mean(plan, points->mean);
+    const serinv_status status = sv_check_vectors(points, plan->structure.size);
     return status ? status : sv_check_finite(plan, points, "x");
 }
 
 static serinv_status compare_ranks(serinv_matrix *matrix, const struct vectors *points)
 {
     struct channel *channel = &matrix->channel;
-    const serinv_type type = plan_of(matrix)->type;
-    const int64_t size = plan_of(matrix)->structure.size;
+    const serinv_type type = type_of(matrix);
+    const int64_t size = size_of(matrix);
     serinv_status status =
         sv_require_same(channel, &(double){points->count}, 1, "numbers of vectors");
     if (status || (status = sv_require_same_vector(channel, type, size, points->mean, "the mean")))

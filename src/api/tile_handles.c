@@ -13,7 +13,7 @@ serinv_status serinv_matrix_get_tile(serinv_matrix *matrix, int64_t index, serin
     if (status)
         return status;
     const struct plan *plan = plan_of(matrix);
-    if (index < 0 || index >= diagonal_tile(plan, plan->column_count))
+    if (index < 0 || index >= count_tiles(plan))
         return FAIL(SERINV_ERROR_ARGUMENT, "there is no tile with index %" PRId64, index);
     if (is_constrained(matrix) || !works_in_place(method_of(matrix)))
         return FAIL(SERINV_ERROR_STATE,

@@ -15,10 +15,10 @@ serinv_status sv_check_blocks(const serinv_blocks *blocks)
     return blocks ? check_layout(blocks->layout) : FAIL_NULL("blocks");
 }
 
-serinv_status sv_check_arrays(serinv_layout layout, int64_t n, int64_t b, int64_t a,
-                              const struct block_arrays *arrays, bool needs_lower)
+serinv_status sv_check_arrays(const struct blocks *x, bool needs_lower)
 {
-    const serinv_status status = check_layout(layout);
+    const int64_t n = x->n, b = x->b, a = x->a;
+    const serinv_status status = check_layout(x->layout);
     if (status)
         return status;
     if (n < 0 || b < 1 || a < 0)
@@ -28,24 +28,23 @@ serinv_status sv_check_arrays(serinv_layout layout, int64_t n, int64_t b, int64_
                     n, b, a);
     if (((double)n * b + a) * (2.0 * b + a) > 0x1p58)
         return FAIL(SERINV_ERROR_ARGUMENT, "the matrix is too large: its size in bytes overflows");
-    if (n > 0 && !arrays->diagonal)
+    if (n > 0 && !x->diagonal)
         return FAIL_NULL("diagonal");
-    if (needs_lower && !arrays->lower)
+    if (needs_lower && !x->lower)
         return FAIL_NULL("lower");
-    if (n > 0 && a > 0 && !arrays->arrow)
+    if (n > 0 && a > 0 && !x->arrow)
         return FAIL_NULL("arrow");
-    return a > 0 && !arrays->tip ? FAIL_NULL("tip") : SERINV_OK;
+    return a > 0 && !x->tip ? FAIL_NULL("tip") : SERINV_OK;
 }
 
 /* For calls that write to every block, so that none may be left out. */
 serinv_status sv_check_complete(const serinv_blocks *x, int64_t n, int64_t b, int64_t a)
 {
-    serinv_status status =
-        n < 1 ? FAIL(SERINV_ERROR_ARGUMENT, "n must be at least 1") : sv_check_blocks(x);
-    if (status ||
-        (status = sv_check_arrays(
-             x->layout, n, b, a,
-             &(struct block_arrays){x->diagonal, x->lower, x->arrow, .tip = x->tip}, n > 1)))
+    if (n < 1 || !x)
+        return n < 1 ? FAIL(SERINV_ERROR_ARGUMENT, "n must be at least 1") : FAIL_NULL("blocks");
+    const serinv_status status = sv_check_arrays(
+        &(struct blocks){0, x->layout, n, b, a, x->diagonal, x->lower, x->arrow, x->tip}, n > 1);
+    if (status)
         return status;
     if ((n > 1 && !x->upper) || (a > 0 && !x->upper_arrow))
         return FAIL_NULL(n > 1 && !x->upper ? "upper" : "upper_arrow");
@@ -126,8 +125,8 @@ serinv_status sv_check_vectors(const struct vectors *vectors, int64_t rows)
     return SERINV_OK;
 }
 
-serinv_status sv_check_finite(const struct plan *plan, const struct vectors *vectors,
-                              const char *name)
+static serinv_status check_finite(const struct plan *plan, const struct vectors *vectors,
+                                  const char *name)
 {
     const struct rectangle x = vectors->data;
     const int64_t lines = x.row_major ? plan->structure.size : vectors->count,
@@ -138,17 +137,16 @@ serinv_status sv_check_finite(const struct plan *plan, const struct vectors *vec
         if (at < 0)
             continue;
         const int64_t row = x.row_major ? line : at, col = x.row_major ? at : line;
-        sv_set_message(SERINV_ERROR_VALUE,
+        return FAIL_AT(row, SERINV_ERROR_VALUE,
                        "entry (%" PRId64 ", %" PRId64 ") of %s is NaN or infinite", row + 1,
                        col + 1, name);
-        sv_thread_failure()->row = row;
-        return SERINV_ERROR_VALUE;
     }
     return SERINV_OK;
 }
 
-serinv_status sv_check_mean(const struct plan *plan, const void *mean)
+serinv_status sv_check_finite(const struct plan *plan, const struct vectors *x, const char *name)
 {
-    return sv_check_finite(plan, &(struct vectors){{(void *)mean, 0, false}, .count = mean != NULL},
-                           "the mean");
+    const struct vectors mean = {{(void *)x->mean, 0, false}, .count = x->mean != NULL};
+    const serinv_status status = check_finite(plan, &mean, "the mean");
+    return status || x->kind == VECTORS_DRAWN ? status : check_finite(plan, x, name);
 }

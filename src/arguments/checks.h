@@ -58,17 +58,33 @@ serinv_status sv_require_same_operand(struct channel *channel, const struct row_
                                       const char *name);
 serinv_status sv_require_same_blocks(serinv_matrix *matrix, const struct block_arrays *arrays);
 
+/* A Hermitian matrix, or a rank's slice of one, as the LAPACK-like calls take it. */
+struct blocks {
+    serinv_type type;
+    serinv_layout layout;
+    int64_t n, b, a;
+    const void *diagonal, *lower, *arrow, *tip;
+};
+
+static inline struct block_arrays lower_arrays_of(const struct blocks *x)
+{
+    return (struct block_arrays){(void *)x->diagonal,
+                                 (void *)x->lower,
+                                 (void *)x->arrow,
+                                 (void *)x->tip,
+                                 .row_major = x->layout == SERINV_ROW_MAJOR,
+                                 .b = x->b};
+}
+
 /* array_checks.c */
 serinv_status sv_check_blocks(const serinv_blocks *blocks);
-serinv_status sv_check_arrays(serinv_layout layout, int64_t n, int64_t b, int64_t a,
-                              const struct block_arrays *arrays, bool needs_lower);
+serinv_status sv_check_arrays(const struct blocks *x, bool needs_lower);
 serinv_status sv_check_complete(const serinv_blocks *blocks, int64_t n, int64_t b, int64_t a);
 serinv_status sv_check_rectangle(const struct structure *s, int64_t row, int64_t col, int64_t rows,
                                  int64_t cols, int64_t ld);
 serinv_status sv_check_vectors(const struct vectors *vectors, int64_t rows);
 serinv_status sv_check_finite(const struct plan *plan, const struct vectors *vectors,
                               const char *name);
-serinv_status sv_check_mean(const struct plan *plan, const void *mean);
 
 /* array_checks.c: `outer` is the number of compressed rows or columns. */
 serinv_status sv_check_index_arrays(const struct sparse_input *input, int64_t outer);

@@ -59,15 +59,12 @@ static serinv_status check_row(const struct mirrors *m, int64_t i, const char *n
     const double tolerance = sqrt(epsilon_of(m->list->type)) * m->scales[i];
     subtract_mirrors(m, i);
     for (struct term x = before_terms(m->list, i); next_term(&x);)
-        if (magnitude(m->differences[x.unknown]) > tolerance * m->scales[x.unknown]) {
-            sv_set_message(SERINV_ERROR_VALUE, "entry (%" PRId64 ", %" PRId64 ") of %s %s", i + 1,
-                           x.unknown + 1, name,
+        if (magnitude(m->differences[x.unknown]) > tolerance * m->scales[x.unknown])
+            return FAIL_AT(i, SERINV_ERROR_VALUE, "entry (%" PRId64 ", %" PRId64 ") of %s %s",
+                           i + 1, x.unknown + 1, name,
                            i == x.unknown ? "is not real"
                                           : "differs from its mirror image, so the matrix is not "
                                             "symmetric or Hermitian");
-            sv_thread_failure()->row = i;
-            return SERINV_ERROR_VALUE;
-        }
     if (m->list->index.format == SERINV_DENSE) {
         memset(m->differences, 0, m->list->count * sizeof *m->differences);
         return SERINV_OK;
@@ -91,8 +88,6 @@ serinv_status sv_check_mirrors(const struct row_list *list, const char *name)
         status = FAIL_MEMORY();
     for (int64_t i = 0; !status && i < list->count; i++)
         status = check_row(&m, i, name);
-    sv_free(m.columns.copy);
-    sv_free(m.differences);
-    sv_free(m.scales);
+    FREE_ALL(m.columns.copy, m.differences, m.scales);
     return status;
 }

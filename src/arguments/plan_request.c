@@ -81,12 +81,10 @@ static serinv_status read_order(const struct plan_request *request, struct brief
 
 static serinv_status refuse_misfit(const struct structure *s, const struct entry_cursor *at)
 {
-    sv_set_message(SERINV_ERROR_ARGUMENT,
+    return FAIL_AT(at->row, SERINV_ERROR_ARGUMENT,
                    "entry (%" PRId64 ", %" PRId64 ") lies outside the pattern of blocks of %s"
                    "%" PRId64 " and an arrow of %" PRId64,
                    at->row + 1, at->col + 1, s->starts ? "up to " : "", s->b, s->a);
-    sv_thread_failure()->row = at->row;
-    return SERINV_ERROR_ARGUMENT;
 }
 
 static serinv_status check_entries(const struct structure *s, struct sparse_input *input,
@@ -190,33 +188,27 @@ serinv_status sv_read_request(const struct plan_request *request, struct channel
 /* Ranks that planned different matrices would wait for each other forever. */
 serinv_status sv_require_same_request(const struct plan_request *request, struct channel *channel)
 {
-    const int64_t *option = request->options.integers;
     uint32_t blocks = 0;
     for (int64_t i = 0; i < request->options.blocks; i++)
         blocks = checksum_with(blocks, request->options.starts[i + 1]);
+    const struct sparse_input *sparse = request->sparse;
+    const serinv_options *options = &request->options;
     const double facts[] = {request->type,
                             request->size,
                             request->b,
                             request->a,
                             blocks,
-                            request->sparse ? request->sparse->entries : -1,
-                            request->sparse ? request->sparse->checksum : 0,
-                            request->options.balance,
-                            request->options.shift,
-                            request->options.constraints.height,
-                            option[SERINV_OPTION_KEEP_FACTOR],
-                            option[SERINV_OPTION_GENERAL],
-                            option[SERINV_OPTION_KEEP_BLOCKS],
-                            option[SERINV_OPTION_GOAL],
-                            option[SERINV_OPTION_TILE],
-                            option[SERINV_OPTION_PARTITIONS],
-                            option[SERINV_OPTION_SCHEME],
-                            option[SERINV_OPTION_NESTING],
-                            option[SERINV_OPTION_ARROW_FIRST],
-                            option[SERINV_OPTION_VERIFY],
-                            option[SERINV_OPTION_TRACE],
-                            option[SERINV_OPTION_RANKS],
-                            option[SERINV_OPTION_REPEATABLE],
-                            option[SERINV_OPTION_ORDER]};
-    return sv_require_same(channel, facts, COUNT_OF(facts), "matrices or options");
+                            sparse ? sparse->entries : -1,
+                            sparse ? sparse->checksum : 0,
+                            options->balance,
+                            options->shift,
+                            options->constraints.height};
+    double integers[OPTION_COUNT];
+    for (int option = 0; option < OPTION_COUNT; option++)
+        integers[option] = options->integers[option];
+    integers[SERINV_OPTION_KERNELS] = integers[SERINV_OPTION_MEMORY] =
+        integers[SERINV_OPTION_WORKERS] = integers[SERINV_OPTION_INDEX_BASE] = 0; /* may differ */
+    const char *const what = "matrices or options";
+    const serinv_status status = sv_require_same(channel, facts, COUNT_OF(facts), what);
+    return status ? status : sv_require_same(channel, integers, OPTION_COUNT, what);
 }

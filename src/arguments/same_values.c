@@ -154,7 +154,7 @@ serinv_status sv_require_same_blocks(serinv_matrix *matrix, const struct block_a
 {
     const bool is_folded = is_hermitian(method_of(matrix));
     const struct plan *plan = plan_of(matrix);
-    const int64_t tiles = diagonal_tile(plan, plan->column_count);
+    const int64_t tiles = count_tiles(plan);
     return sv_compare_values(&matrix->channel,
                              &(struct compared){"the matrix", plan->type, IN_ITS_ROW_AND_COLUMN,
                                                 plan->structure.size, is_folded ? tiles : 2 * tiles,

@@ -24,6 +24,8 @@ void sv_set_message(serinv_status status, const char *format, ...) PRINTF_LIKE(2
 
 /* Leaves a message and gives `status`. A macro, so that analysers see the value. */
 #define FAIL(status, ...) (sv_set_message(status, __VA_ARGS__), (status))
+#define FAIL_AT(at_row, status, ...)                                                               \
+    (sv_set_message(status, __VA_ARGS__), sv_thread_failure()->row = (at_row), (status))
 #define FAIL_MEMORY() FAIL(SERINV_ERROR_MEMORY, "out of memory")
 #define FAIL_NULL(name) FAIL(SERINV_ERROR_ARGUMENT, "%s is a null pointer", name)
 

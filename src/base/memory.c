@@ -103,3 +103,9 @@ void sv_free(void *memory)
     add_to_live(-(memory != NULL));
     free(memory);
 }
+
+void sv_free_all(void *const arrays[], size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        sv_free(arrays[i]);
+}

@@ -29,5 +29,8 @@ void *sv_allocate_pages(size_t bytes);
 bool sv_reserve(void *array, int64_t *capacity, int64_t count, size_t size);
 
 void sv_free(void *memory);
+void sv_free_all(void *const arrays[], size_t count);
+#define FREE_ALL(...)                                                                              \
+    sv_free_all((void *[]){__VA_ARGS__}, sizeof((void *[]){__VA_ARGS__}) / sizeof(void *))
 
 #endif

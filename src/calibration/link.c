@@ -30,7 +30,7 @@ serinv_status sv_measure_link(struct channel *channel, struct rates *rates)
     if (channel->ranks == 1)
         return SERINV_OK;
     void *memory = sv_allocate(LARGE_BYTES, 1);
-    const serinv_status status = sv_agree(channel, memory ? SERINV_OK : FAIL_MEMORY());
+    const serinv_status status = sv_agree_on_memory(channel, memory);
     if (!status) {
         double seconds[2];
         seconds[0] = ping_pong(channel, memory, SMALL_BYTES);

@@ -9,10 +9,9 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "codelets/execute.h"
+#include "codelets/codelets.h"
 #include "codelets/pool.h"
 #include "runtime/activity.h"
-#include "runtime/page_lock.h"
 #include "runtime/runtime.h"
 
 enum {

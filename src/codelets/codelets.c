@@ -4,7 +4,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "codelets/execute.h"
 #include "codelets/tracker.h"
 #include "runtime/runtime.h"
 
@@ -58,7 +57,7 @@ static double expected_length(struct starpu_task *submitted, struct starpu_perfm
     const struct task *task = submitted->cl_arg;
     const struct rates *rates = &sv_runtime()->rates;
     const bool on_gpu =
-        arch->devices[0].type == STARPU_CUDA_WORKER && sv_operations[task->formula.op].on_gpu;
+        arch->devices[0].type == STARPU_CUDA_WORKER && has_trait(task->formula.op, ON_GPU);
     const struct kernel_rate *rate =
         rates->kernels[on_gpu ? ON_CUDA : task->cpu_kernels][task->contents->plan->type];
     return 1e6 * (rates->per_task + (task->formula.op == HOST_BUNDLE
@@ -80,7 +79,7 @@ static void describe_codelets(void)
                                            .nbuffers = STARPU_VARIABLE_NBUFFERS,
                                            .model = &models[id],
                                            .name = sv_operations[id].name};
-        if (runtime->gpus > 0 && sv_operations[id].on_gpu) {
+        if (runtime->gpus > 0 && has_trait(id, ON_GPU)) {
             codelet->where |= STARPU_CUDA;
             codelet->cuda_funcs[0] = run_on_gpu;
             codelet->cuda_flags[0] = STARPU_CUDA_ASYNC;
@@ -157,11 +156,10 @@ void sv_submit_task(struct task *task, enum urgency urgency, const starpu_data_h
     submitted->priority = priority_of(urgency);
     const bool has_buffers = attach_buffers(submitted, task->buffers, handles, modes);
     if (!has_buffers || starpu_task_submit(submitted) != 0) {
-        sv_set_message(has_buffers ? SERINV_ERROR_RUNTIME : SERINV_ERROR_MEMORY,
+        FAIL_ALL_TASKS(task->contents, has_buffers ? SERINV_ERROR_RUNTIME : SERINV_ERROR_MEMORY,
                        has_buffers ? "StarPU has no worker for a %s task"
                                    : "out of memory for a %s task",
                        submitted->cl->name);
-        sv_record_failure(task->contents, -1, -1);
         submitted->destroy = 0;
         starpu_task_destroy(submitted);
         finish_task(task);

@@ -15,6 +15,15 @@ void sv_submit_task(struct task *task, enum urgency urgency, const starpu_data_h
 /* Runs the task on this thread, without StarPU, and frees it. */
 void sv_run_task(struct task *task, void *const buffers[], void *scratch);
 
+/* execute.c: what a task does with its buffers, whichever thread runs it. */
+const struct kernel_set *sv_kernels(enum implementation implementation, serinv_type type);
+
+void sv_execute_on_host(struct task *task, void *const buffers[], void *scratch);
+
+/* The first only launches the kernel. The second comes once that has finished. */
+void sv_launch_on_gpu(struct task *task, void *const buffers[], void *context);
+void sv_conclude_on_gpu(const struct task *task);
+
 /* Holds back the next access to `handle` until the tasks that write `gate` so far are done. */
 void sv_submit_gate(starpu_data_handle_t handle, starpu_data_handle_t gate);
 

@@ -1,4 +1,5 @@
-#include "codelets/execute.h"
+/* Runs a task's operations: on kernels, on the host, or as the graph of a bundle. */
+#include "codelets/codelets.h"
 
 #include "runtime/activity.h"
 
@@ -57,20 +58,20 @@ static void call_kernel(const struct desk *desk, int column, struct kernel_call 
     struct contents *contents = desk->task->contents;
     const struct operation_info *info = &sv_operations[call.op];
     const bool on_gpu = desk->task->on_gpu;
-    const int room = info->swaps_rows && !on_gpu ? call.n : 1;
+    const int room = has_trait(call.op, SWAPS_ROWS) && !on_gpu ? call.n : 1;
     double complex pivots[room];
     int swaps[room], bad_pivot = 0;
     const struct pivot_report report =
-        on_gpu             ? gpu_report(contents, column)
-        : info->swaps_rows ? (struct pivot_report){&bad_pivot, swaps, pivots, 1}
-                           : (struct pivot_report){&bad_pivot, NULL, call.c, call.ldc + 1};
+        on_gpu ? gpu_report(contents, column)
+        : has_trait(call.op, SWAPS_ROWS)
+            ? (struct pivot_report){&bad_pivot, swaps, pivots, 1}
+            : (struct pivot_report){&bad_pivot, NULL, call.c, call.ldc + 1};
     call.bad_pivot = report.bad_pivot;
     call.swaps = report.swaps;
     call.pivots = report.pivots == call.c ? NULL : report.pivots;
     if (!desk->kernels->run[call.op](&call, desk->context)) {
-        sv_set_message(SERINV_ERROR_RUNTIME, "the %s kernel %s failed", desk->kernels->name,
-                       info->name);
-        sv_record_failure(contents, -1, -1);
+        FAIL_ALL_TASKS(contents, SERINV_ERROR_RUNTIME, "the %s kernel %s failed",
+                       desk->kernels->name, info->name);
     } else if (info->review && !on_gpu) {
         info->review(contents, column, report);
     }
@@ -79,14 +80,8 @@ static void call_kernel(const struct desk *desk, int column, struct kernel_call 
 static void run_kernel(const struct desk *desk, const struct formula *formula,
                        const struct rectangle x[OPERAND_COUNT])
 {
-    struct kernel_call call = kernel_call_of(formula);
-    call.a = x[OPERAND_A].data;
-    call.b = x[OPERAND_B].data;
-    call.c = x[OPERAND_C].data;
-    call.lda = (int)x[OPERAND_A].ld;
-    call.ldb = (int)x[OPERAND_B].ld;
-    call.ldc = (int)x[OPERAND_C].ld;
-    call_kernel(desk, formula->column, call);
+    call_kernel(desk, formula->column,
+                on_operands(kernel_call_of(formula), x[OPERAND_A], x[OPERAND_B], x[OPERAND_C]));
 }
 
 static void run_operation(struct desk *desk, const struct formula *formula,
@@ -95,7 +90,7 @@ static void run_operation(struct desk *desk, const struct formula *formula,
     struct contents *contents = desk->task->contents;
     if (is_drained(desk->task, formula))
         return;
-    switch_mode(desk, !sv_operations[formula->op].is_exact);
+    switch_mode(desk, !has_trait(formula->op, EXACT));
     if (formula->op < KERNEL_OP_COUNT) {
         run_kernel(desk, formula, x);
         return;

@@ -4,7 +4,7 @@
 
 #include "base/integers.h"
 #include "base/memory.h"
-#include "runtime/page_lock.h"
+#include "runtime/runtime.h"
 
 enum {
     HANDLE_BYTES = 5000, /* StarPU's bookkeeping, measured */
@@ -179,8 +179,7 @@ void sv_empty_pool(struct pool *pool)
         pool->arenas = arena->next;
         if (arena->is_pinned)
             sv_unpin(arena->memory, arena->size);
-        sv_free(arena->memory);
-        sv_free(arena);
+        FREE_ALL(arena->memory, arena);
     }
     pool->bytes = 0;
 }

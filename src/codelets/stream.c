@@ -9,10 +9,8 @@
 static void starve(struct stream *stream)
 {
     stream->starved = true;
-    if (stream->ledger) {
-        sv_set_message(SERINV_ERROR_MEMORY, "out of memory");
-        sv_record_failure(stream->contents, -1, -1);
-    }
+    if (stream->ledger)
+        FAIL_ALL_TASKS(stream->contents, SERINV_ERROR_MEMORY, "out of memory");
 }
 
 static struct pool *pool_of(struct stream *stream, const struct datum *datum)
@@ -111,7 +109,7 @@ static void launch(struct stream *stream, struct task *task, enum urgency urgenc
 /* A tile that is written whole need not be fetched to a device first. */
 static bool overwrites(const struct formula *formula, const struct view *c)
 {
-    return !sv_operations[formula->op].in_place && formula->beta == 0 && is_whole(c) &&
+    return !has_trait(formula->op, IN_PLACE) && formula->beta == 0 && is_whole(c) &&
            !c->datum->is_vector;
 }
 

@@ -54,12 +54,12 @@ void sv_open_task(struct ledger *ledger)
         sleep_until(ledger, ledger->window * 3 / 4);
     ledger->in_flight++;
     starpu_pthread_mutex_unlock(&ledger->lock);
-    sv_task_submitted();
+    sv_count_task(1);
 }
 
 static void leave_and_unlock(struct ledger *ledger)
 {
-    sv_task_finished();
+    sv_count_task(-1);
     ledger->in_flight--;
     if (ledger->in_flight <= ledger->wake_at)
         starpu_pthread_cond_signal(&ledger->drained);
@@ -71,8 +71,7 @@ static void trace(struct ledger *ledger, const struct task *task)
     static const char *const phases[] = {"fill", "factor", "solve", "invert"};
     if (!sv_reserve(&ledger->events, &ledger->event_capacity, ledger->event_count + 1,
                     sizeof(serinv_event))) {
-        sv_set_message(SERINV_ERROR_MEMORY, "out of memory for the trace");
-        sv_record_failure(task->contents, -1, -1);
+        FAIL_ALL_TASKS(task->contents, SERINV_ERROR_MEMORY, "out of memory for the trace");
         return;
     }
     serinv_event *event = &ledger->events[ledger->event_count++];

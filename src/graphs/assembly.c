@@ -5,8 +5,6 @@
 #include "graphs/vocabulary.h"
 #include "plan/paths.h"
 
-enum direction { UP, DOWN };
-
 /* A piece of a boundary, and the parent's tile or vectors that it falls into. */
 struct joint {
     struct view piece, target;
@@ -14,15 +12,14 @@ struct joint {
 };
 
 /* target += piece, or piece = target. Failures count it with the last of the child's pivots. */
-static void transfer(struct graph *g, int c, enum direction direction, struct joint x)
+static void transfer(struct graph *g, int c, struct joint x)
 {
+    const bool goes_up = !g->sweep->backward;
     const struct link *links = g->plan->links;
-    const int op = x.rows->places < 0 ? KERNEL_ADD
-                   : direction == UP  ? HOST_EXTEND_ADD
-                                      : HOST_GATHER;
+    const int op = x.rows->places < 0 ? KERNEL_ADD : goes_up ? HOST_EXTEND_ADD : HOST_GATHER;
     struct formula formula = {
         .op = (uint8_t)op,
-        .beta = direction == UP,
+        .beta = goes_up,
         .m = x.piece.rows,
         .n = x.piece.cols,
         .column = front_of(g->plan, c)->end_column - 1,
@@ -33,33 +30,33 @@ static void transfer(struct graph *g, int c, enum direction direction, struct jo
         formula.op = HOST_MERGE;
         formula.links[1] = paths->stations[g->plan->columns[c].run].first_visit;
     }
-    const struct view from = direction == UP ? x.piece : x.target,
-                      to = direction == UP ? x.target : x.piece;
+    const struct view from = goes_up ? x.piece : x.target, to = goes_up ? x.target : x.piece;
     g->sink->emit(g->sink, to.datum->owner, &formula, URGENCY_NEXT,
                   (struct view[]){from, NO_TILE, to});
 }
 
 /* Between ranks, the piece travels alone and not with the rest of a parcel. */
-static void join(struct graph *g, int c, enum direction direction, struct joint x)
+static void join(struct graph *g, int c, struct joint x)
 {
-    const struct view piece = x.piece, sent = direction == UP ? piece : x.target;
+    const bool goes_up = !g->sweep->backward;
+    const struct view piece = x.piece, sent = goes_up ? piece : x.target;
     if (piece.datum->owner == x.target.datum->owner ||
         (is_whole(&sent) && sent.rows == piece.rows && sent.cols == piece.cols)) {
-        transfer(g, c, direction, x);
+        transfer(g, c, x);
         return;
     }
     const int k = front_of(g->plan, c)->end_column - 1;
     struct datum datum;
     x.piece = temporary(&datum, sent.datum->owner, piece);
-    if (direction == UP)
+    if (goes_up)
         add(g, k, piece, 0, x.piece);
-    transfer(g, c, direction, x);
-    if (direction == DOWN)
+    transfer(g, c, x);
+    if (!goes_up)
         add(g, k, x.piece, 0, piece);
     drop(g, &datum);
 }
 
-static void join_tile(struct graph *g, enum plane plane, int c, int64_t t, enum direction direction)
+static void join_tile(struct graph *g, enum plane plane, int c, int64_t t)
 {
     const struct plan *plan = g->plan;
     const int i = plan->tiles[t].row;
@@ -68,7 +65,7 @@ static void join_tile(struct graph *g, enum plane plane, int c, int64_t t, enum 
          cols < first_link(plan, c + 1) && is_updated(g, cols->column); cols++)
         for (const struct link *rows = i == c ? cols : first_link(plan, i);
              rows < first_link(plan, i + 1); rows++)
-            join(g, c, direction,
+            join(g, c,
                  (struct joint){part_of(tile, rows->first, cols->first, rows->rows, cols->rows),
                                 plane_view(g, plane, find_tile(plan, rows->column, cols->column),
                                            cols->column),
@@ -79,9 +76,9 @@ void sv_extend_add(struct graph *g, int c)
 {
     for (int64_t t = diagonal_tile(g->plan, c); t < end_tile(g->plan, c); t++) {
         const bool sums_apart = t == diagonal_tile(g->plan, c) && g->planes[PLANE_UPPER];
-        join_tile(g, sums_apart ? PLANE_UPPER : PLANE_LOWER, c, t, UP);
+        join_tile(g, sums_apart ? PLANE_UPPER : PLANE_LOWER, c, t);
         if (has_upper_tile(g, t, c))
-            join_tile(g, PLANE_UPPER, c, t, UP);
+            join_tile(g, PLANE_UPPER, c, t);
     }
 }
 
@@ -89,29 +86,19 @@ void sv_extend_add(struct graph *g, int c)
 void sv_gather(struct graph *g, int c)
 {
     for (int64_t t = end_tile(g->plan, c) - 1; t >= diagonal_tile(g->plan, c); t--) {
-        join_tile(g, PLANE_X_LOWER, c, t, DOWN);
+        join_tile(g, PLANE_X_LOWER, c, t);
         if (has_upper_tile(g, t, c))
-            join_tile(g, PLANE_X_UPPER, c, t, DOWN);
+            join_tile(g, PLANE_X_UPPER, c, t);
     }
 }
 
-static void join_vectors(struct graph *g, int c, enum direction direction)
+void sv_join_vectors(struct graph *g, int c)
 {
     const struct plan *plan = g->plan;
     const struct view own = column_vectors(g, c, plan->columns[c].size);
     for (const struct link *rows = first_link(plan, c); rows < first_link(plan, c + 1); rows++)
-        join(g, c, direction,
+        join(g, c,
              (struct joint){part_of(own, rows->first, 0, rows->rows, own.cols),
                             column_vectors(g, rows->column, plan->columns[rows->column].size), rows,
                             NULL});
-}
-
-void sv_extend_add_vectors(struct graph *g, int c)
-{
-    join_vectors(g, c, UP);
-}
-
-void sv_gather_vectors(struct graph *g, int c)
-{
-    join_vectors(g, c, DOWN);
 }

@@ -70,11 +70,10 @@ column_fn sv_factor_column, sv_invert_column, sv_forward_column, sv_backward_col
 
 /* lu.c and quadratic.c: */
 column_fn sv_lu_factor_column, sv_lu_invert_column, sv_lu_forward_column, sv_lu_backward_column,
-    sv_lu_adjoint_forward_column, sv_lu_adjoint_backward_column, sv_quadratic_forward_column,
-    sv_quadratic_backward_column;
+    sv_quadratic_forward_column, sv_quadratic_backward_column;
 
 /* assembly.c: */
-column_fn sv_extend_add, sv_gather, sv_extend_add_vectors, sv_gather_vectors;
+column_fn sv_extend_add, sv_gather, sv_join_vectors;
 
 /* fuse.c: whether a bundle's column of this width, over these tiles and rows, is small enough. */
 bool sv_is_fused(serinv_type type, int width, int64_t tiles, int64_t rows);

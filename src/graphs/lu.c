@@ -17,9 +17,9 @@ void sv_lu_factor_column(struct graph *g, int k)
     triangle(g, k, KERNEL_GETRI, inverse);
 
     /* l = A_Rk g, then A_RR -= l A_kR, and t = g A_kR */
-    sv_strip_times_tile(g, k, 1, strip_of(PLANE_LOWER), PLAIN, inverse, 0, strip_of(PLANE_L));
-    sv_add_outer(g, k, -1, strip_of(PLANE_L), strip_of(PLANE_UPPER), ALL_BLOCKS);
-    sv_strip_times_tile(g, k, 1, strip_of(PLANE_UPPER), ADJOINT, inverse, 0, strip_of(PLANE_T));
+    sv_strip_times_tile(g, k, 1, PLANE_LOWER, PLAIN, inverse, 0, PLANE_L);
+    sv_add_outer(g, k, -1, PLANE_L, PLANE_UPPER, ALL_BLOCKS);
+    sv_strip_times_tile(g, k, 1, PLANE_UPPER, ADJOINT, inverse, 0, PLANE_T);
 }
 
 void sv_lu_invert_column(struct graph *g, int k)
@@ -27,14 +27,12 @@ void sv_lu_invert_column(struct graph *g, int k)
     const int64_t kk = diagonal_tile(g->plan, k);
 
     /* G_Rk = -G_RR l, and G_kR = -t G_RR */
-    sv_square_times_strip(g, k, -1, PLANE_X_LOWER, PLAIN, strip_of(PLANE_L), 0,
-                          strip_of(PLANE_X_LOWER));
-    sv_square_times_strip(g, k, -1, PLANE_X_LOWER, ADJOINT, strip_of(PLANE_T), 0,
-                          strip_of(PLANE_X_UPPER));
+    sv_square_times_strip(g, k, -1, PLANE_X_LOWER, PLAIN, PLANE_L, 0, PLANE_X_LOWER);
+    sv_square_times_strip(g, k, -1, PLANE_X_LOWER, ADJOINT, PLANE_T, 0, PLANE_X_UPPER);
 
     /* G_kk = g - t G_Rk */
     add(g, k, plane_view(g, PLANE_L, kk, k), 0, tile_view(g, kk, k));
-    sv_subtract_inner(g, k, strip_of(PLANE_T), strip_of(PLANE_X_LOWER), tile_view(g, kk, k));
+    sv_subtract_inner(g, k, PLANE_T, PLANE_X_LOWER, tile_view(g, kk, k));
 }
 
 /* ---- Solves. For A^-H, l and t^H change places ---- */
@@ -62,8 +60,9 @@ static void multiply_by_inverse(struct graph *g, int k, enum adjoint op)
 }
 
 /* x_k = g y_k - sum_i t_ki x_i */
-static void recover(struct graph *g, int k, enum adjoint op)
+void sv_lu_backward_column(struct graph *g, int k)
 {
+    const enum adjoint op = g->sweep->adjoint;
     const int64_t kk = diagonal_tile(g->plan, k);
     multiply_by_inverse(g, k, op);
     for (int64_t ik = end_tile(g->plan, k) - 1; ik > kk; ik--)
@@ -73,22 +72,7 @@ static void recover(struct graph *g, int k, enum adjoint op)
 
 void sv_lu_forward_column(struct graph *g, int k)
 {
-    eliminate(g, k, PLAIN);
-}
-
-void sv_lu_backward_column(struct graph *g, int k)
-{
-    recover(g, k, PLAIN);
-}
-
-void sv_lu_adjoint_forward_column(struct graph *g, int k)
-{
-    eliminate(g, k, ADJOINT);
-}
-
-void sv_lu_adjoint_backward_column(struct graph *g, int k)
-{
-    recover(g, k, ADJOINT);
+    eliminate(g, k, g->sweep->adjoint);
 }
 
 /* ---- For the review ---- */
@@ -116,5 +100,5 @@ static void sketch_column(struct graph *g, int k)
     eliminate(&part, k, ADJOINT);
 }
 
-const struct sweep sv_sketch_solve = {sketch_column, sv_extend_add_vectors, .reads = FACTORS,
+const struct sweep sv_sketch_solve = {sketch_column, sv_join_vectors, .reads = FACTORS,
                                       .changes = VECTORS | WORKSPACE};

@@ -49,7 +49,7 @@ struct sweep {
     column_fn *column;
     column_fn *join; /* for a column of a contribution block; NULL if the fronts are independent */
     unsigned reads, changes;
-    bool backward;
+    bool backward, adjoint; /* the second: it solves with A^H */
     enum transfer transfer;
     bool is_counted; /* the plan does not know its bundles' costs, so a walk counts them */
 };

@@ -5,10 +5,10 @@
  */
 #include "graphs/strips.h"
 
-#define LOWER strip_of(g->lower)
-#define UPPER strip_of(g->lower + 1)
-#define L strip_of(PLANE_L)
-#define T strip_of(PLANE_T)
+#define LOWER (g->lower)
+#define UPPER (g->lower + 1)
+#define L PLANE_L
+#define T PLANE_T
 
 /* C = (C + s C^H) / 2 */
 static void mirror(struct graph *g, int k, struct view c)
@@ -23,17 +23,17 @@ void sv_quadratic_forward_column(struct graph *g, int k)
     const struct view c = tile_view(g, kk, k), updates = plane_view(g, PLANE_UPPER, kk, k);
     if (g->sign) {
         mirror(g, k, updates);
-        sv_strip_add(g, k, LOWER, 0, WORK_STRIP);
+        sv_strip_add(g, k, LOWER, 0, PLANE_WORKSPACE);
     }
     add(g, k, updates, 1, c);
 
     /* W = B_Rk - l C, then B_RR -= l B_kR + W l^H, and V = B_kR - C l^H */
     sv_strip_times_tile(g, k, -1, L, PLAIN, c, 1, LOWER);
     if (g->sign) {
-        sv_add_outer(g, k, -g->sign, L, WORK_STRIP, BELOW_DIAGONAL);
+        sv_add_outer(g, k, -g->sign, L, PLANE_WORKSPACE, BELOW_DIAGONAL);
         sv_add_outer(g, k, -1, LOWER, L, BELOW_DIAGONAL);
-        sv_strip_add(g, k, LOWER, 1, WORK_STRIP);
-        sv_add_outer(g, k, -g->sign, L, WORK_STRIP, ON_DIAGONAL);
+        sv_strip_add(g, k, LOWER, 1, PLANE_WORKSPACE);
+        sv_add_outer(g, k, -g->sign, L, PLANE_WORKSPACE, ON_DIAGONAL);
     } else {
         sv_add_outer(g, k, -1, L, UPPER, ALL_BLOCKS);
         sv_add_outer(g, k, -1, LOWER, L, ALL_BLOCKS);
@@ -42,10 +42,10 @@ void sv_quadratic_forward_column(struct graph *g, int k)
 }
 
 /* Z = G_RR Z g^H */
-static void carry(struct graph *g, int k, struct view inverse, struct strip z)
+static void carry(struct graph *g, int k, struct view inverse, enum plane z)
 {
-    sv_strip_times_tile(g, k, 1, z, ADJOINT, inverse, 0, WORK_STRIP);
-    sv_square_times_strip(g, k, 1, PLANE_G_LOWER, PLAIN, WORK_STRIP, 0, z);
+    sv_strip_times_tile(g, k, 1, z, ADJOINT, inverse, 0, PLANE_WORKSPACE);
+    sv_square_times_strip(g, k, 1, PLANE_G_LOWER, PLAIN, PLANE_WORKSPACE, 0, z);
 }
 
 void sv_quadratic_backward_column(struct graph *g, int k)
@@ -67,11 +67,11 @@ void sv_quadratic_backward_column(struct graph *g, int k)
     /* With Q = G_RR W g^H: X_Rk = Q - X_RR t^H, and X_kk -= t X_Rk. P t^H mirrors t Q. */
     carry(g, k, inverse, LOWER);
     if (g->sign)
-        sv_strip_add(g, k, LOWER, 0, WORK_STRIP);
+        sv_strip_add(g, k, LOWER, 0, PLANE_WORKSPACE);
     sv_square_times_strip(g, k, -1, PLANE_X_LOWER, PLAIN, T, 1, LOWER);
     if (g->sign)
-        sv_strip_add(g, k, LOWER, 1, WORK_STRIP);
-    sv_subtract_inner(g, k, T, g->sign ? WORK_STRIP : LOWER, x_kk);
+        sv_strip_add(g, k, LOWER, 1, PLANE_WORKSPACE);
+    sv_subtract_inner(g, k, T, g->sign ? PLANE_WORKSPACE : LOWER, x_kk);
     if (g->sign)
         mirror(g, k, x_kk);
 }

@@ -1,6 +1,6 @@
 #include "graphs/strips.h"
 
-void sv_strip_add(struct graph *g, int k, struct strip x, int beta, struct strip z)
+void sv_strip_add(struct graph *g, int k, enum plane x, int beta, enum plane z)
 {
     for (int64_t t = diagonal_tile(g->plan, k) + 1; t < end_tile(g->plan, k); t++)
         add(g, k, strip_view(g, x, t, k), beta, strip_view(g, z, t, k));
@@ -12,16 +12,16 @@ static enum urgency urgency_of(const struct graph *g, int64_t t, int k)
     return t == diagonal_tile(g->plan, k) + 1 ? URGENCY_NEXT : URGENCY_BULK;
 }
 
-void sv_strip_times_tile(struct graph *g, int k, int alpha, struct strip x, enum adjoint op,
-                         struct view s, int beta, struct strip z)
+void sv_strip_times_tile(struct graph *g, int k, int alpha, enum plane x, enum adjoint op,
+                         struct view s, int beta, enum plane z)
 {
     for (int64_t t = diagonal_tile(g->plan, k) + 1; t < end_tile(g->plan, k); t++)
-        multiply(g, k, z.plane == PLANE_T ? URGENCY_BULK : urgency_of(g, t, k), alpha,
+        multiply(g, k, z == PLANE_T ? URGENCY_BULK : urgency_of(g, t, k), alpha,
                  gemm(PLAIN, strip_view(g, x, t, k), op, s), beta, strip_view(g, z, t, k));
 }
 
 void sv_square_times_strip(struct graph *g, int k, int alpha, enum plane lower, enum adjoint op,
-                           struct strip x, int beta, struct strip z)
+                           enum plane x, int beta, enum plane z)
 {
     const struct tile *tiles = g->plan->tiles;
     const int64_t kk = diagonal_tile(g->plan, k), last = end_tile(g->plan, k) - 1;
@@ -39,15 +39,14 @@ void sv_square_times_strip(struct graph *g, int k, int alpha, enum plane lower, 
         }
 }
 
-void sv_subtract_inner(struct graph *g, int k, struct strip x, struct strip y, struct view s)
+void sv_subtract_inner(struct graph *g, int k, enum plane x, enum plane y, struct view s)
 {
     for (int64_t t = end_tile(g->plan, k) - 1; t > diagonal_tile(g->plan, k); t--)
         subtract(g, k, urgency_of(g, t, k),
                  gemm(ADJOINT, strip_view(g, x, t, k), PLAIN, strip_view(g, y, t, k)), 1, s);
 }
 
-void sv_add_outer(struct graph *g, int k, int alpha, struct strip x, struct strip y,
-                  enum blocks blocks)
+void sv_add_outer(struct graph *g, int k, int alpha, enum plane x, enum plane y, enum blocks blocks)
 {
     const struct tile *tiles = g->plan->tiles;
     const int64_t end = end_tile(g->plan, k);

@@ -51,6 +51,13 @@ static inline ptrdiff_t at(ptrdiff_t i, ptrdiff_t j, ptrdiff_t ld)
     return i + j * ld;
 }
 
+/* For a template that has a function of each operation's name. */
+#define TILE_KERNELS                                                                               \
+    [KERNEL_POTRF] = potrf, [KERNEL_TRSM] = trsm, [KERNEL_HERK] = herk, [KERNEL_GEMM] = gemm,      \
+    [KERNEL_TRTRI] = trtri, [KERNEL_TRMM] = trmm, [KERNEL_HEMM] = hemm, [KERNEL_LAUUM] = lauum,    \
+    [KERNEL_HER2K] = her2k, [KERNEL_ADD] = add, [KERNEL_ZERO] = zero, [KERNEL_GETRI] = getri,      \
+    [KERNEL_MIRROR] = mirror
+
 static inline void report_pivots(const struct kernel_call *call, int bad_pivot)
 {
     const scalar *factor = call->c;

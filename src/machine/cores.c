@@ -1,4 +1,5 @@
-#include "machine/cores.h"
+/* The cores that this process may run on. */
+#include "machine/machine.h"
 
 #include <hwloc.h>
 

@@ -9,7 +9,6 @@
 #include "kernels/sets.h"
 #include "machine/budget.h"
 #include "machine/cgroups.h"
-#include "machine/cores.h"
 #include "machine/files.h"
 #include "machine/gpus.h"
 

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "machine/affinity.h"
 #include "machine/starpu_compat.h"
 #include "starpu_serinv.h"
 
@@ -19,6 +20,15 @@ struct neighbours {
 };
 
 #define NO_NEIGHBOURS ((struct neighbours){{0, 1}, {0, 1}, {0, 1}, {0, 1}})
+
+struct cores {
+    int count;
+    unsigned units[MOST_CORES]; /* the first allowed processing unit of each, as hwloc counts */
+    int in_sight, memory_nodes; /* of the machine, or of the part that a cpuset shows */
+};
+
+/* cores.c */
+void sv_list_cores(struct cores *cores);
 
 struct share {
     int cpus, gpus; /* workers */

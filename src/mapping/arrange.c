@@ -49,8 +49,7 @@ static bool sort_branches(struct tree *tree)
         sv_free(tree->branches);
         tree->branches = sorted;
     }
-    sv_free(arrays);
-    sv_free(seats);
+    FREE_ALL(arrays, seats);
     return sorted;
 }
 

@@ -117,7 +117,6 @@ bool sv_bundle_tree(struct tree *tree, double workers)
         b.adopters = b.next_sibling + tree->count;
         bundle_all(&b, tree->count);
     }
-    sv_free(b.loads);
-    sv_free(b.first_child);
+    FREE_ALL(b.loads, b.first_child);
     return done;
 }

@@ -132,7 +132,6 @@ bool sv_map_tree(struct tree *tree, const struct layout *layout)
             qsort(subtrees, tree->count, sizeof *subtrees, heaviest_first);
         share_out(&m, (struct share){0, layout->ranks, subtrees, tree->count});
     }
-    sv_free(subtrees);
-    sv_free(m.sides);
+    FREE_ALL(subtrees, m.sides);
     return done;
 }

@@ -15,7 +15,7 @@ serinv_status sv_gather_phase(serinv_matrix *matrix, double complex *phase)
     const int64_t count = plan_of(matrix)->column_count;
     double complex *phases = sv_duplicate(matrix->contents.health.phases, count, sizeof *phases),
                    product = 1;
-    const serinv_status status = sv_agree(&matrix->channel, phases ? SERINV_OK : FAIL_MEMORY());
+    const serinv_status status = sv_agree_on_memory(&matrix->channel, phases);
     if (!status) {
         sv_merge(&matrix->channel, phases, count * (int64_t)sizeof *phases);
         for (int k = 0; k < count; k++)
@@ -114,8 +114,8 @@ serinv_status sv_gather_result(serinv_matrix *matrix, struct destination to)
 serinv_status sv_solve_for_block(serinv_matrix *matrix, struct row_range rows,
                                  struct row_range cols, struct rectangle out)
 {
-    const serinv_type type = plan_of(matrix)->type;
-    const int64_t size = plan_of(matrix)->structure.size;
+    const serinv_type type = type_of(matrix);
+    const int64_t size = size_of(matrix);
     const struct rectangle x = {sv_allocate(size * cols.count, scalar_bytes(type)), size, false};
     for (int64_t j = 0; x.data && j < cols.count; j++)
         write_scalar(type, x.data, entry_index(x, cols.start + j, j), 1);

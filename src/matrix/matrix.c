@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "codelets/codelets.h"
-#include "runtime/page_lock.h"
+#include "runtime/runtime.h"
 
 /* A forked child has no workers, and a very short call on arrays would only wait for them. */
 static bool uses_workers(const serinv_matrix *matrix)
@@ -106,8 +106,7 @@ void sv_dismantle_matrix(serinv_matrix *matrix)
     sv_destroy_contents(&matrix->contents);
     sv_destroy_ledger(&matrix->ledger, is_inherited(matrix));
     sv_close_channel(&matrix->channel);
-    sv_free(matrix->gathered_events);
-    sv_free(matrix->review);
+    FREE_ALL(matrix->gathered_events, matrix->review);
     sv_count_matrix(-1);
 }
 
@@ -162,10 +161,8 @@ serinv_status sv_settle(serinv_matrix *matrix)
     drain(matrix);
     if (has_solved)
         review_solves(matrix);
-    if (atomic_exchange(&matrix->contents.health.is_interrupted, false)) {
-        sv_set_message(SERINV_ERROR_INTERRUPTED, "the work was interrupted");
-        sv_record_failure(&matrix->contents, -1, -1);
-    }
+    if (atomic_exchange(&matrix->contents.health.is_interrupted, false))
+        FAIL_ALL_TASKS(&matrix->contents, SERINV_ERROR_INTERRUPTED, "the work was interrupted");
     sv_explain_bad_pivot(&matrix->contents);
     if (failure->status)
         *sv_thread_failure() = *failure;

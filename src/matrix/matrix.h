@@ -18,8 +18,8 @@ struct serinv_plan {
     bool traces, is_hypothetical;
     bool has_found_arrow; /* so it means nothing to the caller */
     struct team *team;
-    unsigned team_era; /* a team lasts until the runtime stops */
-    int64_t *slices;   /* of the distributed LAPACK-like calls, else NULL */
+    unsigned team_serial; /* the runtime's: a team lasts until the runtime stops */
+    int64_t *slices;      /* of the distributed LAPACK-like calls, else NULL */
 
     double shift;
     struct constraints *constraints; /* NULL if there are none */
@@ -62,6 +62,16 @@ struct serinv_matrix {
 static inline const struct plan *plan_of(const serinv_matrix *matrix)
 {
     return &matrix->plan->design.plan;
+}
+
+static inline serinv_type type_of(const serinv_matrix *matrix)
+{
+    return plan_of(matrix)->type;
+}
+
+static inline int64_t size_of(const serinv_matrix *matrix)
+{
+    return plan_of(matrix)->structure.size;
 }
 
 static inline const struct method *method_of(const serinv_matrix *matrix)

@@ -34,7 +34,7 @@ void sv_submit_factor(serinv_matrix *matrix)
 void sv_submit_inversion(serinv_matrix *matrix, struct destination *also)
 {
     struct contents *contents = &matrix->contents;
-    const int64_t size = plan_of(matrix)->structure.size;
+    const int64_t size = size_of(matrix);
     if (contents->row_sums) {
         memset(contents->row_sums, 0, size * sizeof *contents->row_sums);
         memset(contents->row_magnitudes, 0, size * sizeof *contents->row_magnitudes);
@@ -81,7 +81,7 @@ serinv_status sv_solve_now(serinv_matrix *matrix, void *columns, int64_t count)
         return status;
     atomic_bool overflows = false;
     sv_submit_vectors(matrix, ACTION_SOLVE,
-                      (struct vectors){{columns, plan_of(matrix)->structure.size, false},
+                      (struct vectors){{columns, size_of(matrix), false},
                                        .count = count,
                                        .overflows = &overflows});
     const serinv_status outcome = sv_finish(matrix);

@@ -7,15 +7,13 @@ static const struct sweep factor = {sv_lu_factor_column, sv_extend_add,
 static const struct sweep invert = {sv_lu_invert_column, sv_gather, .reads = FACTORS,
                                     .changes = RESULT, .backward = true};
 
-#define FORWARD sv_extend_add_vectors, .reads = FACTORS, .changes = VECTORS
+#define FORWARD                                                                                    \
+    sv_lu_forward_column, sv_join_vectors, .reads = FACTORS, .changes = VECTORS, .is_counted = true
 #define BACKWARD                                                                                   \
-    sv_gather_vectors, .reads = FACTORS, .changes = VECTORS | WORKSPACE, .backward = true
-
-static const struct sweep solve[] = {{sv_lu_forward_column, FORWARD, .is_counted = true},
-                                     {sv_lu_backward_column, BACKWARD, .is_counted = true}};
-static const struct sweep adjoint[] = {
-    {sv_lu_adjoint_forward_column, FORWARD, .is_counted = true},
-    {sv_lu_adjoint_backward_column, BACKWARD, .is_counted = true}};
+    sv_lu_backward_column, sv_join_vectors, .reads = FACTORS, .changes = VECTORS | WORKSPACE,      \
+                                            .backward = true, .is_counted = true
+static const struct sweep solve[] = {{FORWARD}, {BACKWARD}};
+static const struct sweep adjoint[] = {{FORWARD, .adjoint = true}, {BACKWARD, .adjoint = true}};
 
 /* On the planes of B, with the factors and the inverse of A. */
 static const struct sweep quadratic[] = {

@@ -33,8 +33,7 @@ void sv_default_rates(struct rates *rates)
     for (int on = 0; on < IMPLEMENTATION_COUNT; on++)
         for (serinv_type type = 0; type < (serinv_type)TYPE_COUNT; type++)
             for (enum kernel_op op = 0; op < TILE_OP_COUNT; op++) {
-                struct kernel_rate rate =
-                    sv_operations[op].is_triangular ? triangle[on] : product[on];
+                struct kernel_rate rate = has_trait(op, TRIANGULAR) ? triangle[on] : product[on];
                 rate.per_entry *= scalar_bytes(type) / 8.0;
                 rate.per_flop *= (is_complex(type) ? 4 : 1) * (is_single(type) ? 0.5 : 1);
                 rates->kernels[on][type][op] = rate;

@@ -4,10 +4,7 @@
 
 #include "base/integers.h"
 #include "base/memory.h"
-
-#ifdef SERINV_WITH_MPI
 #include "mpi/team.h"
-#endif
 
 enum { COLLECTIVE_BYTES = 1 << 20 };
 
@@ -17,8 +14,7 @@ static struct channel alone = {.ranks = 1, .ranks_on_node = 1};
 
 void sv_close_channel(struct channel *channel)
 {
-    sv_free(channel->sent);
-    sv_free(channel->buffer);
+    FREE_ALL(channel->sent, channel->buffer);
 }
 
 bool sv_widen_channel(struct channel *channel, int64_t bytes)
@@ -33,8 +29,6 @@ bool sv_widen_channel(struct channel *channel, int64_t bytes)
     channel->widest = bytes;
     return true;
 }
-
-#ifdef SERINV_WITH_MPI
 
 struct channel *sv_team_channel(struct team *team)
 {
@@ -60,6 +54,7 @@ bool sv_open_channel(struct team *team, struct channel *channel)
 static void post(const struct channel *channel, const struct message *message, bool collective,
                  uint32_t number, void (*done)(void *), void *argument)
 {
+#ifdef SERINV_WITH_MPI /* else no rank has a peer */
     const int64_t tag =
         (int64_t)(channel->id % (1U << 30)) << 33 | (int64_t)collective << 32 | number;
     if (message->sending)
@@ -68,6 +63,9 @@ static void post(const struct channel *channel, const struct message *message, b
     else
         starpu_mpi_irecv_detached(message->handle, message->peer, tag, channel->team->comm, done,
                                   argument);
+#else
+    (void)channel, (void)message, (void)collective, (void)number, (void)done, (void)argument;
+#endif
 }
 
 void sv_post(struct channel *channel, const struct message *message, void (*done)(void *),
@@ -92,36 +90,6 @@ static void transfer(const struct channel *channel, void *data, int64_t bytes, i
     post(channel, &message, true, channel->collectives, NULL, NULL);
     starpu_data_unregister(message.handle);
 }
-
-#else
-
-struct channel *sv_team_channel(struct team *team)
-{
-    (void)team;
-    return &alone;
-}
-
-bool sv_open_channel(struct team *team, struct channel *channel)
-{
-    *channel = *sv_team_channel(team);
-    return true;
-}
-
-/* A single rank has no peer, so nothing reaches these two. */
-void sv_post(struct channel *channel, const struct message *message, void (*done)(void *),
-             void *argument)
-{
-    (void)channel, (void)message;
-    done(argument);
-}
-
-static void transfer(const struct channel *channel, void *data, int64_t bytes, int peer,
-                     bool sending)
-{
-    (void)channel, (void)data, (void)bytes, (void)peer, (void)sending;
-}
-
-#endif
 
 /* Up a binomial tree to rank 0 and down again, a buffer at a time. */
 static void all_reduce(struct channel *channel, char *data, int64_t total, combine_fn *combine)

@@ -67,4 +67,9 @@ static inline serinv_status sv_agree(struct channel *channel, serinv_status stat
     return shared ? shared : status;
 }
 
+static inline serinv_status sv_agree_on_memory(struct channel *channel, bool has_room)
+{
+    return sv_agree(channel, has_room ? SERINV_OK : FAIL_MEMORY());
+}
+
 #endif

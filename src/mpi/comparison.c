@@ -172,13 +172,10 @@ serinv_status sv_compare_values(struct channel *channel, const struct compared *
                            .checksums = sv_allocate(compared->pieces, sizeof *c.checksums),
                            .reals = sv_allocate(BATCH, sizeof *c.reals),
                            .places = sv_allocate(BATCH, sizeof *c.places)};
-    serinv_status status = sv_agree(
-        channel, c.largest && c.checksums && c.reals && c.places ? SERINV_OK : FAIL_MEMORY());
+    serinv_status status =
+        sv_agree_on_memory(channel, c.largest && c.checksums && c.reals && c.places);
     if (!status)
         status = compare_pieces(&c);
-    sv_free(c.largest);
-    sv_free(c.checksums);
-    sv_free(c.reals);
-    sv_free(c.places);
+    FREE_ALL(c.largest, c.checksums, c.reals, c.places);
     return status;
 }

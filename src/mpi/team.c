@@ -8,9 +8,9 @@
 
 #include "base/memory.h"
 #include "machine/cgroups.h"
-#include "machine/cores.h"
 #include "machine/environment.h"
 #include "machine/gpus.h"
+#include "machine/machine.h"
 
 #ifdef STARPU_SIMGRID
 

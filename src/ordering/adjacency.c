@@ -56,8 +56,7 @@ bool sv_build_adjacency(const struct sparse_input *input, int nodes, const int *
 
 void sv_free_adjacency(struct adjacency *graph)
 {
-    sv_free(graph->first);
-    sv_free(graph->neighbours);
+    FREE_ALL(graph->first, graph->neighbours);
     *graph = (struct adjacency){0};
 }
 

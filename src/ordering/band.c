@@ -109,9 +109,6 @@ bool sv_narrow_band(const struct structure *s, const struct sparse_input *input,
         compare_bands(s, input, positions, node_of, band);
     }
     sv_free_adjacency(&search.graph);
-    sv_free(search.mark);
-    sv_free(search.keys);
-    sv_free(order);
-    sv_free(node_of);
+    FREE_ALL(search.mark, search.keys, order, node_of);
     return done;
 }

@@ -203,8 +203,7 @@ bool sv_dissect(const struct adjacency *graph, int threads, int *order)
     for (int i = 0; ok && i < graph->nodes; i++)
         order[i] = original[i < copy.nodes ? order[i] : i];
     sv_free_adjacency(&copy);
-    sv_free(position);
-    sv_free(original);
+    FREE_ALL(position, original);
     return ok;
 }
 

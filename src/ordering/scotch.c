@@ -9,7 +9,6 @@
 
 #include <limits.h>
 #include <stdint.h> /* these two for scotch.h */
-#include <stdio.h>
 #include <string.h>
 
 #include SERINV_SCOTCH_H

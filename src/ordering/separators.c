@@ -124,11 +124,7 @@ bool sv_order_separators(struct dissection *d, int threads)
         if (ok)
             take_cheapest(d, &q);
     }
-    sv_free(q.vertex_of_node);
-    sv_free(q.node_of_vertex);
-    sv_free(q.level_of_vertex);
-    sv_free(q.first);
-    sv_free(q.neighbours);
-    sv_free(q.orders);
+    FREE_ALL(q.vertex_of_node, q.node_of_vertex, q.level_of_vertex, q.first, q.neighbours,
+             q.orders);
     return ok;
 }

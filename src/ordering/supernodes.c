@@ -166,7 +166,6 @@ bool sv_find_supernodes(const struct adjacency *graph, struct forest *forest)
 
 void sv_free_forest(struct forest *forest)
 {
-    sv_free(forest->nodes);
-    sv_free(forest->unknowns);
+    FREE_ALL(forest->nodes, forest->unknowns);
     *forest = (struct forest){0};
 }

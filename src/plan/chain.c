@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "plan/symbolic.h"
 
 /* A bundle ends with the block at which it holds this much, or a share of the columns. */
 enum { BUNDLE_BYTES = 1 << 20, FEWEST_BUNDLES = 16, SHORTEST_BUNDLE = 64, LONGEST_BUNDLE = 2048 };

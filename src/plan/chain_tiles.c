@@ -188,8 +188,6 @@ bool sv_find_chain_tiles(struct plan *plan, const struct sparse_input *input,
         s.next_front = lists[3];
         done = build_tiles(&s);
     }
-    sv_free(lists);
-    sv_free(s.tile_in_row);
-    sv_free(s.occupied);
+    FREE_ALL(lists, s.tile_in_row, s.occupied);
     return done;
 }

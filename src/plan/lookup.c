@@ -5,32 +5,11 @@
 void sv_free_plan(struct plan *plan)
 {
     sv_free_pattern(plan->pattern);
-    void *const arrays[] = {(void *)plan->structure.starts,
-                            plan->chain.partitions,
-                            plan->chain.order,
-                            plan->chain.block_column,
-                            plan->rows,
-                            plan->fronts,
-                            plan->columns,
-                            plan->tiles,
-                            plan->runs,
-                            plan->parcels,
-                            plan->borders,
-                            plan->links,
-                            plan->scattered,
-                            plan->places,
-                            plan->schedule,
-                            plan->births,
-                            plan->first_birth};
-    for (int i = 0; i < COUNT_OF(arrays); i++)
-        sv_free(arrays[i]);
+    FREE_ALL((void *)plan->structure.starts, plan->chain.partitions, plan->chain.order,
+             plan->chain.block_column, plan->rows, plan->fronts, plan->columns, plan->tiles,
+             plan->runs, plan->parcels, plan->borders, plan->links, plan->scattered, plan->places,
+             plan->schedule, plan->births, plan->first_birth);
     *plan = (struct plan){0};
-}
-
-static int64_t pattern_bytes(const struct plan *plan)
-{
-    return plan->pattern->entry_count * (int64_t)sizeof(struct entry) +
-           diagonal_tile(plan, plan->column_count) * (int64_t)sizeof(int64_t);
 }
 
 int64_t sv_plan_bytes(const struct plan *plan)
@@ -38,8 +17,10 @@ int64_t sv_plan_bytes(const struct plan *plan)
     const struct structure *s = &plan->structure;
     const int64_t borders = plan->all_columns - plan->column_count;
     const size_t per_block = sizeof *plan->chain.order + sizeof *plan->chain.block_column;
-    return (plan->pattern ? pattern_bytes(plan) : 0) +
-           (int64_t)(s->n * ((plan->chain.order ? per_block : 0) +
+    return (int64_t)((plan->pattern ? plan->pattern->entry_count * sizeof(struct entry) +
+                                          count_tiles(plan) * sizeof(int64_t)
+                                    : 0) +
+                     s->n * ((plan->chain.order ? per_block : 0) +
                              (s->starts ? sizeof *s->starts : 0)) +
                      (plan->rows ? s->size * sizeof *plan->rows : 0) +
                      plan->front_count * sizeof(struct front) +

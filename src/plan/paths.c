@@ -157,10 +157,7 @@ bool sv_find_paths(const struct plan *plan, const struct home *homes, const stru
 
 void sv_free_paths(struct paths *paths)
 {
-    sv_free(paths->stations);
-    sv_free(paths->visits);
-    sv_free(paths->seeds);
-    sv_free(paths->squares);
+    FREE_ALL(paths->stations, paths->visits, paths->seeds, paths->squares);
 }
 
 void sv_sum_squares(const struct plan *plan, const struct paths *paths, double *sums)

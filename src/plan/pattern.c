@@ -78,7 +78,7 @@ static void sort_entries(const struct plan *plan, const struct sparse_input *inp
     struct entry entry;
     for (struct entry_cursor at = before_entries(input); next_entry(&at);)
         first[locate(plan, homes, &at, &entry) + 2]++;
-    for (int64_t t = 0; t < diagonal_tile(plan, plan->column_count); t++)
+    for (int64_t t = 0; t < count_tiles(plan); t++)
         first[t + 2] += first[t + 1];
     for (struct entry_cursor at = before_entries(input); next_entry(&at);) {
         const int64_t tile = locate(plan, homes, &at, &entry);
@@ -92,9 +92,9 @@ struct pattern *sv_make_pattern(const struct plan *plan, const struct home *home
     struct pattern *pattern = sv_allocate(1, sizeof *pattern);
     if (!pattern)
         return NULL;
-    *pattern = (struct pattern){
-        input->entries, input->both_triangles, sv_allocate(input->entries, sizeof(struct entry)),
-        sv_allocate(diagonal_tile(plan, plan->column_count) + 2, sizeof *pattern->first_entry)};
+    *pattern = (struct pattern){input->entries, input->both_triangles,
+                                sv_allocate(input->entries, sizeof(struct entry)),
+                                sv_allocate(count_tiles(plan) + 2, sizeof *pattern->first_entry)};
     if (!pattern->entries || !pattern->first_entry) {
         sv_free_pattern(pattern);
         return NULL;
@@ -131,7 +131,5 @@ void sv_free_pattern(struct pattern *pattern)
 {
     if (!pattern)
         return;
-    sv_free(pattern->entries);
-    sv_free(pattern->first_entry);
-    sv_free(pattern);
+    FREE_ALL(pattern->entries, pattern->first_entry, pattern);
 }

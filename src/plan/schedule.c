@@ -122,7 +122,6 @@ bool sv_schedule(struct plan *plan)
         find_births(plan, touches, born);
         list_births(plan, born);
     }
-    sv_free(touches);
-    sv_free(born);
+    FREE_ALL(touches, born);
     return done;
 }

@@ -1,7 +1,7 @@
+#include "plan/pattern.h"
 #include "plan/symbolic.h"
 
 #include "base/memory.h"
-#include "plan/symbolic.h"
 
 /* Most tiles are of one size, so that the factor can take over the memory of boundaries. */
 struct cut {
@@ -102,17 +102,12 @@ static int pivot_column_at(const struct plan *plan, int64_t position)
     return low;
 }
 
-/* A place among the rows of a front. */
-struct finger {
-    int column, offset;
-};
-
 static void advance_to(const struct plan *plan, const struct front *front, int64_t position,
-                       struct finger *at)
+                       struct home *at)
 {
     const struct column *column = &plan->columns[at->column];
     while (true_position(plan, column->position + column->size - 1) < position) {
-        *at = (struct finger){column_after(front, at->column), 0};
+        *at = (struct home){column_after(front, at->column), 0};
         column = &plan->columns[at->column];
     }
     if (at->column < plan->column_count)
@@ -126,12 +121,12 @@ static bool link_fronts(struct plan *plan)
 {
     int64_t capacity = 0;
     int count = 0;
-    struct finger at = {0};
+    struct home at = {0};
     for (int c = plan->column_count; c < plan->all_columns; c++) {
         const struct front *front = front_of(plan, c), *parent = &plan->fronts[front->parent];
         const int64_t start = plan->columns[c].position - plan->structure.size;
         if (c == front->first_border)
-            at = (struct finger){parent->first_column, 0};
+            at = (struct home){parent->first_column, 0};
         plan->borders[c - plan->column_count] =
             (struct border){pivot_column_at(plan, plan->scattered[start]), count};
         for (int i = 0; i < plan->columns[c].size; i++) {

@@ -87,8 +87,6 @@ bool sv_cut_tree_runs(struct plan *plan, const struct tree *tree)
         time_fronts(plan, tree, clocks, timings, is_entered);
         done = add_runs(plan, tree, timings, is_entered);
     }
-    sv_free(clocks);
-    sv_free(timings);
-    sv_free(is_entered);
+    FREE_ALL(clocks, timings, is_entered);
     return done;
 }

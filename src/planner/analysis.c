@@ -33,10 +33,8 @@ bool sv_study_chain(const struct brief *brief, struct study *study)
 
 void sv_free_study(struct study *study)
 {
-    sv_free((void *)study->chain.structure.starts);
-    sv_free(study->positions);
-    sv_free(study->band.offsets);
-    sv_free(study->node_of);
+    FREE_ALL((void *)study->chain.structure.starts, study->positions, study->band.offsets,
+             study->node_of);
     sv_free_adjacency(&study->graph);
 }
 

@@ -258,7 +258,7 @@ serinv_status sv_realise(const struct study *study, const struct workload *workl
         return SERINV_OK;
     }
     const bool is_built = build_plan(study, workload, proposal, &design->plan);
-    serinv_status status = sv_agree(brief->channel, is_built ? SERINV_OK : FAIL_MEMORY());
+    serinv_status status = sv_agree_on_memory(brief->channel, is_built);
     set_policy(brief, workload, brief->keeps_blocks ? SERINV_GOAL_BLOCKS : brief->goal, design);
     design->is_momentary = brief->in_arrays && prediction->seconds < MOMENT;
     if (status || brief->in_arrays || (status = fit_memory(brief, workload, design)))
@@ -272,7 +272,6 @@ serinv_status sv_realise(const struct study *study, const struct workload *workl
 void sv_free_design(struct design *design)
 {
     sv_free_plan(&design->plan);
-    sv_free((void *)design->policy.cuts);
-    sv_free((void *)design->solving.cuts);
+    FREE_ALL((void *)design->policy.cuts, (void *)design->solving.cuts);
     *design = (struct design){0};
 }

@@ -19,6 +19,17 @@ struct study {
     struct adjacency graph; /* of all rows; made with the first forest */
 };
 
+/* What the ranks plan with: the first rank's machine, and the least memory of any. */
+struct survey {
+    struct rates rates;
+    struct workload workload; /* points to those */
+    double memory;            /* that a rank may use */
+    int threads;              /* that this rank may plan on */
+};
+
+/* resources.c: collective. `speeds` is zero, and has room for every rank. */
+void sv_survey(const struct brief *brief, struct survey *survey, double *speeds);
+
 struct proposal {
     serinv_order order;
     struct forest forest; /* this and the tree are zero for the chain */

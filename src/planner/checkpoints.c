@@ -101,7 +101,7 @@ serinv_status sv_fit_checkpoints(const struct casting *casting, double bytes, st
     struct account *accounts = sv_allocate(steps + 1LL, sizeof *accounts);
     int *cuts = sv_allocate(steps + 1LL, sizeof *cuts);
     policy->cuts = cuts;
-    serinv_status status = sv_agree(casting->channel, accounts && cuts ? SERINV_OK : FAIL_MEMORY());
+    serinv_status status = sv_agree_on_memory(casting->channel, accounts && cuts);
     struct policy lean = *policy;
     struct rehearsal least;
     if (!status) {

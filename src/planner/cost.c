@@ -21,7 +21,7 @@ static struct bill price_operation(const struct tariff *tariff, const struct for
     const double cpu =
         overhead + formula_seconds(w->rates->kernels[w->cpu_kernels][w->type], formula);
     const double gpu =
-        tariff->is_bundled || !w->gpus || !sv_operations[formula->op].on_gpu
+        tariff->is_bundled || !w->gpus || !has_trait(formula->op, ON_GPU)
             ? cpu
             : overhead + formula_seconds(w->rates->kernels[ON_CUDA][w->type], formula);
     return (struct bill){.cpu = cpu,
@@ -69,7 +69,8 @@ static struct bill price_model(const struct tariff *tariff, enum action action, 
         storage.planes[plane] = &datum;
     struct graph g = graph_on(&storage, &tally.sink, PHASE_FACTOR);
     g.vectors = 1;
-    method->sweeps[action][0]->column(&g, 0);
+    g.sweep = method->sweeps[action][0];
+    g.sweep->column(&g, 0);
     return tally.bill;
 }
 

@@ -6,7 +6,6 @@
 #include "mpi/channel.h"
 #include "plan/symbolic.h"
 #include "planner/candidate.h"
-#include "planner/resources.h"
 #include "runtime/runtime.h"
 
 /* How often a plan is taken to be used, against the one time that its analysis costs. */
@@ -103,11 +102,6 @@ static bool is_worth_analysing(struct planner *p, serinv_order order)
            sv_analysis_seconds(&p->study, order, w->cpus);
 }
 
-static serinv_status agree_on(const struct planner *p, bool is_done)
-{
-    return sv_agree(p->study.brief->channel, is_done ? SERINV_OK : FAIL_MEMORY());
-}
-
 static serinv_status refuse(double allowed, double needed)
 {
     return FAIL(SERINV_ERROR_MEMORY,
@@ -125,7 +119,7 @@ static serinv_status propose_together(struct planner *p, serinv_order order)
                             ? sv_free_memory(channel->ranks_on_node, sv_runtime()->started)
                             : SURELY_FREE;
     const serinv_status status = sv_agree(channel, bytes > free ? refuse(free, bytes) : SERINV_OK);
-    return status ? status : agree_on(p, propose(p, order));
+    return status ? status : sv_agree_on_memory(p->study.brief->channel, propose(p, order));
 }
 
 static void withdraw_proposals(struct planner *p, int kept)
@@ -202,7 +196,8 @@ static serinv_status try_leaner_chains(struct planner *p, const struct proposal 
         struct layout request = p->request;
         request.partitions = counts[i];
         if (counts[i] > 0 && counts[i] != chain->layout.partitions &&
-            !(status = agree_on(p, lay_out(p, &p->survey.workload, request, &lean))))
+            !(status = sv_agree_on_memory(p->study.brief->channel,
+                                          lay_out(p, &p->survey.workload, request, &lean))))
             status = try_instead(p, &lean, best);
     }
     return status;
@@ -244,7 +239,8 @@ static serinv_status choose(struct planner *p, const struct brief *brief, struct
     const bool is_repeatable = p->request.is_repeatable;
     const serinv_order order =
         brief->order == SERINV_ORDER_FASTEST ? SERINV_ORDER_CHAIN : brief->order;
-    serinv_status status = agree_on(p, sv_study_chain(brief, &p->study));
+    serinv_status status =
+        sv_agree_on_memory(p->study.brief->channel, sv_study_chain(brief, &p->study));
     if (!status && brief->method->pivots_in_blocks &&
         larger(p->study.chain.structure.b, p->study.chain.structure.a) > MAX_TILE)
         return FAIL(SERINV_ERROR_ARGUMENT,
@@ -254,7 +250,8 @@ static serinv_status choose(struct planner *p, const struct brief *brief, struct
         return status;
     struct proposal *first = fastest(p);
     for (int i = 0; !status && is_repeatable && i < p->count; i++)
-        status = agree_on(p, lay_out(p, &p->survey.workload, p->request, &p->proposals[i]));
+        status = sv_agree_on_memory(p->study.brief->channel,
+                                    lay_out(p, &p->survey.workload, p->request, &p->proposals[i]));
     if (status || (status = require_same_order(p, first)) ||
         (status = sv_realise(&p->study, &p->survey.workload, first, p->survey.memory, design)))
         return status;
@@ -277,7 +274,7 @@ serinv_status sv_design(const struct brief *brief, struct design *design)
 {
     *design = (struct design){0};
     double *speeds = sv_allocate(brief->channel->ranks, sizeof *speeds);
-    serinv_status status = sv_agree(brief->channel, speeds ? SERINV_OK : FAIL_MEMORY());
+    serinv_status status = sv_agree_on_memory(brief->channel, speeds);
     struct planner p = {.request = brief->layout};
     if (!status) {
         sv_survey(brief, &p.survey, speeds);

@@ -1,8 +1,8 @@
-#include "planner/resources.h"
+/* Finds the workers, rates and memory that a plan is made for. */
+#include "planner/candidate.h"
 
 #include <string.h>
 
-#include "machine/budget.h"
 #include "mpi/channel.h"
 #include "runtime/runtime.h"
 

@@ -116,8 +116,6 @@ bool sv_lay_out_tree(const struct workload *workload, const struct forest *fores
         else
             *prediction = predict(&s, layout);
     }
-    sv_free(s.bundled);
-    sv_free(s.loads);
-    sv_free(s.paths);
+    FREE_ALL(s.bundled, s.loads, s.paths);
     return done;
 }

@@ -12,8 +12,8 @@
 
 #include "base/memory.h"
 #include "machine/affinity.h"
-#include "machine/cores.h"
 #include "machine/gpus.h"
+#include "machine/machine.h"
 #include "models/store.h"
 
 #define QUOTE_EXPANDED(text) #text

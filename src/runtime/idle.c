@@ -25,14 +25,9 @@ static pthread_cond_t woken = PTHREAD_COND_INITIALIZER;
 static atomic_uint calls; /* to wake up */
 static atomic_int sleepers, in_flight;
 
-void sv_task_submitted(void)
+void sv_count_task(int change)
 {
-    in_flight++;
-}
-
-void sv_task_finished(void)
-{
-    in_flight--;
+    in_flight += change;
 }
 
 void sv_wake_workers(void)

@@ -7,9 +7,8 @@
 /* The same policy, whose workers nap when it has nothing for them. Valid until the next call. */
 struct starpu_sched_policy *sv_with_naps(struct starpu_sched_policy *policy);
 
-/* Around each of our tasks and messages, from any thread. */
-void sv_task_submitted(void);
-void sv_task_finished(void);
+/* With 1 before each of our tasks and messages and -1 after it, from any thread. */
+void sv_count_task(int change);
 
 /* For work that does not pass through the policy, and before a shutdown. */
 void sv_wake_workers(void);

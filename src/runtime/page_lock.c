@@ -1,8 +1,8 @@
+/* Host memory that GPUs can copy from and to while they compute. */
 /*
  * CUDA pins through the calling thread's device, which is GPU 0 until the thread selects another.
  * Selecting ours and going back would open a context on both, so a thread of our own does it.
  */
-#include "runtime/page_lock.h"
 
 #include <pthread.h>
 

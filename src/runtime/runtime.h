@@ -55,4 +55,13 @@ void sv_count_matrix(int change);
 serinv_status sv_find_scheduler(const char *name, bool has_gpus,
                                 struct starpu_sched_policy **policy);
 
+/* ---- page_lock.c ---- */
+
+/* Whether the memory is now pinned, and so must be unpinned. Without GPUs it never is. */
+bool sv_pin(void *memory, size_t bytes);
+void sv_unpin(void *memory, size_t bytes);
+
+/* All that this process has failed to pin. Copies of such memory are right, but they block. */
+int64_t sv_unpinned_bytes(void);
+
 #endif

@@ -30,13 +30,13 @@ static void pin(serinv_matrix *matrix, int64_t row, double root)
 {
     double *roots = matrix->contents.pin_roots;
     if (roots[row] == 0)
-        matrix->statistics->kriging.pinned[matrix->statistics->kriging.pins++] = row;
+        kriging_of(matrix)->pinned[kriging_of(matrix)->pins++] = row;
     roots[row] = root > 0 ? root : OWN_SCALE;
 }
 
 void sv_reset_pins(serinv_matrix *matrix)
 {
-    struct kriging *kriging = &matrix->statistics->kriging;
+    struct kriging *kriging = kriging_of(matrix);
     while (kriging->pins > 0)
         matrix->contents.pin_roots[kriging->pinned[--kriging->pins]] = 0;
     for (int i = 0; i < kriging->constraints->count; i++)
@@ -50,7 +50,7 @@ static serinv_status gather_scales(serinv_matrix *matrix, double **scales)
     const struct plan *plan = plan_of(matrix);
     const int64_t size = plan->structure.size;
     *scales = sv_allocate(size, sizeof **scales);
-    const serinv_status status = sv_agree(&matrix->channel, *scales ? SERINV_OK : FAIL_MEMORY());
+    const serinv_status status = sv_agree_on_memory(&matrix->channel, *scales);
     if (status)
         return status;
     for (int64_t position = 0; position < size; position++)
@@ -62,7 +62,7 @@ static serinv_status gather_scales(serinv_matrix *matrix, double **scales)
 /* Another processor might round to other pins, so the first rank's count. */
 serinv_status sv_pin_vague_unknowns(serinv_matrix *matrix, bool *has_changed)
 {
-    struct kriging *kriging = &matrix->statistics->kriging;
+    struct kriging *kriging = kriging_of(matrix);
     const int count = kriging->constraints->count;
     struct pin *pins = sv_allocate(count, sizeof *pins);
     double *scales;
@@ -74,7 +74,7 @@ serinv_status sv_pin_vague_unknowns(serinv_matrix *matrix, bool *has_changed)
                                                   kriging->size, scales, pins);
         sv_leave_kernels();
         sv_end_work(false);
-        status = sv_agree(&matrix->channel, done ? SERINV_OK : FAIL_MEMORY());
+        status = sv_agree_on_memory(&matrix->channel, done);
     }
     if (!status)
         sv_broadcast(&matrix->channel, pins, count * (int64_t)sizeof *pins);
@@ -85,8 +85,7 @@ serinv_status sv_pin_vague_unknowns(serinv_matrix *matrix, bool *has_changed)
         if (pins[l].row >= 0)
             pin(matrix, pins[l].row, pins[l].root);
     }
-    sv_free(scales);
-    sv_free(pins);
+    FREE_ALL(scales, pins);
     return status;
 }
 
@@ -102,9 +101,9 @@ static void factor_again(serinv_matrix *matrix)
 /* A has no more null vectors, exact or nearly so, than the constraints can take away. */
 static bool factor_with_spare_pin(serinv_matrix *matrix, int64_t row)
 {
-    if (matrix->statistics->kriging.spare_pins == 0 || matrix->contents.pin_roots[row] != 0)
+    if (kriging_of(matrix)->spare_pins == 0 || matrix->contents.pin_roots[row] != 0)
         return false;
-    matrix->statistics->kriging.spare_pins--;
+    kriging_of(matrix)->spare_pins--;
     pin(matrix, row, 0);
     factor_again(matrix);
     return true;
@@ -120,8 +119,7 @@ static serinv_status pin_until_definite(serinv_matrix *matrix)
     serinv_status status;
     while ((status = sv_finish(matrix)) && failure->is_singular)
         if (!factor_with_spare_pin(matrix, failure->row))
-            return sv_refuse_constrained(matrix->statistics->kriging.type, failure->norm,
-                                         failure->row);
+            return sv_refuse_constrained(kriging_of(matrix)->type, failure->norm, failure->row);
     return status;
 }
 
@@ -129,7 +127,7 @@ static serinv_status pin_until_definite(serinv_matrix *matrix)
 static serinv_status solve_for_kriging(serinv_matrix *matrix, double *scales,
                                        struct cancellation *found)
 {
-    struct kriging *kriging = &matrix->statistics->kriging;
+    struct kriging *kriging = kriging_of(matrix);
     struct stream *stream = &matrix->stream;
     for (int p = 0; p < kriging->pins; p++) {
         const int64_t row = kriging->pinned[p];
@@ -185,7 +183,7 @@ serinv_status sv_finish_constrained_factor(serinv_matrix *matrix)
         continue;
     if (status)
         return sv_fail_matrix(matrix);
-    const serinv_type type = matrix->statistics->kriging.type;
+    const serinv_type type = kriging_of(matrix)->type;
     const double rounding = 4 * epsilon_of(type);
     const struct accuracy accuracy = {rounding * fmax(found.norm, found.loss),
                                       .least = rounding * found.norm};
@@ -198,7 +196,7 @@ serinv_status sv_finish_constrained_factor(serinv_matrix *matrix)
 serinv_status sv_substitute_constrained(serinv_matrix *matrix, enum action action,
                                         struct vectors vectors)
 {
-    const struct kriging *kriging = &matrix->statistics->kriging;
+    const struct kriging *kriging = kriging_of(matrix);
     struct stream *stream = &matrix->stream;
     const struct rectangle x = vectors.data;
     sv_submit_vectors(
@@ -233,8 +231,8 @@ static void constrain_block(serinv_matrix *matrix, const struct block_arrays *bl
     if (!out.data)
         return;
     sv_conjugate(plan->type, out.data, conjugates);
-    sv_correct_block(&matrix->statistics->kriging, &matrix->stream, rows.start, cols.start,
-                     rows.count, cols.count, (struct rectangle){out.data, out.ld, false});
+    sv_correct_block(kriging_of(matrix), &matrix->stream, rows.start, cols.start, rows.count,
+                     cols.count, (struct rectangle){out.data, out.ld, false});
     sv_conjugate(plan->type, out.data, conjugates);
 }
 
@@ -243,9 +241,9 @@ serinv_status sv_constrain_result(serinv_matrix *matrix, const struct destinatio
     const struct structure *s = &plan_of(matrix)->structure;
     sv_begin_submission(matrix, PHASE_SOLVE);
     if (to->kind == TO_VARIANCES)
-        sv_correct_diagonal(&matrix->statistics->kriging, &matrix->stream, to->values);
+        sv_correct_diagonal(kriging_of(matrix), &matrix->stream, to->values);
     if (to->kind == TO_ENTRIES)
-        sv_correct_pattern(&matrix->statistics->kriging, &matrix->stream, to->values);
+        sv_correct_pattern(kriging_of(matrix), &matrix->stream, to->values);
     for (int64_t j = 0; to->kind == TO_BLOCKS && j <= s->n; j++)
         for (int64_t i = j; i <= s->n && block_size(s, i) > 0; i = next_block_down(s, i, j)) {
             constrain_block(matrix, &to->blocks, i, j);

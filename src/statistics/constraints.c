@@ -195,14 +195,11 @@ serinv_status sv_make_constraints(const struct row_list *c, const void *equals,
     qr.weights = sv_allocate(qr.count, sizeof *qr.weights);
     qr.norms = sv_allocate(2LL * qr.count, sizeof *qr.norms);
     qr.order = sv_allocate(qr.count, sizeof *qr.order);
-    void *const arrays[] = {qr.tall, qr.r, qr.work, qr.tau, qr.weights, qr.norms, qr.order};
-    bool has_room = true;
-    for (int i = 0; i < COUNT_OF(arrays); i++)
-        has_room &= arrays[i] != NULL;
+    const bool has_room =
+        qr.tall && qr.r && qr.work && qr.tau && qr.weights && qr.norms && qr.order;
     const serinv_status status =
         has_room ? fill_constraints(&qr, equals, constraints) : FAIL_MEMORY();
-    for (int i = 0; i < COUNT_OF(arrays); i++)
-        sv_free(arrays[i]);
+    FREE_ALL(qr.tall, qr.r, qr.work, qr.tau, qr.weights, qr.norms, qr.order);
     return status;
 }
 
@@ -210,8 +207,5 @@ void sv_free_constraints(struct constraints *constraints)
 {
     if (!constraints)
         return;
-    sv_free(constraints->basis);
-    sv_free(constraints->targets);
-    sv_free(constraints->pins);
-    sv_free(constraints);
+    FREE_ALL(constraints->basis, constraints->targets, constraints->pins, constraints);
 }

@@ -34,8 +34,7 @@ static bool shift_vectors(const struct kriging *k, struct stream *stream, double
                                                   .b = {steps, m, false},
                                                   .c = x,
                                                   .adjoint_a = true});
-    sv_free(measures);
-    sv_free(steps);
+    FREE_ALL(measures, steps);
     return steps;
 }
 

@@ -2,14 +2,13 @@
 #include <inttypes.h>
 
 #include "base/memory.h"
-#include "statistics/energy.h"
 #include "statistics/statistics.h"
 
 /* Takes the pins out of the energies, which become infinite away from the constraints. */
 static bool constrain_energies(serinv_matrix *matrix, struct rectangle x, int count,
                                const void *mean, double *energies)
 {
-    const struct kriging *k = &matrix->statistics->kriging;
+    const struct kriging *k = kriging_of(matrix);
     const int64_t r = k->constraints->count;
     double complex *measures = sv_measure_vectors(k, &matrix->stream, x, count);
     for (int64_t j = 0; measures && j < count; j++) {
@@ -36,10 +35,10 @@ static serinv_status find_energies(serinv_matrix *matrix, const struct vectors *
                                    double *energies)
 {
     struct stream *stream = &matrix->stream;
-    const serinv_type type = plan_of(matrix)->type;
+    const serinv_type type = type_of(matrix);
     sv_begin_submission(matrix, PHASE_SOLVE);
     void *centre = is_constrained(matrix)
-                       ? sv_constrained_mean(&matrix->statistics->kriging, stream, points->mean)
+                       ? sv_constrained_mean(kriging_of(matrix), stream, points->mean)
                        : NULL;
     bool done = centre || !is_constrained(matrix);
     for (int64_t first = 0; first < points->count; first += MOST_ENERGIES) {
@@ -59,7 +58,7 @@ serinv_status sv_find_densities(serinv_matrix *matrix, const struct vectors *poi
 {
     const struct plan *plan = plan_of(matrix);
     const int64_t count = points->count;
-    const double logdet = sv_gather_logdet(matrix) + matrix->statistics->kriging.logdet,
+    const double logdet = sv_gather_logdet(matrix) + kriging_of(matrix)->logdet,
                  dimension = plan->structure.size -
                              (is_constrained(matrix) ? matrix->plan->constraints->count : 0);
     const serinv_status status = find_energies(matrix, points, densities);

@@ -20,12 +20,12 @@ static void sum_rows(const void *job, int64_t first, int64_t end, const struct t
 {
     (void)tools;
     const struct trace *trace = job;
-    const struct kriging *k = &trace->matrix->statistics->kriging;
+    const struct kriging *k = kriging_of(trace->matrix);
     struct partial sum = {0};
     for (int64_t i = first; i < end; i++)
         for (struct term a = before_terms(&trace->da, i); next_term(&a);) {
             const int64_t j = a.unknown;
-            double complex x = known_entry(&trace->matrix->statistics->known, j, i);
+            double complex x = known_entry(known_of(trace->matrix), j, i);
             if (k->directions)
                 x += sv_signed_dot(k, k->type, direction_at(k, j), direction_at(k, i));
             if (i == j)
@@ -57,7 +57,7 @@ static serinv_status want_entries(serinv_matrix *matrix, const struct row_list *
 {
     for (int64_t i = 0; i < da->count; i++)
         for (struct term a = before_terms(da, i); next_term(&a);) {
-            if (!isnan(creal(known_entry(&matrix->statistics->known, i, a.unknown))))
+            if (!isnan(creal(known_entry(known_of(matrix), i, a.unknown))))
                 continue;
             if (!holds_factor(matrix) &&
                 !(sv_can_fetch(matrix) &&

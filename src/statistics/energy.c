@@ -1,4 +1,5 @@
-#include "statistics/energy.h"
+/* The quadratic form of the matrix that is factored, from its tiles as they are filled. */
+#include "statistics/statistics.h"
 
 #include "base/memory.h"
 #include "runtime/activity.h"
@@ -46,31 +47,16 @@ static void add_tile(const struct form *form, const struct bench *b, int k, int6
                             .arguments = &(struct host_arguments){.recording = RECORD_NOTHING},
                             .scratch = tools->scratch});
     gather(form, tile->row, tile->rows, b->x_i);
-    const struct kernel_call call = {.op = on_diagonal ? KERNEL_HEMM : KERNEL_GEMM,
-                                     .m = tile->rows,
-                                     .n = form->count,
-                                     .k = plan->columns[k].size,
-                                     .alpha = on_diagonal ? 1 : 2,
-                                     .a = b->tile.data,
-                                     .b = b->x_k.data,
-                                     .c = b->product.data,
-                                     .lda = form->widest,
-                                     .ldb = form->widest,
-                                     .ldc = form->widest};
+    const struct kernel_call call = on_operands(
+        (struct kernel_call){on_diagonal ? KERNEL_HEMM : KERNEL_GEMM, tile->rows, form->count,
+                             plan->columns[k].size, .alpha = on_diagonal ? 1 : 2},
+        b->tile, b->x_k, b->product);
     sv_enter_kernels();
     tools->kernels->run[call.op](&call, tools->scratch);
     sv_leave_kernels();
     for (int j = 0; j < form->count; j++)
         sums[j] += creal(sv_dot(plan->type, tile->rows, rectangle_at(plan->type, b->x_i, 0, j).data,
                                 rectangle_at(plan->type, b->product, 0, j).data));
-}
-
-/* A bundle has one owner. */
-static int owner_of(const struct plan *plan, int64_t t, int k)
-{
-    const struct run *run = run_of(plan, k);
-    return run->is_packed ? sv_owner(plan, diagonal_tile(plan, run->first), run->first)
-                          : sv_owner(plan, t, k);
 }
 
 static void add_columns(const void *job, int64_t first, int64_t end, const struct tools *tools)
@@ -90,7 +76,7 @@ static void add_columns(const void *job, int64_t first, int64_t end, const struc
     for (int k = (int)first; k < end; k++) {
         gather(form, k, plan->columns[k].size, bench.x_k);
         for (int64_t t = diagonal_tile(plan, k); t < end_tile(plan, k); t++)
-            if (plan->tiles[t].in_a && owner_of(plan, t, k) == form->rank)
+            if (plan->tiles[t].in_a && sv_owner(plan, t, k) == form->rank)
                 add_tile(form, &bench, k, t, tools, form->sums[first / form->grain]);
     }
     sv_free(all.data);

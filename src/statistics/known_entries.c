@@ -29,18 +29,16 @@ static serinv_status note_results(serinv_matrix *matrix, const void *own_parts, 
     const struct plan *plan = plan_of(matrix);
     const int64_t size = plan->structure.size,
                   count = is_pattern ? plan->pattern->entry_count : size;
-    struct report report = {&matrix->statistics->known, is_pattern ? plan->type : SERINV_DOUBLE,
-                            own_parts, is_pattern && plan->pattern->both_triangles};
+    struct report report = {known_of(matrix), is_pattern ? plan->type : SERINV_DOUBLE, own_parts,
+                            is_pattern && plan->pattern->both_triangles};
     int64_t kept = count;
     for (int64_t at = 0; report.mirrors && at < count; at++)
         kept -= (plan->pattern->entries[at].code & ENTRY_MIRROR) != 0;
     void *whole = NULL;
     if (matrix->channel.ranks > 1)
         report.values = whole = sv_duplicate(own_parts, count, scalar_bytes(report.type));
-    const serinv_status status =
-        sv_agree(&matrix->channel, report.values && sv_reserve_known(report.known, plan->type, kept)
-                                       ? SERINV_OK
-                                       : FAIL_MEMORY());
+    const serinv_status status = sv_agree_on_memory(
+        &matrix->channel, report.values && sv_reserve_known(report.known, plan->type, kept));
     if (!status)
         sv_merge(&matrix->channel, whole, count * scalar_bytes(report.type));
     for (int k = 0; !status && is_pattern && k < plan->column_count; k++)
@@ -54,10 +52,8 @@ static serinv_status note_results(serinv_matrix *matrix, const void *own_parts, 
 serinv_status sv_open_known(serinv_matrix *matrix)
 {
     const struct contents *contents = &matrix->contents;
-    serinv_status status = sv_agree(
-        &matrix->channel, sv_reserve_known(&matrix->statistics->known, contents->plan->type, 0)
-                              ? SERINV_OK
-                              : FAIL_MEMORY());
+    serinv_status status = sv_agree_on_memory(
+        &matrix->channel, sv_reserve_known(known_of(matrix), contents->plan->type, 0));
     if (status || matrix->state != STATE_INVERTED || matrix->statistics->knows_results)
         return status;
     if (contents->entries.values)
@@ -72,15 +68,15 @@ serinv_status sv_open_known(serinv_matrix *matrix)
 
 void sv_forget_known(serinv_matrix *matrix)
 {
-    sv_clear_known(&matrix->statistics->known);
+    sv_clear_known(known_of(matrix));
     matrix->statistics->knows_results = false;
 }
 
 bool sv_want_entry(serinv_matrix *matrix, int64_t i, int64_t j)
 {
-    if (!sv_reserve_known(&matrix->statistics->known, plan_of(matrix)->type, 1))
+    if (!sv_reserve_known(known_of(matrix), type_of(matrix), 1))
         return false;
-    sv_set_known(&matrix->statistics->known, i, j, NAN);
+    sv_set_known(known_of(matrix), i, j, NAN);
     return true;
 }
 
@@ -99,8 +95,8 @@ static int64_t list_wanted(const serinv_matrix *matrix, const struct home *homes
                            int32_t *cols)
 {
     int64_t count = 0;
-    for (int64_t index = 0; index < slot_count(&matrix->statistics->known); index++) {
-        const union word *slot = slot_at(&matrix->statistics->known, index);
+    for (int64_t index = 0; index < slot_count(known_of(matrix)); index++) {
+        const union word *slot = slot_at(known_of(matrix), index);
         const int64_t i = key_row(slot->key), j = key_col(slot->key);
         if (is_wanted(slot) && sv_factor_holds(plan_of(matrix), homes[i], homes[j])) {
             rows[count] = (int32_t)i;
@@ -117,29 +113,27 @@ static serinv_status extract(serinv_matrix *matrix, const struct pattern *wanted
         return sv_gather_result(matrix, to);
     sv_submit_inversion(matrix, &to);
     const serinv_status status = sv_finish(matrix);
-    sv_merge(&matrix->channel, values, wanted->entry_count * scalar_bytes(plan_of(matrix)->type));
+    sv_merge(&matrix->channel, values, wanted->entry_count * scalar_bytes(type_of(matrix)));
     return status;
 }
 
 serinv_status sv_fetch_wanted(serinv_matrix *matrix, const struct home *homes)
 {
     const struct plan *plan = plan_of(matrix);
-    int32_t *rows = sv_allocate(2 * matrix->statistics->known.count, sizeof *rows),
-            *cols = rows ? rows + matrix->statistics->known.count : NULL;
+    int32_t *rows = sv_allocate(2 * known_of(matrix)->count, sizeof *rows),
+            *cols = rows ? rows + known_of(matrix)->count : NULL;
     const int64_t count = rows ? list_wanted(matrix, homes, rows, cols) : 0;
     void *values = rows ? sv_allocate(count, scalar_bytes(plan->type)) : NULL;
     const struct sparse_input input = {SERINV_COO, count, 0,
                                        rows,       cols,  .size = plan->structure.size};
     struct pattern *wanted = values ? sv_make_pattern(plan, homes, &input) : NULL;
-    serinv_status status = sv_agree(&matrix->channel, wanted ? SERINV_OK : FAIL_MEMORY());
+    serinv_status status = sv_agree_on_memory(&matrix->channel, wanted);
     if (!status && count > 0)
         status = extract(matrix, wanted, values);
     for (int64_t at = 0; !status && at < count; at++)
-        sv_set_known(&matrix->statistics->known, rows[at], cols[at],
-                     read_scalar(plan->type, values, at));
+        sv_set_known(known_of(matrix), rows[at], cols[at], read_scalar(plan->type, values, at));
     sv_free_pattern(wanted);
-    sv_free(values);
-    sv_free(rows);
+    FREE_ALL(values, rows);
     return status;
 }
 
@@ -151,9 +145,9 @@ static int choose_columns(const serinv_matrix *matrix, const bool *allowed, char
     const int64_t size = plan->structure.size;
     int count = 0;
     memset(places, 0, size);
-    for (int64_t index = 0;
-         index < slot_count(&matrix->statistics->known) && count < SOLVES_AT_ONCE; index++) {
-        const union word *slot = slot_at(&matrix->statistics->known, index);
+    for (int64_t index = 0; index < slot_count(known_of(matrix)) && count < SOLVES_AT_ONCE;
+         index++) {
+        const union word *slot = slot_at(known_of(matrix), index);
         const int64_t low = key_col(slot->key), high = key_row(slot->key);
         if (!is_wanted(slot) || places[low] || places[high])
             continue;
@@ -171,8 +165,8 @@ static int choose_columns(const serinv_matrix *matrix, const bool *allowed, char
 static void note_solves(serinv_matrix *matrix, const char *places, const void *solves)
 {
     const struct plan *plan = plan_of(matrix);
-    for (int64_t index = 0; index < slot_count(&matrix->statistics->known); index++) {
-        const union word *slot = slot_at(&matrix->statistics->known, index);
+    for (int64_t index = 0; index < slot_count(known_of(matrix)); index++) {
+        const union word *slot = slot_at(known_of(matrix), index);
         if (!is_wanted(slot))
             continue;
         const int64_t low = key_col(slot->key), high = key_row(slot->key);
@@ -181,7 +175,7 @@ static void note_solves(serinv_matrix *matrix, const char *places, const void *s
             continue;
         const double complex x =
             read_scalar(plan->type, solves, i + (places[j] - 1) * plan->structure.size);
-        sv_set_known(&matrix->statistics->known, i, j, is_finite(x) ? x : INFINITY);
+        sv_set_known(known_of(matrix), i, j, is_finite(x) ? x : INFINITY);
     }
 }
 
@@ -192,11 +186,10 @@ serinv_status sv_solve_for_wanted(serinv_matrix *matrix, const bool *allowed)
     void *columns =
         places ? sv_allocate(plan->structure.size * SOLVES_AT_ONCE, scalar_bytes(plan->type))
                : NULL;
-    serinv_status status = sv_agree(&matrix->channel, columns ? SERINV_OK : FAIL_MEMORY());
+    serinv_status status = sv_agree_on_memory(&matrix->channel, columns);
     for (int count; !status && (count = choose_columns(matrix, allowed, places, columns)) > 0;)
         if (!(status = sv_solve_now(matrix, columns, count)))
             note_solves(matrix, places, columns);
-    sv_free(columns);
-    sv_free(places);
+    FREE_ALL(columns, places);
     return status;
 }

@@ -23,17 +23,14 @@ bool sv_create_kriging(struct kriging *k, const struct constraints *constraints,
 
 static void forget_values(struct kriging *k)
 {
-    sv_free(k->mixing);
-    sv_free(k->directions);
+    FREE_ALL(k->mixing, k->directions);
     k->mixing = k->directions = NULL;
 }
 
 void sv_destroy_kriging(struct kriging *k)
 {
     forget_values(k);
-    sv_free(k->pinned);
-    sv_free(k->roots);
-    sv_free(k->slack);
+    FREE_ALL(k->pinned, k->roots, k->slack);
 }
 
 void *sv_kriging_sources(struct kriging *k, const double *scales)

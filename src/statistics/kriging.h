@@ -9,7 +9,6 @@
 #define SERINV_STATISTICS_KRIGING_H
 
 #include "statistics/pins.h"
-#include "statistics/products.h"
 
 struct kriging {
     const struct constraints *constraints;
@@ -93,5 +92,17 @@ void sv_correct_diagonal(const struct kriging *k, struct stream *stream, double 
 void sv_correct_pattern(const struct kriging *k, struct stream *stream, void *values);
 void sv_correct_block(const struct kriging *k, struct stream *stream, int64_t row, int64_t col,
                       int64_t rows, int64_t cols, struct rectangle block);
+
+/* ---- products.c ---- */
+
+/* C = beta C + alpha op(A) op(B), with an m x n result; never both adjoint. */
+struct tall_product {
+    int64_t m, n, k;
+    double alpha, beta;
+    struct rectangle a, b, c;
+    bool adjoint_a, adjoint_b;
+};
+
+void sv_multiply(struct stream *stream, struct tall_product x);
 
 #endif

@@ -95,9 +95,6 @@ bool sv_propose_pins(const struct constraints *constraints, serinv_type type, in
         for (int l = 0; l < w.count; l++)
             pins[l] = propose(&w, l, least_free);
     }
-    sv_free(w.tall);
-    sv_free(w.rows);
-    sv_free(swaps);
-    sv_free(is_pivot);
+    FREE_ALL(w.tall, w.rows, swaps, is_pivot);
     return has_room;
 }

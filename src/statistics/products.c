@@ -1,4 +1,5 @@
-#include "statistics/products.h"
+/* Products of the host's own column-major arrays, shared out among this rank's workers. */
+#include "statistics/kriging.h"
 
 enum { LEAST_SIDE = 64, BLOCK_FLOPS = 1 << 25 };
 
@@ -10,9 +11,10 @@ struct blocked_product {
 };
 
 /* From (i, j) of op(X) on. */
-static void *corner(serinv_type type, struct rectangle x, bool adjoint, int64_t i, int64_t j)
+static struct rectangle corner(serinv_type type, struct rectangle x, bool adjoint, int64_t i,
+                               int64_t j)
 {
-    return rectangle_at(type, x, adjoint ? j : i, adjoint ? i : j).data;
+    return rectangle_at(type, x, adjoint ? j : i, adjoint ? i : j);
 }
 
 static void multiply_blocks(const void *job, int64_t first, int64_t end, const struct tools *tools)
@@ -22,21 +24,12 @@ static void multiply_blocks(const void *job, int64_t first, int64_t end, const s
     const int64_t down = divide_up(x->m, p->rows);
     for (int64_t block = first; block < end; block++) {
         const int64_t i = block % down * p->rows, j = block / down * p->cols;
-        /* A caller's leading dimension may exceed an int. Such columns go one at a time. */
-        const struct kernel_call call = {.op = KERNEL_GEMM,
-                                         .m = (int)smaller(p->rows, x->m - i),
-                                         .n = (int)smaller(p->cols, x->n - j),
-                                         .k = (int)x->k,
-                                         .adjoint_a = x->adjoint_a,
-                                         .adjoint_b = x->adjoint_b,
-                                         .alpha = x->alpha,
-                                         .beta = x->beta,
-                                         .a = corner(p->type, x->a, x->adjoint_a, i, 0),
-                                         .b = corner(p->type, x->b, x->adjoint_b, 0, j),
-                                         .c = corner(p->type, x->c, false, i, j),
-                                         .lda = (int)x->a.ld,
-                                         .ldb = (int)smaller(x->b.ld, INT32_MAX),
-                                         .ldc = (int)smaller(x->c.ld, INT32_MAX)};
+        const struct kernel_call call = on_operands(
+            (struct kernel_call){KERNEL_GEMM, (int)smaller(p->rows, x->m - i),
+                                 (int)smaller(p->cols, x->n - j), (int)x->k, x->adjoint_a,
+                                 x->adjoint_b, false, x->alpha, .beta = x->beta},
+            corner(p->type, x->a, x->adjoint_a, i, 0), corner(p->type, x->b, x->adjoint_b, 0, j),
+            corner(p->type, x->c, false, i, j));
         tools->kernels->run[KERNEL_GEMM](&call, tools->scratch);
     }
 }

@@ -13,6 +13,16 @@ struct statistics {
     bool knows_results; /* `known` has all that the inversion has extracted */
 };
 
+static inline struct kriging *kriging_of(const serinv_matrix *matrix)
+{
+    return &matrix->statistics->kriging;
+}
+
+static inline struct known *known_of(const serinv_matrix *matrix)
+{
+    return &matrix->statistics->known;
+}
+
 /* Those that return a status are collective. */
 
 /* variances.c: diag(M A^-1 M^H) */
@@ -25,6 +35,12 @@ serinv_status sv_find_derivative(serinv_matrix *matrix, struct row_list da, bool
 /* densities.c: the logarithms, for A as a precision. */
 serinv_status sv_find_densities(serinv_matrix *matrix, const struct vectors *points,
                                 double *densities);
+
+enum { MOST_ENERGIES = 128 };
+
+/* energy.c: this rank's share of (x - mean)^H A (x - mean), by column. False without memory. */
+bool sv_find_energies(struct stream *stream, struct rectangle x, int count, const void *mean,
+                      double *energies);
 
 /* constrained.c */
 serinv_status sv_constrain_plan(serinv_plan *plan, const struct row_list *c, const void *equals);

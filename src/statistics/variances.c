@@ -42,7 +42,7 @@ struct weight {
 /* A sweep does not cancel, so it takes over where a third of the digits would go. */
 static double sum_pairs(const struct combinations *p, const struct weight *row, int count)
 {
-    const struct known *known = &p->matrix->statistics->known;
+    const struct known *known = known_of(p->matrix);
     for (int i = 0; i < count && count <= LONGEST_LOOK_UP; i++)
         for (int j = 0; j <= i; j++)
             __builtin_prefetch(
@@ -82,7 +82,7 @@ static void correct_rows(const void *job, int64_t first, int64_t end, const stru
 {
     enum { ROOM = KERNEL_SCRATCH_BYTES / sizeof(double complex) };
     const struct combinations *p = job;
-    const struct kriging *k = &p->matrix->statistics->kriging;
+    const struct kriging *k = kriging_of(p->matrix);
     double complex *sums = tools->scratch;
     for (int64_t row = first; row < end; row++)
         for (int top = 0; top < kriging_order(k); top += ROOM) {
@@ -110,7 +110,7 @@ static serinv_status for_all_rows(const struct combinations *p, chore_fn *work)
 static serinv_status look_up(const struct combinations *p, int64_t *left)
 {
     serinv_status status = sv_open_known(p->matrix);
-    if (!status && p->matrix->statistics->known.count > 0)
+    if (!status && known_of(p->matrix)->count > 0)
         status = for_all_rows(p, look_up_rows);
     sv_broadcast(&p->matrix->channel, p->variances, p->m.count * (int64_t)sizeof(double));
     *left = 0;
@@ -139,7 +139,7 @@ static bool want_common_pairs(struct combinations *p)
             holds_factor(p->matrix) && counts[j] >= larger(LEAST_ROWS, terms / MOST_COMMON);
         const int64_t first = p->is_common[j] ? 0 : j, end = p->is_common[j] ? size : j + 1;
         for (int64_t i = first; has_room && i < end; i++)
-            if (counts[i] > 0 && !find_slot(&p->matrix->statistics->known, key_of(i, j))->key)
+            if (counts[i] > 0 && !find_slot(known_of(p->matrix), key_of(i, j))->key)
                 has_room = sv_want_entry(p->matrix, i, j);
     }
     sv_free(counts);
@@ -153,7 +153,7 @@ static serinv_status want_pairs(const struct combinations *p, int64_t row, int64
     for (struct term x = before_terms(&p->m, row); next_term(&x);)
         for (struct term y = x; !p->is_common[x.unknown] && next_term(&y);) {
             if (p->is_common[y.unknown] ||
-                find_slot(&p->matrix->statistics->known, key_of(x.unknown, y.unknown))->key)
+                find_slot(known_of(p->matrix), key_of(x.unknown, y.unknown))->key)
                 continue;
             if (!sv_factor_holds(plan, p->homes[x.unknown], p->homes[y.unknown]))
                 return SERINV_OK;
@@ -227,7 +227,7 @@ static serinv_status sweep_panel(const struct combinations *p, const struct star
         rows[j] = starts[j].row;
     struct paths paths;
     const bool is_found = sv_find_paths(plan, p->homes, &p->m, rows, count, &paths);
-    const serinv_status status = sv_agree(&matrix->channel, is_found ? SERINV_OK : FAIL_MEMORY());
+    const serinv_status status = sv_agree_on_memory(&matrix->channel, is_found);
     if (!status) {
         sv_submit_vectors(
             matrix, ACTION_FORWARD_SOLVE,
@@ -273,7 +273,7 @@ static serinv_status find_the_rest(struct combinations *p, int64_t left)
     serinv_matrix *matrix = p->matrix;
     struct home *homes = sv_find_homes(plan_of(matrix));
     p->homes = homes;
-    serinv_status status = sv_agree(&matrix->channel, homes ? SERINV_OK : FAIL_MEMORY());
+    serinv_status status = sv_agree_on_memory(&matrix->channel, homes);
     if (!status && sv_can_fetch(matrix) && repays_inversion(matrix, left))
         status = fetch_pairs(p, &left);
     if (!status && left > 0)

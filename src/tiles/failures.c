@@ -50,8 +50,3 @@ void sv_blame_position(const struct plan *plan, int64_t position, serinv_status 
     sv_set_message(status, "%s", text);
     sv_thread_failure()->row = row_at(plan, position);
 }
-
-void sv_blame_pivot(const struct plan *plan, int k, int j, serinv_status status, const char *cause)
-{
-    sv_blame_position(plan, plan->columns[k].position + j, status, cause);
-}

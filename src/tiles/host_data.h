@@ -194,16 +194,18 @@ void sv_explain_bad_pivot(struct contents *contents);
 /* failures.c. Clearing is for a new factorization, and takes the findings with it. */
 void sv_clear_failure(struct contents *contents);
 
-/* Records this thread's latest failure, unless an earlier column has failed. -1 stops all work. */
+/* Records this thread's latest failure, unless an earlier column has failed.  */
 void sv_record_failure(struct contents *contents, int column, int64_t row);
+
+#define FAIL_ALL_TASKS(contents, ...)                                                              \
+    (sv_set_message(__VA_ARGS__), sv_record_failure(contents, -1, -1))
 
 /* Writes "CAUSE at row ..." for a position, with its block in a chain. */
 void sv_name_position(const struct plan *plan, int64_t position, const char *cause, char *text,
                       size_t size);
 
-/* Leave that as the message, for a position or for column k's pivot j. */
+/* Leaves that as this thread's failure. */
 void sv_blame_position(const struct plan *plan, int64_t position, serinv_status status,
                        const char *cause);
-void sv_blame_pivot(const struct plan *plan, int k, int j, serinv_status status, const char *cause);
 
 #endif

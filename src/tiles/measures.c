@@ -200,7 +200,8 @@ void sv_measure_result(struct contents *contents, const struct host_call *call)
     measures->norms[call->tile].result = norm;
     if (isinf(norm) && !records &&
         !sv_is_all_finite(plan->type, call->formula->m, call->formula->n, call->a)) {
-        sv_blame_pivot(plan, call->column, 0, SERINV_ERROR_VALUE, "the result overflows");
+        sv_blame_position(plan, plan->columns[call->column].position, SERINV_ERROR_VALUE,
+                          "the result overflows");
         sv_record_failure(contents, plan->column_count, sv_thread_failure()->row);
     }
 }

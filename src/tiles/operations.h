@@ -28,8 +28,17 @@ enum host_op {
     OP_COUNT
 };
 
+enum trait {
+    ON_GPU = 1,     /* it has a CUDA kernel as well */
+    IN_PLACE = 2,   /* it reads C whatever beta is. A and B are only ever read */
+    TRIANGULAR = 4, /* so it is taken to be slower than a product, until it is measured */
+    SWAPS_ROWS = 8,
+    EXACT = 16, /* it handles the caller's numbers or calls the caller, so denormals are kept */
+};
+
 struct operation_info {
     const char *name;
+    unsigned traits;
 
     /* The coefficients of these products of m, n and k. From the left, m and n change places. */
     struct {
@@ -39,26 +48,22 @@ struct operation_info {
         double mn, mm, nn, mk, nk;
     } entries; /* of the operands, as often as they are passed over */
 
-    bool on_gpu;        /* it has a CUDA kernel as well */
-    bool in_place;      /* it reads C whatever beta is. A and B are only ever read */
-    bool is_triangular; /* and so slower than a product, until it is measured */
-
     /* If a rates file lacks it, it has these multiples of another's rate. */
     struct {
         enum kernel_op op;
         double per_call, per_entry, per_flop;
     } like;
 
-    /* If it factors a diagonal tile. */
-    pivots_fn *review;
-    bool swaps_rows;
-
-    /* If it has no kernel. */
-    host_fn *run;
-    bool is_exact; /* it handles the caller's numbers or calls the caller, so denormals count */
+    pivots_fn *review; /* if it factors a diagonal tile */
+    host_fn *run;      /* if it has no kernel */
 };
 
 extern const struct operation_info sv_operations[OP_COUNT];
+
+static inline bool has_trait(int op, enum trait trait)
+{
+    return sv_operations[op].traits & trait;
+}
 
 double sv_kernel_flops(const struct kernel_call *call);
 double sv_kernel_entries(const struct kernel_call *call);
@@ -79,6 +84,16 @@ static inline struct kernel_call kernel_call_of(const struct formula *f)
                                 .left = f->left,
                                 .alpha = f->alpha,
                                 .beta = f->beta};
+}
+
+/* The call, on these column-major operands. A stride beyond an int needs a single column. */
+static inline struct kernel_call on_operands(struct kernel_call call, struct rectangle a,
+                                             struct rectangle b, struct rectangle c)
+{
+    call.a = a.data, call.lda = (int)smaller(a.ld, INT32_MAX);
+    call.b = b.data, call.ldb = (int)smaller(b.ld, INT32_MAX);
+    call.c = c.data, call.ldc = (int)smaller(c.ld, INT32_MAX);
+    return call;
 }
 
 static inline double formula_flops(serinv_type type, const struct formula *f)

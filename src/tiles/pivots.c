@@ -49,7 +49,7 @@ static void keep_findings(struct contents *contents, int k, struct findings foun
 static void fail_at(struct contents *contents, int k, int j, serinv_status status,
                     const char *cause)
 {
-    sv_blame_pivot(contents->plan, k, j, status, cause);
+    sv_blame_position(contents->plan, contents->plan->columns[k].position + j, status, cause);
     sv_record_failure(contents, k, sv_thread_failure()->row);
 }
 

@@ -177,22 +177,4 @@ static bool mirror(const struct kernel_call *call, void *scratch)
 }
 
 const struct kernel_set PASTE(sv_blas_, SCALAR_LETTER, ) = {
-    .name = "blas",
-    .scan = scan_tile,
-    .run =
-        {
-            [KERNEL_POTRF] = potrf,
-            [KERNEL_TRSM] = trsm,
-            [KERNEL_HERK] = herk,
-            [KERNEL_GEMM] = gemm,
-            [KERNEL_TRTRI] = trtri,
-            [KERNEL_TRMM] = trmm,
-            [KERNEL_HEMM] = hemm,
-            [KERNEL_LAUUM] = lauum,
-            [KERNEL_HER2K] = her2k,
-            [KERNEL_ADD] = add,
-            [KERNEL_ZERO] = zero,
-            [KERNEL_GETRI] = getri,
-            [KERNEL_MIRROR] = mirror,
-        },
-};
+    .name = "blas", .scan = scan_tile, .run = {TILE_KERNELS}};

@@ -212,22 +212,4 @@ static bool mirror(const struct kernel_call *call, void *context)
            copy_from_workspace(call, cuda, (real)0.5);
 }
 
-const struct kernel_set PASTE(sv_cuda_, SCALAR_LETTER, ) = {
-    .name = "cuda",
-    .run =
-        {
-            [KERNEL_POTRF] = potrf,
-            [KERNEL_TRSM] = trsm,
-            [KERNEL_HERK] = herk,
-            [KERNEL_GEMM] = gemm,
-            [KERNEL_TRTRI] = trtri,
-            [KERNEL_TRMM] = trmm,
-            [KERNEL_HEMM] = hemm,
-            [KERNEL_LAUUM] = lauum,
-            [KERNEL_HER2K] = her2k,
-            [KERNEL_ADD] = add,
-            [KERNEL_ZERO] = zero,
-            [KERNEL_GETRI] = getri,
-            [KERNEL_MIRROR] = mirror,
-        },
-};
+const struct kernel_set PASTE(sv_cuda_, SCALAR_LETTER, ) = {.name = "cuda", .run = {TILE_KERNELS}};
