@@ -40,9 +40,7 @@ serinv_status sv_allow_for_condition(serinv_matrix *matrix, struct accuracy *x)
     struct assessment *known = assessment_of(matrix);
     if (known->condition == 0 && is_doubtful(type_of(matrix), x->error)) {
         struct twins twins;
-        const serinv_status status = sv_probe_twins(matrix, (struct twin_probe){0}, &twins);
-        if (status)
-            return status;
+        TRY(sv_probe_twins(matrix, (struct twin_probe){0}, &twins));
         note_condition(matrix, &twins);
     }
     x->least = fmax(x->least, epsilon_for(matrix) * fmax(known->condition, 1));
@@ -70,28 +68,27 @@ static serinv_status try_factor(serinv_matrix *matrix, double *sizes, struct tri
     struct accuracy *solves = &trial->solves;
     struct twins *twins = &trial->twins;
     *trial = (struct trial){0};
-    serinv_status status = sv_probe_known(matrix, solves);
-    if (status || !is_doubtful(type_of(matrix), solves->error) ||
-        (status = sv_probe_twins(matrix, (struct twin_probe){.pairs = MANY_PAIRS, .sizes = sizes},
-                                 twins)))
-        return status;
+    TRY(sv_probe_known(matrix, solves));
+    if (!is_doubtful(type_of(matrix), solves->error))
+        return SERINV_OK;
+    TRY(sv_probe_twins(matrix, (struct twin_probe){.pairs = MANY_PAIRS, .sizes = sizes}, twins));
     solves->error = fmax(solves->error, twins->difference / twins->size);
     if (is_swamped(twins))
         return SERINV_OK;
     solves->least = epsilon * fmax(twins->size, 1);
     trial->norm = twins->size;
     if (4 * trial->norm * sqrt(size_of(matrix)) > limit)
-        status = sv_probe_row(matrix, twins->largest, &trial->norm);
+        TRY(sv_probe_row(matrix, twins->largest, &trial->norm));
     trial->may_be_singular =
         trial->norm >= limit || (solves->error >= 0.01 && !is_unstable(*solves));
-    return status;
+    return SERINV_OK;
 }
 
 static serinv_status reread_and_try(serinv_matrix *matrix, bool afresh, double *sizes,
                                     struct trial *trial)
 {
-    const serinv_status status = sv_reread_and_record(matrix, afresh);
-    return status ? status : try_factor(matrix, sizes, trial);
+    TRY(sv_reread_and_record(matrix, afresh));
+    return try_factor(matrix, sizes, trial);
 }
 
 /* No scales make up for the errors that the twins have shown. */
@@ -111,14 +108,13 @@ static serinv_status try_other_scales(serinv_matrix *matrix, double *sizes, stru
     enum { STEPS = 2 };
     const struct trial first = *trial;
     double *scales = matrix->contents.measures.col_scales;
-    serinv_status status = SERINV_OK;
-    for (int step = 0; !status && step < STEPS && may_be_badly_scaled(matrix, trial); step++) {
+    for (int step = 0; step < STEPS && may_be_badly_scaled(matrix, trial); step++) {
         for (int64_t i = 0; i < size_of(matrix); i++)
             scales[i] *= fmax(sizes[i], 0.1);
-        status = reread_and_try(matrix, false, sizes, trial);
+        TRY(reread_and_try(matrix, false, sizes, trial));
     }
-    if (status || trial->may_be_singular || !(10 * trial->solves.error < first.solves.error))
-        return status ? status : reread_and_try(matrix, true, sizes, trial);
+    if (trial->may_be_singular || !(10 * trial->solves.error < first.solves.error))
+        return reread_and_try(matrix, true, sizes, trial);
     trial->solves.error = fmax(trial->solves.error, first.twins.difference / first.twins.size);
     return SERINV_OK;
 }
@@ -164,16 +160,13 @@ serinv_status sv_judge_factor(serinv_matrix *matrix)
 {
     struct assessment *known = assessment_of(matrix);
     struct trial trial;
-    serinv_status status = probe_factor(matrix, &trial);
-    if (status)
-        return status;
+    TRY(probe_factor(matrix, &trial));
     if (trial.twins.size > 0)
         note_condition(matrix, &trial.twins);
     struct accuracy factor = known->solves[0] = trial.solves;
     if (trial.may_be_singular || deserves_refusal(factor)) {
         known->inverse = factor;
-        if ((status = sv_repeat_factor(matrix, &factor.error, &known->inverse.error)))
-            return status;
+        TRY(sv_repeat_factor(matrix, &factor.error, &known->inverse.error));
         if (is_singular(matrix, &trial, factor.error)) {
             sv_blame_position(plan_of(matrix), trial.twins.largest, SERINV_ERROR_SINGULAR,
                               "the matrix is singular to working precision, which shows most");
@@ -212,10 +205,7 @@ static serinv_status probe_solves(serinv_matrix *matrix, bool adjoint)
 {
     struct assessment *known = assessment_of(matrix);
     struct twins twins;
-    const serinv_status status =
-        sv_probe_twins(matrix, (struct twin_probe){.adjoint = adjoint}, &twins);
-    if (status)
-        return status;
+    TRY(sv_probe_twins(matrix, (struct twin_probe){.adjoint = adjoint}, &twins));
     const double epsilon = epsilon_for(matrix), unit = known->has_factors_alone ? twins.size : 1,
                  least = epsilon * fmax(twins.size / unit, 1), inherited = error_in_factors(known);
     struct accuracy *x = &known->solves[adjoint];
@@ -297,17 +287,16 @@ serinv_status sv_judge_inverse(serinv_matrix *matrix)
     struct assessment *known = assessment_of(matrix);
     if (holds_inverse(matrix))
         sv_measure_kept_inverse(matrix);
-    serinv_status status = sv_collect_norms(matrix);
-    if (status || (known->solves[0].error == 0 && (status = probe_solves(matrix, false))))
-        return status;
+    TRY(sv_collect_norms(matrix));
+    if (known->solves[0].error == 0)
+        TRY(probe_solves(matrix, false));
     struct accuracy *x = &known->inverse, recurrence = recurrence_error(matrix);
     known->growth = largest_multiplier(matrix);
     if (x->error == 0) { /* else it was repeated with the factor */
         *x = recurrence.error < known->solves[0].error ? known->solves[0] : recurrence;
         x->is_worst_case = false;
-        if ((status = sv_allow_for_condition(matrix, x)) ||
-            (status = sv_confirm_refusal(matrix, NULL, x)))
-            return status;
+        TRY(sv_allow_for_condition(matrix, x));
+        TRY(sv_confirm_refusal(matrix, NULL, x));
     }
     known->recurrence_error = fmin(recurrence.error, x->error);
     return sv_pass_verdict(matrix, "the inverse", *x);

@@ -27,10 +27,7 @@ static serinv_status end_probing(serinv_matrix *matrix)
 /* Unlike a caller's solve, it may overflow. */
 static serinv_status solve(serinv_matrix *matrix, bool adjoint, bool perturbs, void *x, int count)
 {
-    const serinv_status status =
-        sv_agree(&matrix->channel, x ? sv_make_room_for_vectors(matrix, count) : FAIL_MEMORY());
-    if (status)
-        return status;
+    TRY(sv_agree(&matrix->channel, x ? sv_make_room_for_vectors(matrix, count) : FAIL_MEMORY()));
     struct graph g = begin_probing(matrix, PHASE_SOLVE);
     g.arguments.vectors = (struct vectors){{x, g.plan->structure.size, false}, .count = count};
     g.arguments.perturbation.is_on = perturbs;
@@ -154,9 +151,8 @@ serinv_status sv_start_sketch(serinv_matrix *matrix)
     for (int j = WEIGHTINGS; j < SKETCH_VECTORS; j++)
         for (int64_t i = 0; i < size; i++)
             write_scalar(plan->type, sketch, row_at(plan, i) + j * size, probe_noise(i, j));
-    const serinv_status status = take_products(matrix, sketch);
-    return status ? status
-                  : sv_agree(&matrix->channel, sv_make_room_for_vectors(matrix, SKETCH_VECTORS));
+    TRY(take_products(matrix, sketch));
+    return sv_agree(&matrix->channel, sv_make_room_for_vectors(matrix, SKETCH_VECTORS));
 }
 
 /* The mean square of u^H e is about |e|^2. So few samples may be small by chance, hence a margin.

@@ -19,12 +19,10 @@ static struct accuracy quadratic_accuracy(const serinv_matrix *b, double norm)
 serinv_status sv_judge_quadratic(serinv_matrix *b, serinv_matrix *a)
 {
     b->vetted = STATE_INVERTED;
-    serinv_status status = sv_collect_norms(b);
-    if (status)
-        return status;
+    TRY(sv_collect_norms(b));
     struct accuracy x = quadratic_accuracy(b, sv_result_norm(b));
-    if (a && (status = sv_confirm_refusal(b, a, &x)))
-        return status;
+    if (a)
+        TRY(sv_confirm_refusal(b, a, &x));
     return sv_pass_verdict(b, "the quadratic solve", x);
 }
 

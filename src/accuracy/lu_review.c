@@ -45,11 +45,11 @@ bool sv_prepare_lu(serinv_matrix *matrix, enum action action, struct graph *g)
 static serinv_status stop_streaming(serinv_matrix *matrix)
 {
     const struct design *design = &matrix->plan->design;
-    if (design->solving_bytes > design->allowed_bytes)
+    if (design->solving_work.bytes > design->allowed_bytes)
         return FAIL(SERINV_ERROR_MEMORY,
                     "not enough memory: the determinant is in doubt, %.0f bytes are allowed, and "
                     "checking it needs at least %.0f bytes",
-                    design->allowed_bytes, ceil(design->solving_bytes));
+                    design->allowed_bytes, ceil(design->solving_work.bytes));
     struct storage storage;
     const bool has_room = sv_create_storage(&storage, &design->plan, design->method,
                                             &design->solving, matrix->channel.rank);
@@ -72,9 +72,8 @@ static serinv_status judge_sketch(serinv_matrix *matrix)
         assessment_of(matrix)->factor_error = x.error;
         return sv_pass_verdict(matrix, "the determinant", x);
     }
-    const serinv_status status =
-        matrix->storage.policy.retention == RETAIN_NOTHING ? stop_streaming(matrix) : SERINV_OK;
-    return status ? status : sv_judge_factor(matrix);
+    TRY(matrix->storage.policy.retention == RETAIN_NOTHING ? stop_streaming(matrix) : SERINV_OK);
+    return sv_judge_factor(matrix);
 }
 
 serinv_status sv_judge_lu(serinv_matrix *matrix)
@@ -83,13 +82,12 @@ serinv_status sv_judge_lu(serinv_matrix *matrix)
     if (matrix->is_quadratic)
         return before < STATE_INVERTED ? sv_judge_quadratic(matrix, NULL) : SERINV_OK;
     matrix->vetted = matrix->state;
-    serinv_status status = SERINV_OK;
     if (before < STATE_FACTORED && matrix->state >= STATE_FACTORED)
-        status = sketches(matrix) ? judge_sketch(matrix) : sv_judge_factor(matrix);
-    if (!status && before < STATE_INVERTED && matrix->state == STATE_INVERTED)
-        status = sv_judge_inverse(matrix);
-    for (int adjoint = 0; !status && adjoint <= 1; adjoint++)
+        TRY(sketches(matrix) ? judge_sketch(matrix) : sv_judge_factor(matrix));
+    if (before < STATE_INVERTED && matrix->state == STATE_INVERTED)
+        TRY(sv_judge_inverse(matrix));
+    for (int adjoint = 0; adjoint <= 1; adjoint++)
         if (assessment_of(matrix)->owes_verdict[adjoint])
-            status = sv_judge_solves(matrix, adjoint);
-    return status;
+            TRY(sv_judge_solves(matrix, adjoint));
+    return SERINV_OK;
 }

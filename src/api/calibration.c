@@ -26,10 +26,9 @@ static serinv_status check_model_directory(void)
 static serinv_status measure_and_store(struct channel *channel)
 {
     struct rates rates = sv_runtime()->rates;
-    serinv_status status = sv_agree(channel, check_model_directory());
-    if (status || (status = sv_agree(channel, sv_measure_kernels(&rates))) ||
-        (status = sv_measure_link(channel, &rates)))
-        return status;
+    TRY(sv_agree(channel, check_model_directory()));
+    TRY(sv_agree(channel, sv_measure_kernels(&rates)));
+    TRY(sv_measure_link(channel, &rates));
     return sv_agree(channel, sv_store_rates(&rates));
 }
 
@@ -72,7 +71,7 @@ serinv_status serinv_calibrate(const serinv_options *options)
 serinv_status serinv_mpi_calibrate(MPI_Comm comm, const serinv_options *options)
 {
     serinv_options together = sv_options_or_defaults(options);
-    const serinv_status status = serinv_options_set_communicator(&together, comm);
-    return status ? status : calibrate(&together);
+    TRY(serinv_options_set_communicator(&together, comm));
+    return calibrate(&together);
 }
 #endif

@@ -18,9 +18,7 @@ static serinv_status plan_slices(const struct blocks *x, serinv_options options,
     sv_merge(channel, slices, (channel->ranks + 1) * (int64_t)sizeof *slices);
     for (int rank = 0; rank < channel->ranks; rank++)
         slices[rank + 1] = smaller(slices[rank + 1] + slices[rank], INT64_MAX / 2 / x->b);
-    const serinv_status status = sv_agree(channel, check_slice(x, slices, channel));
-    if (status)
-        return status;
+    TRY(sv_agree(channel, check_slice(x, slices, channel)));
     /* The arrays are read once, and the inverse goes back to them whole. */
     options.integers[SERINV_OPTION_GOAL] = SERINV_GOAL_BLOCKS;
     options.integers[SERINV_OPTION_VERIFY] = options.integers[SERINV_OPTION_ARROW_FIRST] = 0;
@@ -40,14 +38,15 @@ static serinv_status ppobtaf(MPI_Comm comm, struct blocks x, const serinv_option
     serinv_options options = sv_options_or_defaults(given);
     if (factor)
         *factor = NULL;
-    serinv_status status = serinv_options_set_communicator(&options, comm);
-    if (status || (status = sv_join_team(comm, DEFAULT_LAUNCH, &team)))
-        return status;
+    TRY(serinv_options_set_communicator(&options, comm));
+    TRY(sv_join_team(comm, DEFAULT_LAUNCH, &team));
     struct channel *channel = &team->channel;
     struct block_arrays arrays = lower_arrays_of(&x);
     serinv_plan *plan = NULL;
     int64_t *slices = sv_allocate(channel->ranks + 1, sizeof *slices);
-    status = !factor ? FAIL_NULL("factor") : !slices ? FAIL_MEMORY() : sv_check_arrays(&x, false);
+    serinv_status status = !factor   ? FAIL_NULL("factor")
+                           : !slices ? FAIL_MEMORY()
+                                     : sv_check_arrays(&x, false);
     if (!(status = sv_agree(channel, status)) &&
         !(status = plan_slices(&x, options, slices, channel, &plan)) &&
         !(status = sv_require_same_tip(channel, x.type, x.a,
@@ -81,9 +80,7 @@ static serinv_status check_factor(serinv_matrix *factor, serinv_type type)
 
 static serinv_status ppobtasi(serinv_matrix *factor, struct blocks x)
 {
-    serinv_status status = check_factor(factor, x.type);
-    if (status)
-        return status;
+    TRY(check_factor(factor, x.type));
     const struct structure *s = &plan_of(factor)->structure;
     const int64_t *slices = factor->plan->slices;
     const struct block_arrays *given = &factor->contents.source.blocks;
@@ -91,9 +88,8 @@ static serinv_status ppobtasi(serinv_matrix *factor, struct blocks x)
     x.n = slices[factor->channel.rank + 1] - given->first, x.b = s->b, x.a = s->a;
     struct block_arrays arrays = lower_arrays_of(&x);
     arrays.first = given->first;
-    if ((status = sv_agree(&factor->channel, check_slice(&x, slices, &factor->channel))) ||
-        (status = serinv_submit_invert(factor)))
-        return status;
+    TRY(sv_agree(&factor->channel, check_slice(&x, slices, &factor->channel)));
+    TRY(serinv_submit_invert(factor));
     struct graph g = sv_begin_submission(factor, PHASE_INVERT);
     g.arguments.destinations = &(struct destination){TO_BLOCKS, .blocks = arrays};
     sv_graph_export(g, slices);
@@ -104,16 +100,15 @@ static serinv_status ppobtasi(serinv_matrix *factor, struct blocks x)
 static serinv_status ppobtas(serinv_matrix *factor, serinv_type type, int64_t nrhs, void *rhs,
                              int64_t ld)
 {
-    serinv_status status = check_factor(factor, type);
-    if (status)
-        return status;
+    TRY(check_factor(factor, type));
     struct channel *channel = &factor->channel;
     const struct structure *s = &plan_of(factor)->structure;
     const int64_t *slice = factor->plan->slices + channel->rank;
     const int64_t rows = (slice[1] - slice[0]) * s->b;
     const struct rectangle own = {rhs, ld, factor->contents.source.blocks.row_major};
     struct rectangle whole = {NULL, s->size, false};
-    status = sv_check_vectors(&(struct vectors){.data = own, .count = nrhs}, rows + s->a);
+    serinv_status status =
+        sv_check_vectors(&(struct vectors){.data = own, .count = nrhs}, rows + s->a);
     if (!status && !(whole.data = sv_allocate(nrhs, s->size * scalar_bytes(type))))
         status = FAIL_MEMORY();
     if (!(status = sv_agree(channel, status)))

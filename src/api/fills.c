@@ -30,15 +30,12 @@ static serinv_status compare_ranks(serinv_matrix *matrix, const struct source *s
 static serinv_status fill(serinv_matrix *matrix, struct source source, const void *values,
                           serinv_status status)
 {
-    const serinv_status usable = sv_take_up(matrix);
-    if (usable)
-        return usable;
-    if ((status = sv_agree(&matrix->channel, status ? status : check_source(matrix, &source))) ||
-        (status = compare_ranks(matrix, &source, values)))
-        return status;
+    TRY(sv_take_up(matrix));
+    TRY(sv_agree(&matrix->channel, status ? status : check_source(matrix, &source)));
+    TRY(compare_ranks(matrix, &source, values));
     /* Forgetting this failure would leave the caller with vectors that look solved. */
-    if ((matrix->owes_vectors || matrix->failed_solve.status) && (status = sv_wait(matrix)))
-        return status;
+    if (matrix->owes_vectors || matrix->failed_solve.status)
+        TRY(sv_wait(matrix));
     sv_refill(matrix, source);
     sv_forget_known(matrix);
     if (is_constrained(matrix))
@@ -70,9 +67,7 @@ serinv_status serinv_fill_callback(serinv_matrix *matrix, serinv_block_fn *sourc
 serinv_status serinv_fill_blocks(serinv_matrix *matrix, serinv_layout layout, const void *diagonal,
                                  const void *lower, const void *arrow, const void *tip)
 {
-    const serinv_status usable = sv_require_kind(matrix, true);
-    if (usable)
-        return usable;
+    TRY(sv_require_kind(matrix, true));
     const struct structure *s = &plan_of(matrix)->structure;
     const struct blocks x = {
         0, layout, s->n, larger(s->b, matrix->plan->stored_b), s->a, diagonal, lower, arrow, tip};
@@ -84,11 +79,10 @@ serinv_status serinv_fill_blocks(serinv_matrix *matrix, serinv_layout layout, co
 
 serinv_status serinv_fill_general_blocks(serinv_matrix *matrix, const serinv_blocks *blocks)
 {
-    serinv_status status = sv_require_kind(matrix, false);
-    if (status)
-        return status;
+    TRY(sv_require_kind(matrix, false));
+    const serinv_status status = sv_check_blocks(blocks);
     struct source source = {.kind = FROM_BLOCKS};
-    if (!(status = sv_check_blocks(blocks)))
+    if (!status)
         source.blocks = arrays_of(blocks, plan_of(matrix)->structure.b, matrix->plan->offsets);
     return fill(matrix, source, NULL, status);
 }

@@ -11,16 +11,14 @@ static serinv_status open_call(serinv_type type, int64_t n, int64_t b, int64_t a
                                const serinv_blocks *blocks, bool holds_factors, struct call *call)
 {
     *call = (struct call){0};
-    serinv_status status = sv_check_complete(blocks, n, b, a);
-    if (status || (status = serinv_init(NULL)))
-        return status;
+    TRY(sv_check_complete(blocks, n, b, a));
+    TRY(serinv_init(NULL));
     struct plan_request request = {type, n * b + a, b, a, .options = sv_options_or_defaults(NULL)};
     request.options.integers[SERINV_OPTION_PARTITIONS] =
         request.options.integers[SERINV_OPTION_GENERAL] = 1;
-    if ((status = sv_make_plan(&request, &call->plan)) ||
-        (status = serinv_matrix_create(call->plan, &call->a)) ||
-        (status = serinv_fill_general_blocks(call->a, blocks)))
-        return status;
+    TRY(sv_make_plan(&request, &call->plan));
+    TRY(serinv_matrix_create(call->plan, &call->a));
+    TRY(serinv_fill_general_blocks(call->a, blocks));
     if (!holds_factors)
         return serinv_submit_factor(call->a);
     call->a->contents.source.blocks.holds_factor = true;
@@ -34,10 +32,9 @@ static serinv_status open_call(serinv_type type, int64_t n, int64_t b, int64_t a
 /* Before anything is overwritten. */
 static serinv_status require_sound_solves(serinv_matrix *matrix, bool adjoint)
 {
-    serinv_status status = sv_finish(matrix);
-    if (!status)
-        status = sv_judge_solves(matrix, adjoint);
-    return status ? status : serinv_wait(matrix);
+    TRY(sv_finish(matrix));
+    TRY(sv_judge_solves(matrix, adjoint));
+    return serinv_wait(matrix);
 }
 
 static serinv_status close_call(struct call *call, serinv_status status)
@@ -86,11 +83,10 @@ serinv_status serinv_gebtas(serinv_type type, int64_t n, int64_t b, int64_t a,
 static serinv_status solve_quadratic(struct call *call, const serinv_blocks *rhs,
                                      serinv_symmetry symmetry)
 {
-    serinv_status status = call->b ? SERINV_OK : serinv_matrix_create(call->plan, &call->b);
-    if (status || (status = serinv_fill_general_blocks(call->b, rhs)) ||
-        (status = serinv_submit_quadratic(call->a, call->b, symmetry)))
-        return status;
-    status = serinv_get_inverse_blocks(call->b, rhs);
+    TRY(call->b ? SERINV_OK : serinv_matrix_create(call->plan, &call->b));
+    TRY(serinv_fill_general_blocks(call->b, rhs));
+    TRY(serinv_submit_quadratic(call->a, call->b, symmetry));
+    const serinv_status status = serinv_get_inverse_blocks(call->b, rhs);
     sv_merge_verdicts(&call->a->verdict, &call->b->verdict);
     return status;
 }

@@ -6,23 +6,21 @@ static serinv_status open_blocks(const struct blocks *x, enum state state, serin
 {
     struct block_arrays arrays = lower_arrays_of(x);
     *matrix = NULL;
-    serinv_status status = x->n < 1 ? FAIL(SERINV_ERROR_ARGUMENT, "n must be at least 1")
-                                    : sv_check_arrays(x, x->n > 1);
-    if (status || (status = serinv_init(NULL)))
-        return status;
+    if (x->n < 1)
+        return FAIL(SERINV_ERROR_ARGUMENT, "n must be at least 1");
+    TRY(sv_check_arrays(x, x->n > 1));
+    TRY(serinv_init(NULL));
     struct plan_request request = {
         x->type, x->n * x->b + x->a, x->b,
         x->a,    .in_arrays = true,  .options = sv_options_or_defaults(NULL)};
     request.options.integers[SERINV_OPTION_PARTITIONS] = 1;
     request.options.integers[SERINV_OPTION_GOAL] = goal;
     serinv_plan *plan;
-    if (!(status = sv_make_plan(&request, &plan))) {
-        plan->design.is_momentary &= vectors <= x->b; /* or they outweigh a factorization */
-        status = serinv_matrix_create(plan, matrix);
-    }
+    TRY(sv_make_plan(&request, &plan));
+    plan->design.is_momentary &= vectors <= x->b; /* or they outweigh a factorization */
+    const serinv_status status = serinv_matrix_create(plan, matrix);
     serinv_plan_destroy(plan);
-    if (status)
-        return status;
+    TRY(status);
     arrays.holds_factor = state == STATE_FACTORED;
     sv_refill(*matrix, (struct source){FROM_BLOCKS, .blocks = arrays});
     arrays.holds_factor = state == STATE_FILLED;

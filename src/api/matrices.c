@@ -24,9 +24,7 @@ serinv_status serinv_matrix_create(serinv_plan *plan, serinv_matrix **created)
         return FAIL(SERINV_ERROR_STATE, "a distributed plan cannot be used after serinv_finalize");
     if (plan->team && sv_runtime()->is_orphan)
         return FAIL(SERINV_ERROR_STATE, "a distributed plan cannot be used in a forked child");
-    serinv_status status = serinv_init(NULL);
-    if (status)
-        return status;
+    TRY(serinv_init(NULL));
     struct channel channel;
     const bool connected = sv_open_channel(plan->team, &channel);
     serinv_matrix *matrix = sv_allocate(1, sizeof *matrix);
@@ -36,7 +34,7 @@ serinv_status serinv_matrix_create(serinv_plan *plan, serinv_matrix **created)
     } else {
         sv_close_channel(&channel);
     }
-    status =
+    const serinv_status status =
         sv_agree_on_memory(sv_team_channel(plan->team), matrix && sv_assemble_matrix(matrix) &&
                                                             create_statistics(matrix) && connected);
     if (status)
@@ -62,9 +60,7 @@ void serinv_matrix_destroy(serinv_matrix *matrix)
 
 serinv_status serinv_submit_factor(serinv_matrix *matrix)
 {
-    const serinv_status status = sv_require(matrix, STATE_FILLED, STATE_FILLED, SERINV_GOAL_LOGDET);
-    if (status)
-        return status;
+    TRY(sv_require(matrix, STATE_FILLED, STATE_FILLED, SERINV_GOAL_LOGDET));
     sv_submit_factor(matrix);
     return is_constrained(matrix) ? sv_finish_constrained_factor(matrix) : SERINV_OK;
 }
@@ -80,8 +76,8 @@ serinv_status serinv_submit_invert(serinv_matrix *matrix)
 
 serinv_status serinv_wait(serinv_matrix *matrix)
 {
-    const serinv_status status = sv_take_up(matrix);
-    return status ? status : sv_wait(matrix);
+    TRY(sv_take_up(matrix));
+    return sv_wait(matrix);
 }
 
 serinv_status serinv_interrupt(serinv_matrix *matrix)

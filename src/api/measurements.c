@@ -8,9 +8,7 @@ serinv_status serinv_get_statistic(serinv_matrix *matrix, serinv_statistic stati
 {
     if ((unsigned)statistic > SERINV_STAT_INVERT_SECONDS)
         return FAIL(SERINV_ERROR_ARGUMENT, "%d is not a statistic", (int)statistic);
-    const serinv_status status = sv_await(matrix, value, STATE_FILLED, SERINV_GOAL_LOGDET);
-    if (status)
-        return status;
+    TRY(sv_await(matrix, value, STATE_FILLED, SERINV_GOAL_LOGDET));
     const struct ledger *ledger = &matrix->ledger;
     if (statistic < SERINV_STAT_FILL_SECONDS) {
         *value = (double[]){ledger->flops, ledger->tasks, ledger->busy_seconds}[statistic];
@@ -54,8 +52,7 @@ serinv_status serinv_get_trace(serinv_matrix *matrix, const serinv_event **event
     }
     sv_free(matrix->gathered_events);
     serinv_event *all = matrix->gathered_events = sv_allocate((int64_t)total, sizeof *all);
-    if ((status = sv_agree_on_memory(channel, all)))
-        return status;
+    TRY(sv_agree_on_memory(channel, all));
     if (ledger->event_count > 0)
         memcpy(all + (int64_t)first, ledger->events, ledger->event_count * sizeof *all);
     sv_merge(channel, all, (int64_t)(total * sizeof *all));

@@ -69,8 +69,7 @@ serinv_status serinv_plan_get_partition(const serinv_plan *plan, int64_t index,
     if (!plan || !partition)
         return FAIL_NULL(plan ? "partition" : "plan");
     const struct plan *p = &plan->design.plan;
-    if (check_index(index, partitions_of(p), "partition"))
-        return SERINV_ERROR_ARGUMENT;
+    TRY(check_index(index, partitions_of(p), "partition"));
     *partition = (serinv_partition){0, p->structure.n, 0, p->layout.ranks};
     if (p->order == SERINV_ORDER_CHAIN) {
         const struct partition *own = &p->chain.partitions[index];
@@ -85,8 +84,7 @@ serinv_status serinv_plan_get_block(const serinv_plan *plan, int64_t index, int6
     if (!plan || !rows)
         return FAIL_NULL(plan ? "rows" : "plan");
     const struct structure *s = &plan->design.plan.structure;
-    if (check_index(index, s->n + 1, "block"))
-        return SERINV_ERROR_ARGUMENT;
+    TRY(check_index(index, s->n + 1, "block"));
     *rows = block_size(s, index);
     return SERINV_OK;
 }
@@ -96,8 +94,7 @@ serinv_status serinv_plan_get_candidate(const serinv_plan *plan, int64_t index,
 {
     if (!plan || !candidate)
         return FAIL_NULL(plan ? "candidate" : "plan");
-    if (check_index(index, plan->design.candidate_count, "candidate"))
-        return SERINV_ERROR_ARGUMENT;
+    TRY(check_index(index, plan->design.candidate_count, "candidate"));
     *candidate = plan->design.candidates[index];
     return SERINV_OK;
 }
@@ -115,8 +112,7 @@ serinv_status serinv_plan_get_front(const serinv_plan *plan, int64_t index, seri
     if (!plan || !front)
         return FAIL_NULL(plan ? "front" : "plan");
     const struct plan *p = &plan->design.plan;
-    if (check_index(index, p->front_count, "front"))
-        return SERINV_ERROR_ARGUMENT;
+    TRY(check_index(index, p->front_count, "front"));
     const struct front *f = &p->fronts[index];
     *front = (serinv_front){f->parent, rows_of_columns(p, f->first_column, f->end_column),
                             rows_of_columns(p, f->first_border, f->end_border), f->group.first,
@@ -129,8 +125,7 @@ serinv_status serinv_plan_get_tile(const serinv_plan *plan, int64_t index, serin
     if (!plan || !tile)
         return FAIL_NULL(plan ? "tile" : "plan");
     const struct plan *p = &plan->design.plan;
-    if (check_index(index, diagonal_tile(p, p->column_count), "tile"))
-        return SERINV_ERROR_ARGUMENT;
+    TRY(check_index(index, diagonal_tile(p, p->column_count), "tile"));
     const int k = sv_column_of_tile(p, index);
     const struct tile *t = &p->tiles[index];
     *tile = (serinv_tile_info){.row = p->columns[t->row].position,
@@ -148,9 +143,8 @@ serinv_status serinv_plan_get_row(const serinv_plan *plan, int64_t position, int
 {
     if (!plan || !row)
         return FAIL_NULL(plan ? "row" : "plan");
-    if (check_index(position, plan->design.plan.structure.size + plan->design.plan.scattered_count,
-                    "position"))
-        return SERINV_ERROR_ARGUMENT;
+    TRY(check_index(position, plan->design.plan.structure.size + plan->design.plan.scattered_count,
+                    "position"));
     *row = row_at(&plan->design.plan, position);
     return SERINV_OK;
 }

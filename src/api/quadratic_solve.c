@@ -4,30 +4,26 @@
 
 static serinv_status check_pair(serinv_matrix *a, serinv_matrix *b, serinv_symmetry symmetry)
 {
-    serinv_status status = sv_require_kind(a, false);
-    if (status || (status = sv_require(b, STATE_FILLED, STATE_FILLED, SERINV_GOAL_LOGDET)))
-        return status;
+    TRY(sv_require_kind(a, false));
+    TRY(sv_require(b, STATE_FILLED, STATE_FILLED, SERINV_GOAL_LOGDET));
     if (a->plan != b->plan)
         return FAIL(SERINV_ERROR_ARGUMENT, "A and B must be matrices of one plan");
-    if ((status = sv_require(b, STATE_FILLED, STATE_FILLED, SERINV_GOAL_BLOCKS)))
-        return status;
-    if ((unsigned)symmetry > SERINV_SKEW_HERMITIAN)
-        status = FAIL(SERINV_ERROR_ARGUMENT, "%d is not a symmetry", (int)symmetry);
-    if ((status = sv_agree(&b->channel, status)))
-        return status;
+    TRY(sv_require(b, STATE_FILLED, STATE_FILLED, SERINV_GOAL_BLOCKS));
+    TRY(sv_agree(&b->channel,
+                 (unsigned)symmetry > SERINV_SKEW_HERMITIAN
+                     ? FAIL(SERINV_ERROR_ARGUMENT, "%d is not a symmetry", (int)symmetry)
+                     : SERINV_OK));
     return sv_require_same(&b->channel, &(double){symmetry}, 1, "symmetries");
 }
 
 /* B's tasks read A's tiles through their handles, so StarPU orders A's next fill after them. */
 serinv_status serinv_submit_quadratic(serinv_matrix *a, serinv_matrix *b, serinv_symmetry symmetry)
 {
-    serinv_status status = check_pair(a, b, symmetry);
-    if (status)
-        return status;
+    TRY(check_pair(a, b, symmetry));
     assessment_of(a)->can_reread =
         a->contents.source.kind == FROM_VALUES || a->vetted < STATE_FACTORED;
-    if ((status = serinv_submit_invert(a)) || (status = sv_finish(a)))
-        return status;
+    TRY(serinv_submit_invert(a));
+    TRY(sv_finish(a));
     b->contents.source.shift = 0;
     b->storage.sign = symmetry == SERINV_SKEW_HERMITIAN ? -1 : (int)symmetry;
     b->state = STATE_INVERTED;

@@ -5,9 +5,7 @@
 
 serinv_status serinv_get_logdet(serinv_matrix *matrix, double *logdet)
 {
-    const serinv_status status = sv_await(matrix, logdet, STATE_FACTORED, SERINV_GOAL_LOGDET);
-    if (status)
-        return status;
+    TRY(sv_await(matrix, logdet, STATE_FACTORED, SERINV_GOAL_LOGDET));
     if (matrix->is_quadratic)
         return FAIL(SERINV_ERROR_STATE, "a quadratic solve has no determinant; ask its A");
     *logdet = sv_gather_logdet(matrix) + kriging_of(matrix)->logdet;
@@ -16,14 +14,14 @@ serinv_status serinv_get_logdet(serinv_matrix *matrix, double *logdet)
 
 static serinv_status await_lu(serinv_matrix *matrix, const void *out, serinv_goal goal)
 {
-    const serinv_status status = sv_await_kind(matrix, false, out, STATE_FACTORED, goal);
-    return status ? status : sv_require(matrix, STATE_FACTORED, STATE_FACTORED, goal);
+    TRY(sv_await_kind(matrix, false, out, STATE_FACTORED, goal));
+    return sv_require(matrix, STATE_FACTORED, STATE_FACTORED, goal);
 }
 
 serinv_status serinv_get_phase(serinv_matrix *matrix, serinv_complex_double *phase)
 {
-    const serinv_status status = await_lu(matrix, phase, SERINV_GOAL_LOGDET);
-    return status ? status : sv_gather_phase(matrix, phase);
+    TRY(await_lu(matrix, phase, SERINV_GOAL_LOGDET));
+    return sv_gather_phase(matrix, phase);
 }
 
 static serinv_status gather(serinv_matrix *matrix, struct destination to)
@@ -34,23 +32,19 @@ static serinv_status gather(serinv_matrix *matrix, struct destination to)
 
 serinv_status serinv_get_inverse_diagonal(serinv_matrix *matrix, double *diagonal)
 {
-    const serinv_status status =
-        sv_await_kind(matrix, true, diagonal, STATE_INVERTED, SERINV_GOAL_DIAGONAL);
-    return status ? status : gather(matrix, (struct destination){TO_VARIANCES, .values = diagonal});
+    TRY(sv_await_kind(matrix, true, diagonal, STATE_INVERTED, SERINV_GOAL_DIAGONAL));
+    return gather(matrix, (struct destination){TO_VARIANCES, .values = diagonal});
 }
 
 serinv_status serinv_get_general_diagonal(serinv_matrix *matrix, void *diagonal)
 {
-    const serinv_status status =
-        sv_await_kind(matrix, false, diagonal, STATE_INVERTED, SERINV_GOAL_DIAGONAL);
-    return status ? status : gather(matrix, (struct destination){TO_DIAGONAL, .values = diagonal});
+    TRY(sv_await_kind(matrix, false, diagonal, STATE_INVERTED, SERINV_GOAL_DIAGONAL));
+    return gather(matrix, (struct destination){TO_DIAGONAL, .values = diagonal});
 }
 
 serinv_status serinv_get_inverse_values(serinv_matrix *matrix, void *values)
 {
-    const serinv_status status = sv_await(matrix, values, STATE_INVERTED, SERINV_GOAL_PATTERN);
-    if (status)
-        return status;
+    TRY(sv_await(matrix, values, STATE_INVERTED, SERINV_GOAL_PATTERN));
     if (!plan_of(matrix)->pattern)
         return FAIL(SERINV_ERROR_STATE,
                     "a dense plan has no list of entries: use serinv_get_inverse_block");
@@ -60,9 +54,8 @@ serinv_status serinv_get_inverse_values(serinv_matrix *matrix, void *values)
 
 serinv_status serinv_get_inverse_blocks(serinv_matrix *matrix, const serinv_blocks *blocks)
 {
-    serinv_status status = sv_await(matrix, blocks, STATE_INVERTED, SERINV_GOAL_BLOCKS);
-    if (status || (status = sv_agree(&matrix->channel, sv_check_blocks(blocks))))
-        return status;
+    TRY(sv_await(matrix, blocks, STATE_INVERTED, SERINV_GOAL_BLOCKS));
+    TRY(sv_agree(&matrix->channel, sv_check_blocks(blocks)));
     return gather(matrix, (struct destination){
                               TO_BLOCKS, .blocks = arrays_of(blocks, plan_of(matrix)->structure.b,
                                                              matrix->plan->offsets)});
@@ -71,12 +64,9 @@ serinv_status serinv_get_inverse_blocks(serinv_matrix *matrix, const serinv_bloc
 static serinv_status copy_rectangle(serinv_matrix *matrix, enum plane of_diagonal, int64_t row,
                                     int64_t col, int64_t rows, int64_t cols, void *out, int64_t ld)
 {
-    serinv_status status =
-        sv_agree(&matrix->channel,
-                 sv_check_rectangle(&plan_of(matrix)->structure, row, col, rows, cols, ld));
-    if (status || (status = sv_require_same(&matrix->channel, (double[]){row, col, rows, cols}, 4,
-                                            "rectangles")))
-        return status;
+    TRY(sv_agree(&matrix->channel,
+                 sv_check_rectangle(&plan_of(matrix)->structure, row, col, rows, cols, ld)));
+    TRY(sv_require_same(&matrix->channel, (double[]){row, col, rows, cols}, 4, "rectangles"));
     const struct rectangle block = {out, ld, false};
     sv_copy_from_tiles(matrix, of_diagonal, (struct row_range){row, rows},
                        (struct row_range){col, cols}, block);
@@ -90,24 +80,21 @@ static serinv_status copy_rectangle(serinv_matrix *matrix, enum plane of_diagona
 serinv_status serinv_get_inverse_block(serinv_matrix *matrix, int64_t row, int64_t col,
                                        int64_t rows, int64_t cols, void *out, int64_t ld)
 {
-    const serinv_status status = sv_await(matrix, out, STATE_INVERTED, SERINV_GOAL_BLOCKS);
-    return status ? status : copy_rectangle(matrix, PLANE_X_LOWER, row, col, rows, cols, out, ld);
+    TRY(sv_await(matrix, out, STATE_INVERTED, SERINV_GOAL_BLOCKS));
+    return copy_rectangle(matrix, PLANE_X_LOWER, row, col, rows, cols, out, ld);
 }
 
 serinv_status serinv_get_interface_term(serinv_matrix *b, int64_t block, void *out, int64_t ld)
 {
-    serinv_status status = sv_await(b, out, STATE_FILLED, SERINV_GOAL_BLOCKS);
-    if (status)
-        return status;
+    TRY(sv_await(b, out, STATE_FILLED, SERINV_GOAL_BLOCKS));
     const struct plan *plan = plan_of(b);
     if (!b->is_quadratic || plan->chain.top_partitions > 1)
         return FAIL(SERINV_ERROR_STATE,
                     "interface terms need a quadratic solve on a plan with partitions = 1");
-    if (block < 0 || block >= plan->structure.n)
-        status =
-            FAIL(SERINV_ERROR_ARGUMENT, "there is no diagonal block with index %" PRId64, block);
-    if ((status = sv_agree(&b->channel, status)))
-        return status;
+    TRY(sv_agree(&b->channel, block < 0 || block >= plan->structure.n
+                                  ? FAIL(SERINV_ERROR_ARGUMENT,
+                                         "there is no diagonal block with index %" PRId64, block)
+                                  : SERINV_OK));
     const struct row_range rows = structure_rows(&plan->structure, block);
     return copy_rectangle(b, PLANE_UPPER, rows.start, rows.start, rows.count, rows.count, out, ld);
 }
@@ -125,26 +112,21 @@ static struct row_range end_rows(const serinv_plan *plan, bool is_last)
 serinv_status serinv_get_corner_block(serinv_matrix *matrix, serinv_corner corner, void *out,
                                       int64_t ld)
 {
-    serinv_status status = await_lu(matrix, out, SERINV_GOAL_SOLVE);
-    if (status)
-        return status;
+    TRY(await_lu(matrix, out, SERINV_GOAL_SOLVE));
     const struct row_range rows = end_rows(matrix->plan, !corner),
                            cols = end_rows(matrix->plan, corner);
     const struct vectors block = {{out, ld, false}, .count = cols.count};
-    status = (unsigned)corner > SERINV_UPPER_CORNER
-                 ? FAIL(SERINV_ERROR_ARGUMENT, "%d is not a corner", (int)corner)
-                 : sv_check_vectors(&block, rows.count);
-    if ((status = sv_agree(&matrix->channel, status)) ||
-        (status = sv_require_same(&matrix->channel, &(double){corner}, 1, "corners")))
-        return status;
+    serinv_status status = (unsigned)corner > SERINV_UPPER_CORNER
+                               ? FAIL(SERINV_ERROR_ARGUMENT, "%d is not a corner", (int)corner)
+                               : sv_check_vectors(&block, rows.count);
+    TRY(sv_agree(&matrix->channel, status));
+    TRY(sv_require_same(&matrix->channel, &(double){corner}, 1, "corners"));
     return sv_solve_for_block(matrix, rows, cols, block.data);
 }
 
 serinv_status serinv_get_residual(serinv_matrix *matrix, double *residual)
 {
-    const serinv_status status = sv_await(matrix, residual, STATE_INVERTED, SERINV_GOAL_DIAGONAL);
-    if (status)
-        return status;
+    TRY(sv_await(matrix, residual, STATE_INVERTED, SERINV_GOAL_DIAGONAL));
     if (!matrix->contents.row_sums)
         return FAIL(SERINV_ERROR_STATE, "the residual needs a plan with SERINV_OPTION_VERIFY");
     *residual = sv_gather_residual(matrix);

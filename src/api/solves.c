@@ -6,11 +6,10 @@ static serinv_status compare_ranks(serinv_matrix *matrix, enum action action,
 {
     const serinv_type type = type_of(matrix);
     const int64_t size = size_of(matrix);
-    serinv_status status = SERINV_OK;
     if (action == ACTION_BACKWARD_SOLVE)
-        status = sv_require_same_vector(&matrix->channel, type, size, vectors->mean, "the mean");
-    if (status || vectors->kind == VECTORS_DRAWN)
-        return status;
+        TRY(sv_require_same_vector(&matrix->channel, type, size, vectors->mean, "the mean"));
+    if (vectors->kind == VECTORS_DRAWN)
+        return SERINV_OK;
     return sv_require_same_vectors(&matrix->channel, type, size, vectors->count, vectors->data,
                                    action == ACTION_BACKWARD_SOLVE ? "the right-hand side or noise"
                                                                    : "the right-hand side");
@@ -22,26 +21,22 @@ static serinv_status submit_vectors(serinv_matrix *matrix, enum action action,
 {
     if (!matrix)
         return FAIL_NULL("matrix");
-    serinv_status usable =
-        method_of(matrix)->sweeps[action][0] ? SERINV_OK : sv_require_kind(matrix, true);
-    if (usable || (usable = sv_require(matrix, STATE_FACTORED, STATE_FACTORED, SERINV_GOAL_SOLVE)))
-        return usable;
+    if (!method_of(matrix)->sweeps[action][0])
+        TRY(sv_require_kind(matrix, true));
+    TRY(sv_require(matrix, STATE_FACTORED, STATE_FACTORED, SERINV_GOAL_SOLVE));
     const struct plan *plan = plan_of(matrix);
     if (!status)
         status = sv_check_vectors(&vectors, plan->structure.size);
-    if ((status = sv_agree(&matrix->channel,
-                           status ? status : sv_make_room_for_vectors(matrix, vectors.count))))
-        return status;
+    TRY(sv_agree(&matrix->channel,
+                 status ? status : sv_make_room_for_vectors(matrix, vectors.count)));
     const double facts[] = {vectors.count, (uint32_t)vectors.seed, (uint32_t)(vectors.seed >> 32),
                             action, vectors.kind};
-    if ((status = sv_require_same(&matrix->channel, facts, COUNT_OF(facts),
-                                  "numbers of vectors, or seeds")))
-        return status;
+    TRY(sv_require_same(&matrix->channel, facts, COUNT_OF(facts), "numbers of vectors, or seeds"));
     status = sv_agree(&matrix->channel, sv_check_finite(plan, &vectors, "the right-hand side"));
     if (status && is_constrained(matrix))
         return status;
-    if (!status && (status = compare_ranks(matrix, action, &vectors)))
-        return status;
+    if (!status)
+        TRY(compare_ranks(matrix, action, &vectors));
     matrix->owes_vectors = true;
     sv_begin_submission(matrix, PHASE_SOLVE);
     if (is_constrained(matrix))

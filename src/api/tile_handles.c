@@ -7,11 +7,8 @@
 
 serinv_status serinv_matrix_get_tile(serinv_matrix *matrix, int64_t index, serinv_tile_data *tile)
 {
-    const serinv_status status =
-        tile ? sv_require(matrix, STATE_FILLED, STATE_INVERTED, SERINV_GOAL_LOGDET)
-             : FAIL_NULL("tile");
-    if (status)
-        return status;
+    TRY(tile ? sv_require(matrix, STATE_FILLED, STATE_INVERTED, SERINV_GOAL_LOGDET)
+             : FAIL_NULL("tile"));
     const struct plan *plan = plan_of(matrix);
     if (index < 0 || index >= count_tiles(plan))
         return FAIL(SERINV_ERROR_ARGUMENT, "there is no tile with index %" PRId64, index);

@@ -18,9 +18,7 @@ serinv_status sv_check_blocks(const serinv_blocks *blocks)
 serinv_status sv_check_arrays(const struct blocks *x, bool needs_lower)
 {
     const int64_t n = x->n, b = x->b, a = x->a;
-    const serinv_status status = check_layout(x->layout);
-    if (status)
-        return status;
+    TRY(check_layout(x->layout));
     if (n < 0 || b < 1 || a < 0)
         return FAIL(SERINV_ERROR_ARGUMENT,
                     "the sizes n = %" PRId64 ", b = %" PRId64 ", a = %" PRId64
@@ -42,10 +40,8 @@ serinv_status sv_check_complete(const serinv_blocks *x, int64_t n, int64_t b, in
 {
     if (n < 1 || !x)
         return n < 1 ? FAIL(SERINV_ERROR_ARGUMENT, "n must be at least 1") : FAIL_NULL("blocks");
-    const serinv_status status = sv_check_arrays(
-        &(struct blocks){0, x->layout, n, b, a, x->diagonal, x->lower, x->arrow, x->tip}, n > 1);
-    if (status)
-        return status;
+    TRY(sv_check_arrays(
+        &(struct blocks){0, x->layout, n, b, a, x->diagonal, x->lower, x->arrow, x->tip}, n > 1));
     if ((n > 1 && !x->upper) || (a > 0 && !x->upper_arrow))
         return FAIL_NULL(n > 1 && !x->upper ? "upper" : "upper_arrow");
     void *const *const lists[] = {x->diagonal, x->lower, x->upper, x->arrow, x->upper_arrow};

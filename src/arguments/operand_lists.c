@@ -7,10 +7,7 @@
 static serinv_status check_indices(const struct row_list *list, const char *name)
 {
     const struct sparse_input *index = &list->index;
-    const serinv_status status =
-        sv_check_index_arrays(index, index->format == SERINV_CSC ? index->size : list->count);
-    if (status)
-        return status;
+    TRY(sv_check_index_arrays(index, index->format == SERINV_CSC ? index->size : list->count));
     for (struct entry_cursor at = before_entries(index); next_entry(&at);) {
         if (at.row < 0 || at.row >= list->count || at.col < 0 || at.col >= index->size)
             return FAIL(SERINV_ERROR_ARGUMENT,
@@ -77,9 +74,7 @@ static serinv_status list_rows(const serinv_plan *plan, const serinv_operand *x,
                           {x->format, is_dense ? x->height * size : x->entries, plan->index_base,
                            x->rows, x->cols, x->index_bits == 64, size, .both_triangles = false},
                           .values = x->values};
-    const serinv_status status = is_dense ? SERINV_OK : check_indices(list, name);
-    if (status)
-        return status;
+    TRY(is_dense ? SERINV_OK : check_indices(list, name));
     if (!x->values && list->index.entries > 0)
         return FAIL_NULL("the array of values");
     const int64_t bad = sv_find_not_finite(list->type, x->values, list->index.entries);

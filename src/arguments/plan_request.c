@@ -166,9 +166,7 @@ serinv_status sv_read_request(const struct plan_request *request, struct channel
         brief->goal = SERINV_GOAL_BLOCKS;
     if ((unsigned)request->type >= TYPE_COUNT)
         return FAIL(SERINV_ERROR_ARGUMENT, "%d is not a scalar type", (int)request->type);
-    serinv_status status = sv_check_instruction_set();
-    if (status)
-        return status;
+    TRY(sv_check_instruction_set());
     const bool has_native = sv_native_kernels(request->type);
     if (option[SERINV_OPTION_KERNELS] == SERINV_KERNELS_NATIVE && !has_native)
         return FAIL(SERINV_ERROR_ARGUMENT,
@@ -176,12 +174,13 @@ serinv_status sv_read_request(const struct plan_request *request, struct channel
     brief->cpu_kernels =
         has_native && option[SERINV_OPTION_KERNELS] != SERINV_KERNELS_BLAS ? ON_NATIVE : ON_BLAS;
     read_layout(request, brief);
-    status = read_structure(request, &brief->structure);
-    if (!status && option[SERINV_OPTION_GENERAL])
-        status = read_general(request, brief);
-    if (status || (status = read_order(request, brief)) || !request->sparse ||
-        (status = sv_check_index_arrays(request->sparse, request->size)))
-        return status;
+    TRY(read_structure(request, &brief->structure));
+    if (option[SERINV_OPTION_GENERAL])
+        TRY(read_general(request, brief));
+    TRY(read_order(request, brief));
+    if (!request->sparse)
+        return SERINV_OK;
+    TRY(sv_check_index_arrays(request->sparse, request->size));
     return check_entries(&brief->structure, request->sparse, is_hermitian(brief->method));
 }
 
@@ -209,6 +208,6 @@ serinv_status sv_require_same_request(const struct plan_request *request, struct
     integers[SERINV_OPTION_KERNELS] = integers[SERINV_OPTION_MEMORY] =
         integers[SERINV_OPTION_WORKERS] = integers[SERINV_OPTION_INDEX_BASE] = 0; /* may differ */
     const char *const what = "matrices or options";
-    const serinv_status status = sv_require_same(channel, facts, COUNT_OF(facts), what);
-    return status ? status : sv_require_same(channel, integers, OPTION_COUNT, what);
+    TRY(sv_require_same(channel, facts, COUNT_OF(facts), what));
+    return sv_require_same(channel, integers, OPTION_COUNT, what);
 }

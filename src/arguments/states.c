@@ -14,9 +14,7 @@ serinv_status sv_require(serinv_matrix *matrix, enum state first, enum state las
 {
     static const char *const held[] = {"no values", "A", "its factor", "its inverse"};
     static const char *const goals[] = {"LOGDET", "SOLVE", "DIAGONAL", "PATTERN", "BLOCKS"};
-    const serinv_status status = sv_take_up(matrix);
-    if (status)
-        return status;
+    TRY(sv_take_up(matrix));
     if (matrix->plan->design.goal < goal)
         return FAIL(SERINV_ERROR_STATE,
                     "this call needs a plan with SERINV_GOAL_%s, not SERINV_GOAL_%s", goals[goal],
@@ -33,18 +31,15 @@ serinv_status sv_require(serinv_matrix *matrix, enum state first, enum state las
 
 serinv_status sv_await(serinv_matrix *matrix, const void *out, enum state first, serinv_goal goal)
 {
-    serinv_status status = sv_take_up(matrix);
-    if (!status)
-        status =
-            sv_agree(&matrix->channel, out ? SERINV_OK : FAIL_NULL("the place for the result"));
-    if (!status)
-        status = sv_wait(matrix);
-    return status ? status : sv_require(matrix, first, STATE_INVERTED, goal);
+    TRY(sv_take_up(matrix));
+    TRY(sv_agree(&matrix->channel, out ? SERINV_OK : FAIL_NULL("the place for the result")));
+    TRY(sv_wait(matrix));
+    return sv_require(matrix, first, STATE_INVERTED, goal);
 }
 
 serinv_status sv_await_kind(serinv_matrix *matrix, bool hermitian, const void *out,
                             enum state first, serinv_goal goal)
 {
-    const serinv_status status = sv_require_kind(matrix, hermitian);
-    return status ? status : sv_await(matrix, out, first, goal);
+    TRY(sv_require_kind(matrix, hermitian));
+    return sv_await(matrix, out, first, goal);
 }

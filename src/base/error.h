@@ -29,4 +29,12 @@ void sv_set_message(serinv_status status, const char *format, ...) PRINTF_LIKE(2
 #define FAIL_MEMORY() FAIL(SERINV_ERROR_MEMORY, "out of memory")
 #define FAIL_NULL(name) FAIL(SERINV_ERROR_ARGUMENT, "%s is a null pointer", name)
 
+/* Returns from the caller if the call fails. Only where there is nothing to clean up. */
+#define TRY(call)                                                                                  \
+    do {                                                                                           \
+        const serinv_status failed = (call);                                                       \
+        if (failed)                                                                                \
+            return failed;                                                                         \
+    } while (0)
+
 #endif

@@ -65,9 +65,7 @@ serinv_status sv_reserve_blas_buffers(int threads)
 {
     if (threads <= blas_buffers || sv_address_room() == NO_LIMIT)
         return SERINV_OK;
-    const serinv_status status = check_room(buffer_bytes(threads), threads);
-    if (status)
-        return status;
+    TRY(check_room(buffer_bytes(threads), threads));
     sv_blas_map_buffers(threads);
     blas_buffers = threads;
     return SERINV_OK;

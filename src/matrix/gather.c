@@ -86,10 +86,7 @@ static serinv_status extract(serinv_matrix *matrix, const struct destination *to
 {
     if (matrix->channel.ranks > 1) {
         const double checksum = visit_arrays(matrix, false, to);
-        const serinv_status status =
-            sv_require_same(&matrix->channel, &checksum, 1, "blocks or layouts");
-        if (status)
-            return status;
+        TRY(sv_require_same(&matrix->channel, &checksum, 1, "blocks or layouts"));
     }
     struct graph g = sv_begin_submission(matrix, PHASE_INVERT);
     g.arguments.destinations = to;

@@ -75,10 +75,8 @@ void sv_submit_vectors(serinv_matrix *matrix, enum action action, struct vectors
 
 serinv_status sv_solve_now(serinv_matrix *matrix, void *columns, int64_t count)
 {
-    const serinv_status status = sv_agree(
-        &matrix->channel, columns ? sv_make_room_for_vectors(matrix, count) : FAIL_MEMORY());
-    if (status)
-        return status;
+    TRY(sv_agree(&matrix->channel,
+                 columns ? sv_make_room_for_vectors(matrix, count) : FAIL_MEMORY()));
     atomic_bool overflows = false;
     sv_submit_vectors(matrix, ACTION_SOLVE,
                       (struct vectors){{columns, size_of(matrix), false},

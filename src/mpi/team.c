@@ -194,9 +194,7 @@ static serinv_status check_mpi(MPI_Comm comm)
 
 serinv_status sv_join_team(MPI_Comm comm, struct launch launch, struct team **team)
 {
-    const serinv_status status = check_mpi(comm);
-    if (status)
-        return status;
+    TRY(check_mpi(comm));
     for (*team = teams; *team; *team = (*team)->next) {
         int likeness;
         MPI_Comm_compare(comm, (*team)->comm, &likeness);

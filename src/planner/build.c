@@ -180,19 +180,16 @@ static serinv_status fit_policy(const struct brief *brief, const struct workload
 static serinv_status fit_memory(const struct brief *brief, const struct workload *workload,
                                 struct design *design)
 {
-    serinv_status status = fit_policy(brief, workload, design, &design->policy, &design->work);
-    if (!status && design->work.bytes > design->allowed_bytes && design->goal > brief->goal) {
+    TRY(fit_policy(brief, workload, design, &design->policy, &design->work));
+    if (design->work.bytes > design->allowed_bytes && design->goal > brief->goal) {
         set_policy(brief, workload, brief->goal, design);
-        status = fit_policy(brief, workload, design, &design->policy, &design->work);
+        TRY(fit_policy(brief, workload, design, &design->policy, &design->work));
     }
-    if (status || design->policy.retention != RETAIN_NOTHING || !design->demands.measures)
-        return status;
-    struct rehearsal work;
+    if (design->policy.retention != RETAIN_NOTHING || !design->demands.measures)
+        return SERINV_OK;
     design->solving = design->policy;
     design->solving.retention = RETAIN_FACTOR;
-    status = fit_policy(brief, workload, design, &design->solving, &work);
-    design->solving_bytes = work.bytes;
-    return status;
+    return fit_policy(brief, workload, design, &design->solving, &design->solving_work);
 }
 
 /*
@@ -257,12 +254,12 @@ serinv_status sv_realise(const struct study *study, const struct workload *workl
             estimate_plan_bytes(brief, proposal) + estimate_tile_bytes(study, proposal);
         return SERINV_OK;
     }
-    const bool is_built = build_plan(study, workload, proposal, &design->plan);
-    serinv_status status = sv_agree_on_memory(brief->channel, is_built);
+    TRY(sv_agree_on_memory(brief->channel, build_plan(study, workload, proposal, &design->plan)));
     set_policy(brief, workload, brief->keeps_blocks ? SERINV_GOAL_BLOCKS : brief->goal, design);
     design->is_momentary = brief->in_arrays && prediction->seconds < MOMENT;
-    if (status || brief->in_arrays || (status = fit_memory(brief, workload, design)))
-        return status;
+    if (brief->in_arrays)
+        return SERINV_OK;
+    TRY(fit_memory(brief, workload, design));
     design->work.bytes = fmax(design->work.bytes, proposal->analysis_bytes);
     /* The prediction knows nothing of the exact pattern, or of recomputation. */
     design->seconds = prediction->seconds * design->work.flops / prediction->flops;

@@ -118,8 +118,8 @@ static serinv_status propose_together(struct planner *p, serinv_order order)
                  free = bytes > SURELY_FREE
                             ? sv_free_memory(channel->ranks_on_node, sv_runtime()->started)
                             : SURELY_FREE;
-    const serinv_status status = sv_agree(channel, bytes > free ? refuse(free, bytes) : SERINV_OK);
-    return status ? status : sv_agree_on_memory(p->study.brief->channel, propose(p, order));
+    TRY(sv_agree(channel, bytes > free ? refuse(free, bytes) : SERINV_OK));
+    return sv_agree_on_memory(p->study.brief->channel, propose(p, order));
 }
 
 static void withdraw_proposals(struct planner *p, int kept)
@@ -207,20 +207,19 @@ static serinv_status try_leaner_chains(struct planner *p, const struct proposal 
 static serinv_status try_the_others(struct planner *p, const struct proposal *first,
                                     struct design *best)
 {
-    serinv_status status = SERINV_OK;
-    for (int i = 0, is_complete = false; !status && i < p->count; i++) {
+    for (int i = 0, is_complete = false; i < p->count; i++) {
         const struct proposal *proposal = &p->proposals[i];
         if (proposal != first)
-            status = try_instead(p, proposal, best);
-        if (!status && proposal->order == SERINV_ORDER_CHAIN && p->request.partitions < 0)
-            status = try_leaner_chains(p, proposal, best);
+            TRY(try_instead(p, proposal, best));
+        if (proposal->order == SERINV_ORDER_CHAIN && p->request.partitions < 0)
+            TRY(try_leaner_chains(p, proposal, best));
         /* A refusal names the least memory of all orders, even of those too large to analyse. */
-        if (!status && i == p->count - 1 && !fits(p, best) && !is_complete) {
-            status = propose_reorderings(p, p->survey.memory, INFINITY);
+        if (i == p->count - 1 && !fits(p, best) && !is_complete) {
+            TRY(propose_reorderings(p, p->survey.memory, INFINITY));
             is_complete = true;
         }
     }
-    return status;
+    return SERINV_OK;
 }
 
 /* A library that differs between the ranks could give them different orders. */
@@ -239,25 +238,21 @@ static serinv_status choose(struct planner *p, const struct brief *brief, struct
     const bool is_repeatable = p->request.is_repeatable;
     const serinv_order order =
         brief->order == SERINV_ORDER_FASTEST ? SERINV_ORDER_CHAIN : brief->order;
-    serinv_status status =
-        sv_agree_on_memory(p->study.brief->channel, sv_study_chain(brief, &p->study));
-    if (!status && brief->method->pivots_in_blocks &&
+    TRY(sv_agree_on_memory(brief->channel, sv_study_chain(brief, &p->study)));
+    if (brief->method->pivots_in_blocks &&
         larger(p->study.chain.structure.b, p->study.chain.structure.a) > MAX_TILE)
         return FAIL(SERINV_ERROR_ARGUMENT,
                     "a general matrix cannot have a block of more than %d rows", MAX_TILE);
-    if (status || (status = propose_together(p, order)) ||
-        (status = propose_reorderings(p, 0, is_repeatable ? INFINITY : p->survey.memory)))
-        return status;
+    TRY(propose_together(p, order));
+    TRY(propose_reorderings(p, 0, is_repeatable ? INFINITY : p->survey.memory));
     struct proposal *first = fastest(p);
-    for (int i = 0; !status && is_repeatable && i < p->count; i++)
-        status = sv_agree_on_memory(p->study.brief->channel,
-                                    lay_out(p, &p->survey.workload, p->request, &p->proposals[i]));
-    if (status || (status = require_same_order(p, first)) ||
-        (status = sv_realise(&p->study, &p->survey.workload, first, p->survey.memory, design)))
-        return status;
-    if (!is_repeatable && (!fits(p, design) || design->policy.retention == RETAIN_CHECKPOINTS) &&
-        (status = try_the_others(p, first, design)))
-        return status;
+    for (int i = 0; is_repeatable && i < p->count; i++)
+        TRY(sv_agree_on_memory(brief->channel,
+                               lay_out(p, &p->survey.workload, p->request, &p->proposals[i])));
+    TRY(require_same_order(p, first));
+    TRY(sv_realise(&p->study, &p->survey.workload, first, p->survey.memory, design));
+    if (!is_repeatable && (!fits(p, design) || design->policy.retention == RETAIN_CHECKPOINTS))
+        TRY(try_the_others(p, first, design));
     return fits(p, design) ? SERINV_OK : refuse(p->survey.memory, design->work.bytes);
 }
 

@@ -44,7 +44,8 @@ struct design {
 
     /* Where the factor streams: for a review that has to solve, and the bytes that it needs. */
     struct policy solving;
-    double solving_bytes, allowed_bytes;
+    struct rehearsal solving_work;
+    double allowed_bytes;
 
     bool is_momentary; /* the caller's thread had better do it all */
     serinv_candidate candidates[MOST_CANDIDATES];

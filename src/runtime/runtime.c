@@ -57,9 +57,7 @@ static void configure(struct starpu_conf *conf, const struct share *share,
 static serinv_status start_in(const struct sandbox *sandbox, struct starpu_conf *conf)
 {
     struct bus_cache buses;
-    const serinv_status status = sv_provide_buses(sandbox, conf->ncuda > 0, &buses);
-    if (status)
-        return status;
+    TRY(sv_provide_buses(sandbox, conf->ncuda > 0, &buses));
     conf->bus_calibrate = 0;
     const int code = sv_confine_model_search(sandbox->path) ? starpu_init(conf) : -errno;
     if (code)
@@ -79,11 +77,11 @@ static serinv_status launch_starpu(const struct launch *launch, struct saved_env
                     "there are no workers: STARPU_NCPU is 0 and no GPU is usable");
     struct starpu_sched_policy *policy;
     struct sandbox own;
-    serinv_status status = sv_find_scheduler(launch->scheduler, share.gpus > 0, &policy);
-    if (status || (status = sv_check_chosen_gpus(share.gpus)) ||
-        (status = sv_check_room_for_workers(share.cpus, share.gpus)) ||
-        (!launch->calibration && (status = sv_open_sandbox(&own))))
-        return status;
+    TRY(sv_find_scheduler(launch->scheduler, share.gpus > 0, &policy));
+    TRY(sv_check_chosen_gpus(share.gpus));
+    TRY(sv_check_room_for_workers(share.cpus, share.gpus));
+    if (!launch->calibration)
+        TRY(sv_open_sandbox(&own));
 
     sv_override(saved, "STARPU_SCHED", NULL);
     if (!getenv("STARPU_SILENT"))
@@ -95,7 +93,7 @@ static serinv_status launch_starpu(const struct launch *launch, struct saved_env
     conf.calibrate = launch->calibration != NULL;
     struct affinity affinity;
     sv_unbind_thread(&affinity);
-    status = start_in(launch->calibration ? launch->calibration : &own, &conf);
+    const serinv_status status = start_in(launch->calibration ? launch->calibration : &own, &conf);
     sv_rebind_thread(&affinity);
     if (!launch->calibration)
         sv_close_sandbox(&own);

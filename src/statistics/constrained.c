@@ -12,9 +12,8 @@ serinv_status sv_constrain_plan(serinv_plan *plan, const struct row_list *c, con
         constraints ? sv_make_constraints(c, equals, constraints) : FAIL_MEMORY();
     sv_leave_kernels();
     sv_end_work(false);
-    if ((status = sv_agree(channel, status)) ||
-        (status = sv_require_same(channel, &(double){constraints->count}, 1, "constraints")))
-        return status;
+    TRY(sv_agree(channel, status));
+    TRY(sv_require_same(channel, &(double){constraints->count}, 1, "constraints"));
     /* Another processor might round to other pins. */
     sv_broadcast(channel, constraints->pins,
                  constraints->count * (int64_t)sizeof *constraints->pins);
@@ -50,9 +49,7 @@ static serinv_status gather_scales(serinv_matrix *matrix, double **scales)
     const struct plan *plan = plan_of(matrix);
     const int64_t size = plan->structure.size;
     *scales = sv_allocate(size, sizeof **scales);
-    const serinv_status status = sv_agree_on_memory(&matrix->channel, *scales);
-    if (status)
-        return status;
+    TRY(sv_agree_on_memory(&matrix->channel, *scales));
     for (int64_t position = 0; position < size; position++)
         (*scales)[row_at(plan, position)] = matrix->contents.scales[position];
     sv_reduce(&matrix->channel, REDUCE_MAX, *scales, size);

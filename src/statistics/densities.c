@@ -61,9 +61,7 @@ serinv_status sv_find_densities(serinv_matrix *matrix, const struct vectors *poi
     const double logdet = sv_gather_logdet(matrix) + kriging_of(matrix)->logdet,
                  dimension = plan->structure.size -
                              (is_constrained(matrix) ? matrix->plan->constraints->count : 0);
-    const serinv_status status = find_energies(matrix, points, densities);
-    if (status)
-        return status;
+    TRY(find_energies(matrix, points, densities));
     for (int64_t j = 0; j < count; j++)
         if (!(densities[j] > -INFINITY)) /* infinite terms of either sign */
             return FAIL(SERINV_ERROR_VALUE, "the density of column %" PRId64 " of x overflows",

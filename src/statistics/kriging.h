@@ -8,6 +8,7 @@
 #ifndef SERINV_STATISTICS_KRIGING_H
 #define SERINV_STATISTICS_KRIGING_H
 
+#include "codelets/stream.h"
 #include "statistics/pins.h"
 
 struct kriging {
