@@ -7,7 +7,7 @@
 #include "seconds.h"
 
 /* Enough independent sums to hide the latency of every unit. */
-enum { SUMS = 12, STEPS = 20000000, ATTEMPTS = 10, MOST_THREADS = 1024 };
+enum { SUMS = 12, STEPS = 20000000, ATTEMPTS = 10, MAX_THREADS = 1024 };
 
 static volatile double seed = 0.5;
 
@@ -37,8 +37,8 @@ DEFINE_LOOP(eight_lanes, 8, __attribute__((target("avx512f"))))
 
 static double gigaflops(void *(*loop)(void *), int lanes, int threads)
 {
-    static pthread_t ids[MOST_THREADS];
-    static double results[MOST_THREADS];
+    static pthread_t ids[MAX_THREADS];
+    static double results[MAX_THREADS];
     double best = 0;
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         const double start = seconds_now();
@@ -70,7 +70,7 @@ static double peak(int threads)
 int main(int argc, char **argv)
 {
     const int threads = argc == 2 ? atoi(argv[1]) : 0;
-    if (threads < 1 || threads > MOST_THREADS) {
+    if (threads < 1 || threads > MAX_THREADS) {
         fputs("usage: fma_peak THREADS\n", stderr);
         return EXIT_FAILURE;
     }

@@ -11,9 +11,9 @@
 struct front {
     serinv_type type;
     int m, n, vectors, tiles;
-    int starts[MOST_FUSED_TILES + 2]; /* of the pivots' rows, of each tile's, and their end */
+    int starts[MAX_FUSED_TILES + 2]; /* of the pivots' rows, of each tile's, and their end */
     void *whole, *rhs, *panel;
-    struct kernel_piece square[MOST_PIECES], rows[MOST_FUSED_TILES + 1];
+    struct kernel_piece square[MAX_PIECES], rows[MAX_FUSED_TILES + 1];
 };
 
 static _Alignas(64) char scratch[KERNEL_SCRATCH_BYTES];
@@ -60,7 +60,7 @@ static struct front random_front(uint64_t *seed, serinv_type type, int largest)
     struct front f = {.type = type,
                       .n = random_int(seed, 1, largest),
                       .vectors = random_int(seed, 1, 3),
-                      .tiles = random_int(seed, 0, MOST_FUSED_TILES)};
+                      .tiles = random_int(seed, 0, MAX_FUSED_TILES)};
     f.starts[1] = f.n;
     for (int t = 1; t <= f.tiles; t++)
         f.starts[t + 1] = f.starts[t] + random_int(seed, 1, 1 + largest / f.tiles);
@@ -168,7 +168,7 @@ void check_fused_kernels(const struct kernel_set *set, serinv_type type, int tri
         const int spoiled = random_int(&seed, 1, f.n);
         set_scalar(type, f.panel, (int64_t)(spoiled - 1) * (f.m + 2), -1);
         assert_int_equal(step_fused(set, &f, KERNEL_FACTOR), spoiled);
-        for (int p = 0; p < MOST_PIECES; p++)
+        for (int p = 0; p < MAX_PIECES; p++)
             free(f.square[p].data);
         for (int t = 0; t <= f.tiles; t++)
             free(f.rows[t].data);

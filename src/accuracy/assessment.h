@@ -16,7 +16,7 @@ struct assessment {
     double growth;                      /* the largest norm of a tile of t or l */
     bool has_factors_alone;             /* they came from the caller, so A's scale is unknown */
     bool can_reread;                    /* A is still there, as a quadratic solve is submitted */
-    bool owes_verdict[2];               /* on solves that were submitted */
+    bool has_unjudged_solves[2];        /* on solves that were submitted */
 
     /* Of a B, in the units of the scaled X. Its `inverse` is A's. */
     double terms, rounding; /* the size of X if nothing cancelled, and its error */

@@ -19,7 +19,7 @@ serinv_status sv_pass_verdict(serinv_matrix *matrix, const char *result, struct 
     if (deserves_refusal(x)) {
         snprintf(text, sizeof text, "%s would have fewer than three correct digits: " UNSTABLE,
                  result);
-        sv_blame_position(plan, x.position, SERINV_ERROR_INACCURATE, text);
+        sv_fail_at_position(plan, x.position, SERINV_ERROR_INACCURATE, text);
         return SERINV_ERROR_INACCURATE;
     }
     if (deserves_warning(x))
@@ -107,7 +107,7 @@ static serinv_status try_other_scales(serinv_matrix *matrix, double *sizes, stru
 {
     enum { STEPS = 2 };
     const struct trial first = *trial;
-    double *scales = matrix->contents.measures.col_scales;
+    double *scales = matrix->host.measures.col_scales;
     for (int step = 0; step < STEPS && may_be_badly_scaled(matrix, trial); step++) {
         for (int64_t i = 0; i < size_of(matrix); i++)
             scales[i] *= fmax(sizes[i], 0.1);
@@ -168,8 +168,8 @@ serinv_status sv_judge_factor(serinv_matrix *matrix)
         known->inverse = factor;
         TRY(sv_repeat_factor(matrix, &factor.error, &known->inverse.error));
         if (is_singular(matrix, &trial, factor.error)) {
-            sv_blame_position(plan_of(matrix), trial.twins.largest, SERINV_ERROR_SINGULAR,
-                              "the matrix is singular to working precision, which shows most");
+            sv_fail_at_position(plan_of(matrix), trial.twins.largest, SERINV_ERROR_SINGULAR,
+                                "the matrix is singular to working precision, which shows most");
             return SERINV_ERROR_SINGULAR;
         }
         factor.error = fmax(factor.error, factor.least);
@@ -224,7 +224,7 @@ static serinv_status probe_solves(serinv_matrix *matrix, bool adjoint)
 serinv_status sv_judge_solves(serinv_matrix *matrix, bool adjoint)
 {
     struct assessment *known = assessment_of(matrix);
-    known->owes_verdict[adjoint] = false;
+    known->has_unjudged_solves[adjoint] = false;
     const serinv_status status =
         known->solves[adjoint].error == 0 ? probe_solves(matrix, adjoint) : SERINV_OK;
     /* It explains an overflow, so it takes the place of that failure. */
@@ -237,7 +237,7 @@ serinv_status sv_judge_solves(serinv_matrix *matrix, bool adjoint)
 
 static double diagonal_norm(const struct plan *plan, const struct norms *norms, int i)
 {
-    const int k = i < plan->column_count ? i : plan->borders[i - plan->column_count].origin;
+    const int k = i < plan->column_count ? i : plan->cb_columns[i - plan->column_count].origin;
     return norms[diagonal_tile(plan, k)].result;
 }
 
@@ -248,7 +248,7 @@ static double diagonal_norm(const struct plan *plan, const struct norms *norms, 
 static struct accuracy recurrence_error(const serinv_matrix *matrix)
 {
     const struct plan *plan = plan_of(matrix);
-    const struct norms *norms = matrix->contents.measures.norms;
+    const struct norms *norms = matrix->host.measures.norms;
     const double unit = assessment_of(matrix)->has_factors_alone ? sv_result_norm(matrix) : 1;
     struct accuracy worst = {.least = epsilon_of(plan->type)};
     for (int k = 0; k < plan->column_count; k++)
@@ -266,7 +266,7 @@ static struct accuracy recurrence_error(const serinv_matrix *matrix)
 
 static double largest_multiplier(const serinv_matrix *matrix)
 {
-    const struct norms *norms = matrix->contents.measures.norms;
+    const struct norms *norms = matrix->host.measures.norms;
     double largest = 1;
     for (int64_t i = 0; i < count_tiles(plan_of(matrix)); i++)
         largest = fmax(largest, fmax(norms[i].t, norms[i].l));

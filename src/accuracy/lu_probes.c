@@ -10,17 +10,17 @@ static const double TWIN_GAIN = 0.7;
 static struct graph begin_probing(serinv_matrix *matrix, enum phase phase)
 {
     enum { LARGEST_SMALL = 256 };
-    if (!matrix->is_busy && matrix->channel.ranks == 1 && !matrix->contents.gpu_reports &&
+    if (!matrix->is_busy && matrix->channel.ranks == 1 && !matrix->host.gpu_reports &&
         matrix->storage.policy.segments == 0 && plan_of(matrix)->structure.b <= LARGEST_SMALL)
-        sv_relieve_workers(&matrix->stream);
+        sv_begin_inline(&matrix->stream);
     matrix->stream.is_awaited = true;
     return sv_begin_submission(matrix, phase);
 }
 
 static serinv_status end_probing(serinv_matrix *matrix)
 {
-    const serinv_status status = sv_settle(matrix);
-    sv_recall_workers(&matrix->stream);
+    const serinv_status status = sv_drain(matrix);
+    sv_end_inline(&matrix->stream);
     return status;
 }
 
@@ -56,7 +56,7 @@ static void keep_larger(double x, int64_t position, double *largest, int64_t *wh
 
 void sv_reset_scales(serinv_matrix *matrix, double of_rows, bool afresh)
 {
-    struct measures *measures = &matrix->contents.measures;
+    struct measures *measures = &matrix->host.measures;
     for (int64_t i = 0; i < size_of(matrix); i++) {
         measures->row_scales[i] = of_rows;
         if (afresh)
@@ -70,7 +70,7 @@ serinv_status sv_reread_and_record(serinv_matrix *matrix, bool afresh)
     struct graph g = sv_begin_submission(matrix, PHASE_FILL);
     g.arguments.recording = RECORD_A;
     sv_sweep(g, &sv_reread);
-    return sv_settle(matrix);
+    return sv_drain(matrix);
 }
 
 /*
@@ -87,7 +87,7 @@ static double complex combined(serinv_type type, const double complex x[WEIGHTIN
 static serinv_status take_products(serinv_matrix *matrix, void *x)
 {
     const struct plan *plan = plan_of(matrix);
-    struct measures *measures = &matrix->contents.measures;
+    struct measures *measures = &matrix->host.measures;
     const int64_t size = plan->structure.size;
     double *products = sv_allocate(size * WEIGHTINGS * parts_of(plan->type), sizeof *products);
     const serinv_status status = sv_agree_on_memory(&matrix->channel, products && x);
@@ -118,7 +118,7 @@ static serinv_status take_products(serinv_matrix *matrix, void *x)
 serinv_status sv_probe_known(serinv_matrix *matrix, struct accuracy *accuracy)
 {
     const struct plan *plan = plan_of(matrix);
-    struct measures *measures = &matrix->contents.measures;
+    struct measures *measures = &matrix->host.measures;
     const int64_t size = plan->structure.size;
     void *x = new_columns(plan, WEIGHTINGS);
     serinv_status status = take_products(matrix, x);
@@ -147,7 +147,7 @@ serinv_status sv_start_sketch(serinv_matrix *matrix)
 {
     const struct plan *plan = plan_of(matrix);
     const int64_t size = plan->structure.size;
-    void *sketch = matrix->contents.measures.sketch;
+    void *sketch = matrix->host.measures.sketch;
     for (int j = WEIGHTINGS; j < SKETCH_VECTORS; j++)
         for (int64_t i = 0; i < size; i++)
             write_scalar(plan->type, sketch, row_at(plan, i) + j * size, probe_noise(i, j));
@@ -161,7 +161,7 @@ struct accuracy sv_sketched_accuracy(const serinv_matrix *matrix)
 {
     enum { MARGIN = 2 };
     const struct plan *plan = plan_of(matrix);
-    const struct measures *measures = &matrix->contents.measures;
+    const struct measures *measures = &matrix->host.measures;
     const int64_t size = plan->structure.size;
     double squares = 0;
     for (int j = WEIGHTINGS; j < SKETCH_VECTORS; j++)
@@ -192,7 +192,7 @@ static void draw_twins(const serinv_matrix *matrix, bool adjoint, const double *
                        void *x)
 {
     const struct plan *plan = plan_of(matrix);
-    const struct measures *measures = &matrix->contents.measures;
+    const struct measures *measures = &matrix->host.measures;
     const int64_t size = plan->structure.size;
     for (int64_t i = 0; i < size; i++) {
         const double scale = sources ? sources[i] : solution_scale(measures, !adjoint, i);
@@ -209,7 +209,7 @@ static void draw_twins(const serinv_matrix *matrix, bool adjoint, const double *
 serinv_status sv_probe_twins(serinv_matrix *matrix, struct twin_probe probe, struct twins *twins)
 {
     const struct plan *plan = plan_of(matrix);
-    const struct measures *measures = &matrix->contents.measures;
+    const struct measures *measures = &matrix->host.measures;
     const int64_t size = plan->structure.size;
     const bool adjoint = probe.adjoint;
     const int pairs = probe.pairs ? probe.pairs : 4 / parts_of(plan->type);
@@ -241,7 +241,7 @@ serinv_status sv_probe_twins(serinv_matrix *matrix, struct twin_probe probe, str
 serinv_status sv_probe_row(serinv_matrix *matrix, int64_t position, double *sum)
 {
     const struct plan *plan = plan_of(matrix);
-    const struct measures *measures = &matrix->contents.measures;
+    const struct measures *measures = &matrix->host.measures;
     void *x = new_columns(plan, 1);
     if (x)
         write_scalar(plan->type, x, row_at(plan, position), 1 / measures->col_scales[position]);
@@ -257,7 +257,7 @@ serinv_status sv_probe_row(serinv_matrix *matrix, int64_t position, double *sum)
 
 void sv_clear_norms(serinv_matrix *matrix)
 {
-    memset(matrix->contents.measures.norms, 0, count_tiles(plan_of(matrix)) * sizeof(struct norms));
+    memset(matrix->host.measures.norms, 0, count_tiles(plan_of(matrix)) * sizeof(struct norms));
 }
 
 void sv_measure_kept_inverse(serinv_matrix *matrix)
@@ -270,7 +270,7 @@ serinv_status sv_collect_norms(serinv_matrix *matrix)
 {
     const serinv_status status = end_probing(matrix);
     if (!status)
-        sv_merge(&matrix->channel, matrix->contents.measures.norms,
+        sv_merge(&matrix->channel, matrix->host.measures.norms,
                  count_tiles(plan_of(matrix)) * (int64_t)sizeof(struct norms));
     return status;
 }
@@ -279,6 +279,6 @@ double sv_result_norm(const serinv_matrix *matrix)
 {
     double norm = 0;
     for (int64_t t = 0; t < count_tiles(plan_of(matrix)); t++)
-        norm = fmax(norm, matrix->contents.measures.norms[t].result);
+        norm = fmax(norm, matrix->host.measures.norms[t].result);
     return norm;
 }

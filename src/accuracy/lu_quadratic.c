@@ -18,7 +18,7 @@ static struct accuracy quadratic_accuracy(const serinv_matrix *b, double norm)
 /* Without A, which may be gone by now, nothing can be repeated. */
 serinv_status sv_judge_quadratic(serinv_matrix *b, serinv_matrix *a)
 {
-    b->vetted = STATE_INVERTED;
+    b->reviewed = STATE_INVERTED;
     TRY(sv_collect_norms(b));
     struct accuracy x = quadratic_accuracy(b, sv_result_norm(b));
     if (a)
@@ -29,8 +29,8 @@ serinv_status sv_judge_quadratic(serinv_matrix *b, serinv_matrix *a)
 /* Gives the sizes s for which |b_ij| <= s_i s_j, and leaves B with the scales of X. */
 static serinv_status load_right_side(const serinv_matrix *a, serinv_matrix *b, double *sources)
 {
-    const struct measures *of_a = &a->contents.measures;
-    struct measures *of_b = &b->contents.measures;
+    const struct measures *of_a = &a->host.measures;
+    struct measures *of_b = &b->host.measures;
     const int64_t size = size_of(b);
     for (int64_t i = 0; i < size; i++)
         of_b->col_scales[i] = 1 / of_a->row_scales[i];
@@ -39,7 +39,7 @@ static serinv_status load_right_side(const serinv_matrix *a, serinv_matrix *b, d
     g.arguments.recording = g.sign ? RECORD_MIRRORED_B : RECORD_B;
     b->stream.is_awaited = true;
     sv_graph_fill(g, PLANE_LOWER);
-    const serinv_status status = sv_settle(b);
+    const serinv_status status = sv_drain(b);
     sv_reduce(&b->channel, REDUCE_MAX, of_b->row_scales, size);
     for (int64_t i = 0; i < size; i++) {
         sources[i] = sqrt(of_b->row_scales[i]) * sqrt(of_a->row_scales[i]);
@@ -120,8 +120,8 @@ serinv_status sv_begin_quadratic(serinv_matrix *a, serinv_matrix *b)
     sv_free(sources);
     if (of_a) {
         sv_fail_matrix(a);
-        sv_settle(b);
-        *sv_thread_failure() = a->contents.health.failure;
+        sv_drain(b);
+        *sv_thread_failure() = a->host.health.failure;
         return sv_fail_matrix(b);
     }
     /* What might be refused is judged now, while A is sure to be there. */

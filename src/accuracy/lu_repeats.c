@@ -36,15 +36,15 @@ static struct graph begin_run(serinv_matrix *matrix, int run, enum phase phase)
 static serinv_status factor_again(serinv_matrix *matrix, int run, double *logdet)
 {
     sv_forget_tiles(matrix);
-    sv_clear_failure(&matrix->contents);
+    sv_clear_failure(&matrix->host);
     struct graph g = begin_run(matrix, run, PHASE_FACTOR);
     g.sweeps[REVIEWING_SWEEP] = run == LAST_RUN ? &sv_review_blocks : NULL;
     sv_graph_run(g, ACTION_FACTOR);
-    const serinv_status status = sv_settle(matrix);
+    const serinv_status status = sv_drain(matrix);
     *logdet = sv_gather_logdet(matrix);
     if (run == LAST_RUN || (status != SERINV_ERROR_SINGULAR && status != SERINV_ERROR_VALUE))
         return status;
-    sv_clear_failure(&matrix->contents); /* the perturbation has made a bad pivot */
+    sv_clear_failure(&matrix->host); /* the perturbation has made a bad pivot */
     *logdet = INFINITY;
     return SERINV_OK;
 }
@@ -52,7 +52,7 @@ static serinv_status factor_again(serinv_matrix *matrix, int run, double *logdet
 static void invert_again(serinv_matrix *matrix, int run, const struct sweep *measure)
 {
     struct graph g = begin_run(matrix, run, PHASE_INVERT);
-    g.arguments.destinations = matrix->contents.results;
+    g.arguments.destinations = matrix->host.results;
     g.sweeps[REVIEWING_SWEEP] = measure;
     sv_graph_run(g, ACTION_INVERT);
 }
@@ -62,7 +62,7 @@ static serinv_status solve_again(serinv_matrix *a, serinv_matrix *b, int run, do
     if (assessment_of(a)->can_reread && factor_again(a, run, logdet))
         return sv_fail_matrix(a);
     invert_again(a, run, NULL);
-    if (sv_settle(a))
+    if (sv_drain(a))
         return sv_fail_matrix(a);
     sv_forget_tiles(b);
     sv_run_quadratic(begin_run(b, run, PHASE_INVERT), a);
@@ -84,7 +84,7 @@ static serinv_status take_run(struct repetition *x, int run)
     if (!x->a)
         invert_again(matrix, run, &sv_measure_whole_result);
     status = sv_collect_norms(matrix);
-    sv_sum_products(plan_of(matrix), &matrix->contents.measures,
+    sv_sum_products(plan_of(matrix), &matrix->host.measures,
                     x->products + run * reals_per_run(plan_of(matrix)));
     return status;
 }
@@ -98,8 +98,8 @@ static double error_from(double difference)
 /* Of the scaled result. A row's product is about as large as the 2-norm of its errors. */
 static double largest_difference(const struct repetition *x)
 {
-    const struct contents *contents = &x->matrix->contents;
-    const struct plan *plan = contents->plan;
+    const struct host_data *host = &x->matrix->host;
+    const struct plan *plan = host->plan;
     const int64_t count = reals_per_run(plan);
     double largest = 0;
     for (int64_t i = 0; i < LAST_RUN * count; i++) {
@@ -107,7 +107,7 @@ static double largest_difference(const struct repetition *x)
         const double difference = fabs(x->products[i] - x->products[i % count + LAST_RUN * count]);
         if (!isfinite(difference))
             return INFINITY;
-        largest = fmax(largest, difference / contents->measures.col_scales[position]);
+        largest = fmax(largest, difference / host->measures.col_scales[position]);
     }
     return largest;
 }

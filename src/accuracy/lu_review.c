@@ -14,11 +14,11 @@ static void prepare_factor(serinv_matrix *matrix, struct graph *g)
         sv_reset_scales(matrix, 0, true);
         g->arguments.recording = RECORD_A;
     } else if (sv_reread_and_record(matrix, true) || sv_start_sketch(matrix)) {
-        if (!matrix->contents.health.failure.status) /* it is another rank's, or the sketch's */
-            sv_record_failure(&matrix->contents, g->plan->column_count, sv_thread_failure()->row);
+        if (!matrix->host.health.failure.status) /* it is another rank's, or the sketch's */
+            sv_record_failure(&matrix->host, g->plan->column_count, sv_thread_failure()->row);
     } else {
         g->arguments.vectors =
-            (struct vectors){{matrix->contents.measures.sketch, g->plan->structure.size, false},
+            (struct vectors){{matrix->host.measures.sketch, g->plan->structure.size, false},
                              .count = SKETCH_VECTORS};
         g->sweeps[REVIEWING_SWEEP] = &sv_sketch_solve;
     }
@@ -37,7 +37,7 @@ bool sv_prepare_lu(serinv_matrix *matrix, enum action action, struct graph *g)
     }
     /* A solve that is sure to be refused spares its vectors. */
     const bool adjoint = action == ACTION_ADJOINT_SOLVE;
-    assessment_of(matrix)->owes_verdict[adjoint] = true;
+    assessment_of(matrix)->has_unjudged_solves[adjoint] = true;
     return !deserves_refusal(assessment_of(matrix)->solves[adjoint]);
 }
 
@@ -60,7 +60,7 @@ static serinv_status stop_streaming(serinv_matrix *matrix)
         return status;
     matrix->storage = storage;
     sv_graph_run(sv_begin_submission(matrix, PHASE_FACTOR), ACTION_FACTOR);
-    return sv_settle(matrix);
+    return sv_drain(matrix);
 }
 
 /* A sketch can only dispel doubts. Whatever deserves a warning gets the whole review. */
@@ -78,16 +78,16 @@ static serinv_status judge_sketch(serinv_matrix *matrix)
 
 serinv_status sv_judge_lu(serinv_matrix *matrix)
 {
-    const enum state before = matrix->vetted;
+    const enum state before = matrix->reviewed;
     if (matrix->is_quadratic)
         return before < STATE_INVERTED ? sv_judge_quadratic(matrix, NULL) : SERINV_OK;
-    matrix->vetted = matrix->state;
+    matrix->reviewed = matrix->state;
     if (before < STATE_FACTORED && matrix->state >= STATE_FACTORED)
         TRY(sketches(matrix) ? judge_sketch(matrix) : sv_judge_factor(matrix));
     if (before < STATE_INVERTED && matrix->state == STATE_INVERTED)
         TRY(sv_judge_inverse(matrix));
     for (int adjoint = 0; adjoint <= 1; adjoint++)
-        if (assessment_of(matrix)->owes_verdict[adjoint])
+        if (assessment_of(matrix)->has_unjudged_solves[adjoint])
             TRY(sv_judge_solves(matrix, adjoint));
     return SERINV_OK;
 }

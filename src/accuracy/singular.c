@@ -29,10 +29,10 @@ static serinv_status run_probes(serinv_matrix *matrix)
         g.sweeps[REVIEWING_SWEEP] = method_of(matrix)->sweeps[ACTION_FORWARD_SOLVE][0];
     }
     g.arguments.vectors = (struct vectors){.count = PROBES, .kind = VECTORS_PROBES};
-    memset(matrix->contents.gram, 0, sizeof matrix->contents.gram);
+    memset(matrix->host.gram, 0, sizeof matrix->host.gram);
     if (!(status = sv_agree(&matrix->channel, status)))
         sv_graph_run(g, holds_factor(matrix) ? ACTION_FORWARD_SOLVE : ACTION_FACTOR);
-    const serinv_status outcome = sv_settle(matrix);
+    const serinv_status outcome = sv_drain(matrix);
     sv_destroy_storage(&streaming);
     return status ? status : outcome;
 }
@@ -44,7 +44,7 @@ static serinv_status run_probes(serinv_matrix *matrix)
  */
 static double estimate_norm(serinv_matrix *matrix)
 {
-    double complex(*gram)[PROBES] = matrix->contents.gram;
+    double complex(*gram)[PROBES] = matrix->host.gram;
     sv_reduce(&matrix->channel, REDUCE_SUM, (double *)gram, 2LL * PROBES * PROBES);
     double trace = 0, squares = 0;
     for (int i = 0; i < PROBES; i++) {
@@ -61,15 +61,15 @@ serinv_status sv_refuse_singular(serinv_matrix *matrix)
     const struct plan *plan = &handle->design.plan;
     const bool is_like_lapack =
         handle->slices || handle->design.policy.retention == RETAIN_IN_ARRAYS;
-    if (is_like_lapack || matrix->vetted >= matrix->state)
+    if (is_like_lapack || matrix->reviewed >= matrix->state)
         return SERINV_OK;
-    matrix->vetted = matrix->state;
+    matrix->reviewed = matrix->state;
 
-    const int k = sv_worst_column(&matrix->contents, plan->column_count);
-    const struct findings worst = matrix->contents.health.findings[k];
+    const int k = sv_worst_column(&matrix->host, plan->column_count);
+    const struct pivot_summary worst = matrix->host.health.summaries[k];
     double growth = worst.growth, trace = 0;
     for (int column = 0; column < plan->column_count; column++)
-        trace += matrix->contents.health.findings[column].trace;
+        trace += matrix->host.health.summaries[column].trace;
     sv_reduce(&matrix->channel, REDUCE_MAX, &growth, 1);
     sv_reduce(&matrix->channel, REDUCE_SUM, &trace, 1);
 
@@ -80,14 +80,14 @@ serinv_status sv_refuse_singular(serinv_matrix *matrix)
     double norm = matrix->state == STATE_INVERTED ? trace : growth;
     if (growth < limit) {
         const serinv_status status = run_probes(matrix);
-        matrix->vetted = STATE_INVERTED;
+        matrix->reviewed = STATE_INVERTED;
         if (status || (norm = estimate_norm(matrix)) < limit)
             return status;
     }
     const bool is_here = worst.growth == growth;
     if (is_here) {
-        sv_blame_position(plan, plan->columns[k].position + worst.worst, SERINV_ERROR_NOT_POSITIVE,
-                          SINGULAR ": this shows most");
+        sv_fail_at_position(plan, plan->columns[k].position + worst.worst,
+                            SERINV_ERROR_NOT_POSITIVE, SINGULAR ": this shows most");
         if (is_constrained(matrix))
             sv_refuse_constrained(plan->type, norm, sv_thread_failure()->row);
         sv_thread_failure()->is_singular = true;

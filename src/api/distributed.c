@@ -83,7 +83,7 @@ static serinv_status ppobtasi(serinv_matrix *factor, struct blocks x)
     TRY(check_factor(factor, x.type));
     const struct structure *s = &plan_of(factor)->structure;
     const int64_t *slices = factor->plan->slices;
-    const struct block_arrays *given = &factor->contents.source.blocks;
+    const struct block_arrays *given = &factor->host.source.blocks;
     x.layout = given->row_major ? SERINV_ROW_MAJOR : SERINV_COL_MAJOR;
     x.n = slices[factor->channel.rank + 1] - given->first, x.b = s->b, x.a = s->a;
     struct block_arrays arrays = lower_arrays_of(&x);
@@ -105,7 +105,7 @@ static serinv_status ppobtas(serinv_matrix *factor, serinv_type type, int64_t nr
     const struct structure *s = &plan_of(factor)->structure;
     const int64_t *slice = factor->plan->slices + channel->rank;
     const int64_t rows = (slice[1] - slice[0]) * s->b;
-    const struct rectangle own = {rhs, ld, factor->contents.source.blocks.row_major};
+    const struct rectangle own = {rhs, ld, factor->host.source.blocks.row_major};
     struct rectangle whole = {NULL, s->size, false};
     serinv_status status =
         sv_check_vectors(&(struct vectors){.data = own, .count = nrhs}, rows + s->a);

@@ -30,11 +30,11 @@ static serinv_status compare_ranks(serinv_matrix *matrix, const struct source *s
 static serinv_status fill(serinv_matrix *matrix, struct source source, const void *values,
                           serinv_status status)
 {
-    TRY(sv_take_up(matrix));
+    TRY(sv_check_usable(matrix));
     TRY(sv_agree(&matrix->channel, status ? status : check_source(matrix, &source)));
     TRY(compare_ranks(matrix, &source, values));
     /* Forgetting this failure would leave the caller with vectors that look solved. */
-    if (matrix->owes_vectors || matrix->failed_solve.status)
+    if (matrix->has_pending_solves || matrix->failed_solve.status)
         TRY(sv_wait(matrix));
     sv_refill(matrix, source);
     sv_forget_known(matrix);
@@ -43,10 +43,10 @@ static serinv_status fill(serinv_matrix *matrix, struct source source, const voi
     sv_begin_submission(matrix, PHASE_FILL);
     if (values) {
         const double start = starpu_timing_now();
-        sv_set_values(&matrix->contents, values);
+        sv_set_values(&matrix->host, values);
         if (is_constrained(matrix) && sv_pin_vague_unknowns(matrix, &(bool){false}))
             return sv_fail_matrix(matrix);
-        sv_note_own_work(&matrix->ledger, PHASE_FILL, start);
+        sv_note_own_work(&matrix->tracker, PHASE_FILL, start);
     }
     sv_submit_fill(matrix);
     return SERINV_OK;

@@ -21,10 +21,10 @@ static serinv_status open_call(serinv_type type, int64_t n, int64_t b, int64_t a
     TRY(serinv_fill_general_blocks(call->a, blocks));
     if (!holds_factors)
         return serinv_submit_factor(call->a);
-    call->a->contents.source.blocks.holds_factor = true;
+    call->a->host.source.blocks.holds_factor = true;
     sv_reset_scales(call->a, 1, true);
     sv_graph_fill(sv_begin_submission(call->a, PHASE_FILL), PLANE_L);
-    call->a->state = call->a->vetted = STATE_FACTORED;
+    call->a->state = call->a->reviewed = STATE_FACTORED;
     *assessment_of(call->a) = (struct assessment){.condition = 1, .has_factors_alone = true};
     return SERINV_OK;
 }
@@ -58,7 +58,7 @@ serinv_status serinv_gebtaf(serinv_type type, int64_t n, int64_t b, int64_t a,
     if (!status)
         status = sv_judge_factors(call.a);
     if (!status) {
-        struct destination factors = {TO_BLOCKS, .blocks = call.a->contents.source.blocks};
+        struct destination factors = {TO_BLOCKS, .blocks = call.a->host.source.blocks};
         factors.blocks.holds_factor = true;
         status = sv_gather_result(call.a, factors);
     }

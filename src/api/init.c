@@ -47,7 +47,7 @@ serinv_status serinv_runtime_get_int(serinv_runtime_info info, int64_t *value)
         [SERINV_RUNTIME_UNUSED_CORES] = runtime->unused_cores,
         [SERINV_RUNTIME_UNUSED_GPUS] = runtime->unused_gpus,
         [SERINV_RUNTIME_CALIBRATED] = runtime->rates.calibrated,
-        [SERINV_RUNTIME_UNPINNED_BYTES] = sv_unpinned_bytes(),
+        [SERINV_RUNTIME_UNPINNED_BYTES] = sv_unlocked_bytes(),
     };
     *value = values[info];
     return status;

@@ -22,7 +22,7 @@ serinv_status serinv_matrix_create(serinv_plan *plan, serinv_matrix **created)
                     plan->design.plan.layout.ranks);
     if (plan->team && plan->team_serial != sv_runtime()->serial)
         return FAIL(SERINV_ERROR_STATE, "a distributed plan cannot be used after serinv_finalize");
-    if (plan->team && sv_runtime()->is_orphan)
+    if (plan->team && sv_runtime()->is_forked)
         return FAIL(SERINV_ERROR_STATE, "a distributed plan cannot be used in a forked child");
     TRY(serinv_init(NULL));
     struct channel channel;
@@ -35,7 +35,7 @@ serinv_status serinv_matrix_create(serinv_plan *plan, serinv_matrix **created)
         sv_close_channel(&channel);
     }
     const serinv_status status =
-        sv_agree_on_memory(sv_team_channel(plan->team), matrix && sv_assemble_matrix(matrix) &&
+        sv_agree_on_memory(sv_team_channel(plan->team), matrix && sv_open_matrix(matrix) &&
                                                             create_statistics(matrix) && connected);
     if (status)
         serinv_matrix_destroy(matrix);
@@ -48,7 +48,7 @@ void serinv_matrix_destroy(serinv_matrix *matrix)
 {
     if (!matrix)
         return;
-    sv_dismantle_matrix(matrix);
+    sv_close_matrix(matrix);
     if (matrix->statistics) {
         sv_destroy_kriging(kriging_of(matrix));
         sv_forget_known(matrix);
@@ -76,7 +76,7 @@ serinv_status serinv_submit_invert(serinv_matrix *matrix)
 
 serinv_status serinv_wait(serinv_matrix *matrix)
 {
-    TRY(sv_take_up(matrix));
+    TRY(sv_check_usable(matrix));
     return sv_wait(matrix);
 }
 
@@ -84,6 +84,6 @@ serinv_status serinv_interrupt(serinv_matrix *matrix)
 {
     if (!matrix)
         return FAIL_NULL("matrix");
-    matrix->contents.health.is_interrupted = true;
+    matrix->host.health.is_interrupted = true;
     return SERINV_OK;
 }

@@ -12,7 +12,7 @@
 #include "starpu_serinv_mpi.h"
 #endif
 
-enum { MOST_RANKS = 1 << 20, MOST_WORKERS = 1 << 16 };
+enum { MAX_RANKS = 1 << 20, MAX_WORKERS = 1 << 16 };
 
 /* SERINV_AUTO restores an option's default. */
 static const struct {
@@ -33,8 +33,8 @@ static const struct {
     [SERINV_OPTION_INDEX_BASE] = {"the index base", 0, 0, 1},
     [SERINV_OPTION_VERIFY] = {"the verify flag", 0, 0, 1},
     [SERINV_OPTION_TRACE] = {"the trace flag", 0, 0, 1},
-    [SERINV_OPTION_RANKS] = {"the number of ranks", SERINV_AUTO, 1, MOST_RANKS},
-    [SERINV_OPTION_WORKERS] = {"the number of workers", SERINV_AUTO, 1, MOST_WORKERS},
+    [SERINV_OPTION_RANKS] = {"the number of ranks", SERINV_AUTO, 1, MAX_RANKS},
+    [SERINV_OPTION_WORKERS] = {"the number of workers", SERINV_AUTO, 1, MAX_WORKERS},
     [SERINV_OPTION_REPEATABLE] = {"the repeatable flag", 0, 0, 1},
     [SERINV_OPTION_ORDER] = {"the order", SERINV_AUTO, SERINV_ORDER_FASTEST,
                              SERINV_ORDER_MINIMUM_DEGREE},

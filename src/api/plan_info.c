@@ -114,9 +114,9 @@ serinv_status serinv_plan_get_front(const serinv_plan *plan, int64_t index, seri
     const struct plan *p = &plan->design.plan;
     TRY(check_index(index, p->front_count, "front"));
     const struct front *f = &p->fronts[index];
-    *front = (serinv_front){f->parent, rows_of_columns(p, f->first_column, f->end_column),
-                            rows_of_columns(p, f->first_border, f->end_border), f->group.first,
-                            f->group.ranks};
+    *front =
+        (serinv_front){f->parent, rows_of_columns(p, f->first_column, f->end_column),
+                       rows_of_columns(p, f->first_cb, f->end_cb), f->group.first, f->group.ranks};
     return SERINV_OK;
 }
 
@@ -143,7 +143,8 @@ serinv_status serinv_plan_get_row(const serinv_plan *plan, int64_t position, int
 {
     if (!plan || !row)
         return FAIL_NULL(plan ? "row" : "plan");
-    TRY(check_index(position, plan->design.plan.structure.size + plan->design.plan.scattered_count,
+    TRY(check_index(position,
+                    plan->design.plan.structure.size + plan->design.plan.cb_position_count,
                     "position"));
     *row = row_at(&plan->design.plan, position);
     return SERINV_OK;

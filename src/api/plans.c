@@ -3,21 +3,21 @@
 #include "base/memory.h"
 #include "mpi/team.h"
 
-static bool keep_request(const struct plan_request *request, const struct brief *brief,
+static bool keep_request(const struct plan_request *request, const struct problem *problem,
                          serinv_plan *plan)
 {
     plan->shift = request->options.shift;
-    plan->cpu_kernels = brief->cpu_kernels;
+    plan->cpu_kernels = problem->cpu_kernels;
     plan->traces = request->options.integers[SERINV_OPTION_TRACE];
-    plan->is_hypothetical = brief->is_hypothetical;
-    plan->has_found_arrow = brief->structure.a < 0;
+    plan->is_hypothetical = problem->is_hypothetical;
+    plan->has_found_arrow = problem->structure.a < 0;
     plan->stored_b = request->b;
     plan->index_base = request->options.integers[SERINV_OPTION_INDEX_BASE];
     return (!request->slices ||
-            (plan->slices =
-                 sv_duplicate(request->slices, brief->channel->ranks + 1, sizeof *plan->slices))) &&
-           ((request->sparse && !has_whole_blocks(brief)) || !brief->structure.starts ||
-            (plan->offsets = sv_find_block_offsets(&brief->structure)));
+            (plan->slices = sv_duplicate(request->slices, problem->channel->ranks + 1,
+                                         sizeof *plan->slices))) &&
+           ((request->sparse && !has_whole_blocks(problem)) || !problem->structure.starts ||
+            (plan->offsets = sv_find_block_offsets(&problem->structure)));
 }
 
 static serinv_status constrain(serinv_plan *plan, const serinv_options *options,
@@ -40,24 +40,24 @@ serinv_status sv_make_plan(const struct plan_request *request, serinv_plan **mad
     if (made)
         *made = NULL;
 #ifdef SERINV_WITH_MPI
-    if (request->options.distributed && sv_runtime()->is_orphan)
+    if (request->options.distributed && sv_runtime()->is_forked)
         return FAIL(SERINV_ERROR_STATE, "a forked child cannot make a distributed plan");
     if (request->options.distributed &&
         (status = sv_join_team(request->options.comm, DEFAULT_LAUNCH, &team)))
         return status;
 #endif
     struct channel *channel = sv_team_channel(team);
-    struct brief brief;
+    struct problem problem;
     serinv_plan *plan = sv_allocate(1, sizeof *plan);
     if (plan)
         *plan = (serinv_plan){
             .references = 1, .team = team, .team_serial = team ? sv_runtime()->serial : 0};
-    status = made ? sv_read_request(request, channel, &brief) : FAIL_NULL("plan");
-    if (!status && !(plan && keep_request(request, &brief, plan)))
+    status = made ? sv_read_request(request, channel, &problem) : FAIL_NULL("plan");
+    if (!status && !(plan && keep_request(request, &problem, plan)))
         status = FAIL_MEMORY();
     if (!(status = sv_agree(channel, status)) &&
         !(status = sv_require_same_request(request, channel)))
-        status = sv_design(&brief, &plan->design);
+        status = sv_design(&problem, &plan->design);
     if (!status && request->options.constraints.height != 0)
         status = constrain(plan, &request->options, channel);
     if (status || !made)

@@ -21,10 +21,10 @@ serinv_status serinv_submit_quadratic(serinv_matrix *a, serinv_matrix *b, serinv
 {
     TRY(check_pair(a, b, symmetry));
     assessment_of(a)->can_reread =
-        a->contents.source.kind == FROM_VALUES || a->vetted < STATE_FACTORED;
+        a->host.source.kind == FROM_VALUES || a->reviewed < STATE_FACTORED;
     TRY(serinv_submit_invert(a));
     TRY(sv_finish(a));
-    b->contents.source.shift = 0;
+    b->host.source.shift = 0;
     b->storage.sign = symmetry == SERINV_SKEW_HERMITIAN ? -1 : (int)symmetry;
     b->state = STATE_INVERTED;
     b->is_quadratic = true;

@@ -127,7 +127,7 @@ serinv_status serinv_get_corner_block(serinv_matrix *matrix, serinv_corner corne
 serinv_status serinv_get_residual(serinv_matrix *matrix, double *residual)
 {
     TRY(sv_await(matrix, residual, STATE_INVERTED, SERINV_GOAL_DIAGONAL));
-    if (!matrix->contents.row_sums)
+    if (!matrix->host.row_sums)
         return FAIL(SERINV_ERROR_STATE, "the residual needs a plan with SERINV_OPTION_VERIFY");
     *residual = sv_gather_residual(matrix);
     return SERINV_OK;

@@ -37,7 +37,7 @@ static serinv_status submit_vectors(serinv_matrix *matrix, enum action action,
         return status;
     if (!status)
         TRY(compare_ranks(matrix, action, &vectors));
-    matrix->owes_vectors = true;
+    matrix->has_pending_solves = true;
     sv_begin_submission(matrix, PHASE_SOLVE);
     if (is_constrained(matrix))
         return sv_substitute_constrained(matrix, action, vectors);

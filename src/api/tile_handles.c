@@ -26,7 +26,7 @@ serinv_status serinv_matrix_get_tile(serinv_matrix *matrix, int64_t index, serin
     const bool is_here = view.datum->owner == matrix->channel.rank;
     if (is_here && !view.datum->slot)
         return FAIL_MEMORY();
-    matrix->has_lent_handles = true;
+    matrix->has_shared_handles = true;
     *tile = (serinv_tile_data){is_here ? view.datum->slot->handle : NULL, view.offset, view.ld};
     return SERINV_OK;
 }

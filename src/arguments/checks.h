@@ -19,10 +19,11 @@ struct plan_request {
 
 /* plan_request.c. The second is collective. */
 serinv_status sv_read_request(const struct plan_request *request, struct channel *channel,
-                              struct brief *brief);
+                              struct problem *problem);
 serinv_status sv_require_same_request(const struct plan_request *request, struct channel *channel);
 
-/* states.c: sv_take_up, for a call that suits only Hermitian matrices, or only general ones. */
+/* states.c: sv_check_usable, for a call that suits only Hermitian matrices, or only general ones.
+ */
 serinv_status sv_require_kind(serinv_matrix *matrix, bool hermitian);
 
 /* states.c: fails unless it is in a state from `first` to `last`, and was planned for `goal`. */

@@ -47,18 +47,18 @@ static serinv_status read_structure(const struct plan_request *request, struct s
     return status;
 }
 
-static bool describes_chain(const struct plan_request *request, const struct brief *brief)
+static bool describes_chain(const struct plan_request *request, const struct problem *problem)
 {
     const int64_t *option = request->options.integers;
     return option[SERINV_OPTION_PARTITIONS] >= 0 || option[SERINV_OPTION_NESTING] >= 0 ||
            option[SERINV_OPTION_SCHEME] == SERINV_SCHEME_PAPER || request->options.balance > 0 ||
-           has_whole_blocks(brief);
+           has_whole_blocks(problem);
 }
 
-static serinv_status read_order(const struct plan_request *request, struct brief *brief)
+static serinv_status read_order(const struct plan_request *request, struct problem *problem)
 {
     const int64_t asked = request->options.integers[SERINV_OPTION_ORDER];
-    const bool is_given = brief->structure.n > 0, is_huge = request->size >= INT32_MAX,
+    const bool is_given = problem->structure.n > 0, is_huge = request->size >= INT32_MAX,
                reorders = asked > SERINV_ORDER_CHAIN;
     if (is_huge && (reorders || !is_given))
         return FAIL(SERINV_ERROR_ARGUMENT,
@@ -66,16 +66,16 @@ static serinv_status read_order(const struct plan_request *request, struct brief
     if (reorders && !request->sparse)
         return FAIL(SERINV_ERROR_ARGUMENT,
                     "full blocks are eliminated as a chain, which partitions dissect");
-    if (reorders && describes_chain(request, brief))
+    if (reorders && describes_chain(request, problem))
         return FAIL(SERINV_ERROR_ARGUMENT,
                     "partitions, their scheme, nesting and balance, and whole blocks of the "
                     "inverse all need the chain order");
-    if (describes_chain(request, brief) || !request->sparse || is_huge)
-        brief->order = SERINV_ORDER_CHAIN;
+    if (describes_chain(request, problem) || !request->sparse || is_huge)
+        problem->order = SERINV_ORDER_CHAIN;
     else if (asked == SERINV_AUTO)
-        brief->order = is_given ? SERINV_ORDER_CHAIN : SERINV_ORDER_FASTEST;
+        problem->order = is_given ? SERINV_ORDER_CHAIN : SERINV_ORDER_FASTEST;
     else
-        brief->order = (serinv_order)asked;
+        problem->order = (serinv_order)asked;
     return SERINV_OK;
 }
 
@@ -108,20 +108,20 @@ static serinv_status check_entries(const struct structure *s, struct sparse_inpu
     return SERINV_OK;
 }
 
-static void read_layout(const struct plan_request *request, struct brief *brief)
+static void read_layout(const struct plan_request *request, struct problem *problem)
 {
     const int64_t *option = request->options.integers;
-    const int ranks = brief->channel->ranks;
-    struct layout *layout = &brief->layout;
-    brief->is_hypothetical =
+    const int ranks = problem->channel->ranks;
+    struct layout *layout = &problem->layout;
+    problem->is_hypothetical =
         option[SERINV_OPTION_RANKS] > 0 && option[SERINV_OPTION_RANKS] != ranks;
-    *layout =
-        (struct layout){.tile = (int)option[SERINV_OPTION_TILE],
-                        .partitions = (int)option[SERINV_OPTION_PARTITIONS],
-                        .nesting = (int)option[SERINV_OPTION_NESTING],
-                        .scheme = (serinv_scheme)option[SERINV_OPTION_SCHEME],
-                        .ranks = brief->is_hypothetical ? (int)option[SERINV_OPTION_RANKS] : ranks,
-                        .balance = request->options.balance};
+    *layout = (struct layout){.tile = (int)option[SERINV_OPTION_TILE],
+                              .partitions = (int)option[SERINV_OPTION_PARTITIONS],
+                              .nesting = (int)option[SERINV_OPTION_NESTING],
+                              .scheme = (serinv_scheme)option[SERINV_OPTION_SCHEME],
+                              .ranks = problem->is_hypothetical ? (int)option[SERINV_OPTION_RANKS]
+                                                                : ranks,
+                              .balance = request->options.balance};
     if (option[SERINV_OPTION_REPEATABLE] && !request->slices)
         sv_fix_order(layout);
     if (request->slices && layout->partitions < 0) {
@@ -130,40 +130,40 @@ static void read_layout(const struct plan_request *request, struct brief *brief)
     }
 }
 
-static serinv_status read_general(const struct plan_request *request, struct brief *brief)
+static serinv_status read_general(const struct plan_request *request, struct problem *problem)
 {
-    const char *option = brief->layout.tile > 0    ? "a tile size"
-                         : brief->verifies         ? "verification"
-                         : brief->constraints != 0 ? "constraints"
+    const char *option = problem->layout.tile > 0    ? "a tile size"
+                         : problem->verifies         ? "verification"
+                         : problem->constraints != 0 ? "constraints"
                          : request->options.integers[SERINV_OPTION_ORDER] > SERINV_ORDER_CHAIN
                              ? "another order than the chain"
                              : NULL;
-    brief->method = &sv_block_lu;
-    brief->keeps_blocks = request->options.integers[SERINV_OPTION_KEEP_BLOCKS];
-    brief->merges_blocks = request->b == SERINV_AUTO &&
-                           request->options.integers[SERINV_OPTION_ORDER] != SERINV_ORDER_CHAIN;
+    problem->method = &sv_block_lu;
+    problem->keeps_blocks = request->options.integers[SERINV_OPTION_KEEP_BLOCKS];
+    problem->merges_blocks = request->b == SERINV_AUTO &&
+                             request->options.integers[SERINV_OPTION_ORDER] != SERINV_ORDER_CHAIN;
     return option ? FAIL(SERINV_ERROR_ARGUMENT, "general matrices do not go with %s", option)
                   : SERINV_OK;
 }
 
 serinv_status sv_read_request(const struct plan_request *request, struct channel *channel,
-                              struct brief *brief)
+                              struct problem *problem)
 {
     const int64_t *option = request->options.integers;
-    *brief =
-        (struct brief){.type = request->type,
-                       .method = &sv_cholesky,
-                       .sparse = request->sparse,
-                       .goal = (serinv_goal)option[SERINV_OPTION_GOAL],
-                       .verifies = option[SERINV_OPTION_VERIFY],
-                       .in_arrays = request->in_arrays,
-                       .keeps_factor = option[SERINV_OPTION_KEEP_FACTOR],
-                       .constraints = smaller(request->options.constraints.height, request->size),
-                       .memory = option[SERINV_OPTION_MEMORY],
-                       .workers = option[SERINV_OPTION_WORKERS],
-                       .channel = channel};
-    if (brief->goal == SERINV_GOAL_PATTERN && !request->sparse)
-        brief->goal = SERINV_GOAL_BLOCKS;
+    *problem =
+        (struct problem){.type = request->type,
+                         .method = &sv_cholesky,
+                         .sparse = request->sparse,
+                         .goal = (serinv_goal)option[SERINV_OPTION_GOAL],
+                         .verifies = option[SERINV_OPTION_VERIFY],
+                         .in_arrays = request->in_arrays,
+                         .keeps_factor = option[SERINV_OPTION_KEEP_FACTOR],
+                         .constraints = smaller(request->options.constraints.height, request->size),
+                         .memory = option[SERINV_OPTION_MEMORY],
+                         .workers = option[SERINV_OPTION_WORKERS],
+                         .channel = channel};
+    if (problem->goal == SERINV_GOAL_PATTERN && !request->sparse)
+        problem->goal = SERINV_GOAL_BLOCKS;
     if ((unsigned)request->type >= TYPE_COUNT)
         return FAIL(SERINV_ERROR_ARGUMENT, "%d is not a scalar type", (int)request->type);
     TRY(sv_check_instruction_set());
@@ -171,17 +171,17 @@ serinv_status sv_read_request(const struct plan_request *request, struct channel
     if (option[SERINV_OPTION_KERNELS] == SERINV_KERNELS_NATIVE && !has_native)
         return FAIL(SERINV_ERROR_ARGUMENT,
                     "there are no native kernels for this processor or build");
-    brief->cpu_kernels =
+    problem->cpu_kernels =
         has_native && option[SERINV_OPTION_KERNELS] != SERINV_KERNELS_BLAS ? ON_NATIVE : ON_BLAS;
-    read_layout(request, brief);
-    TRY(read_structure(request, &brief->structure));
+    read_layout(request, problem);
+    TRY(read_structure(request, &problem->structure));
     if (option[SERINV_OPTION_GENERAL])
-        TRY(read_general(request, brief));
-    TRY(read_order(request, brief));
+        TRY(read_general(request, problem));
+    TRY(read_order(request, problem));
     if (!request->sparse)
         return SERINV_OK;
     TRY(sv_check_index_arrays(request->sparse, request->size));
-    return check_entries(&brief->structure, request->sparse, is_hermitian(brief->method));
+    return check_entries(&problem->structure, request->sparse, is_hermitian(problem->method));
 }
 
 /* Ranks that planned different matrices would wait for each other forever. */

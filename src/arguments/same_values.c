@@ -99,7 +99,7 @@ static int64_t tile_of_piece(const struct given_blocks *given, int64_t piece)
 
 static struct part part_of_piece(const struct given_blocks *given, int64_t piece)
 {
-    const struct plan *plan = given->matrix->contents.plan;
+    const struct plan *plan = given->matrix->host.plan;
     const struct structure *s = &plan->structure;
     const int64_t t = tile_of_piece(given, piece);
     const struct tile *tile = &plan->tiles[t];
@@ -135,8 +135,8 @@ static bool is_tile_left_out(const void *source, int64_t piece)
 {
     const struct given_blocks *given = source;
     const serinv_matrix *matrix = given->matrix;
-    const int parcel = plan_of(matrix)->tiles[tile_of_piece(given, piece)].parcel;
-    if (matrix->storage.planes[PLANE_LOWER][parcel].owner == matrix->channel.rank)
+    const int chunk = plan_of(matrix)->tiles[tile_of_piece(given, piece)].chunk;
+    if (matrix->storage.planes[PLANE_LOWER][chunk].owner == matrix->channel.rank)
         return false;
     const struct part p = part_of_piece(given, piece);
     bool is_zero = true;

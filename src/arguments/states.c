@@ -3,7 +3,7 @@
 
 serinv_status sv_require_kind(serinv_matrix *matrix, bool hermitian)
 {
-    const serinv_status status = sv_take_up(matrix);
+    const serinv_status status = sv_check_usable(matrix);
     if (status || is_hermitian(method_of(matrix)) == hermitian)
         return status;
     return FAIL(SERINV_ERROR_STATE, "this call needs a plan %s SERINV_OPTION_GENERAL",
@@ -14,14 +14,14 @@ serinv_status sv_require(serinv_matrix *matrix, enum state first, enum state las
 {
     static const char *const held[] = {"no values", "A", "its factor", "its inverse"};
     static const char *const goals[] = {"LOGDET", "SOLVE", "DIAGONAL", "PATTERN", "BLOCKS"};
-    TRY(sv_take_up(matrix));
+    TRY(sv_check_usable(matrix));
     if (matrix->plan->design.goal < goal)
         return FAIL(SERINV_ERROR_STATE,
                     "this call needs a plan with SERINV_GOAL_%s, not SERINV_GOAL_%s", goals[goal],
                     goals[matrix->plan->design.goal]);
     if (matrix->state == STATE_FAILED)
         return FAIL(SERINV_ERROR_STATE, "the matrix must be filled again after its failure: %s",
-                    matrix->contents.health.failure.message);
+                    matrix->host.health.failure.message);
     if (matrix->state < first ||
         (matrix->state > last && !(last == STATE_FACTORED && holds_factor(matrix))))
         return FAIL(SERINV_ERROR_STATE, "this call needs the matrix to hold %s, but it holds %s",
@@ -31,7 +31,7 @@ serinv_status sv_require(serinv_matrix *matrix, enum state first, enum state las
 
 serinv_status sv_await(serinv_matrix *matrix, const void *out, enum state first, serinv_goal goal)
 {
-    TRY(sv_take_up(matrix));
+    TRY(sv_check_usable(matrix));
     TRY(sv_agree(&matrix->channel, out ? SERINV_OK : FAIL_NULL("the place for the result")));
     TRY(sv_wait(matrix));
     return sv_require(matrix, first, STATE_INVERTED, goal);

@@ -26,7 +26,7 @@ static const double shortest_task = 3e-4, shortest_call = 1e-7;
 
 static const int cpu_sizes[SIZES] = {4, 96, 384}, gpu_sizes[SIZES] = {4, 256, 1024};
 
-struct probe {
+struct timing {
     struct kernel_call call;
     serinv_type type;
     enum implementation on;
@@ -45,33 +45,33 @@ struct bench {
     struct pool pool;
 };
 
-static void run_probe(void *buffers[], void *argument)
+static void run_timing(void *buffers[], void *argument)
 {
-    struct probe *probe = argument;
+    struct timing *timing = argument;
     const int worker = starpu_worker_get_id();
-    struct kernel_call call = probe->call;
+    struct kernel_call call = timing->call;
     call.a = (void *)STARPU_VECTOR_GET_PTR(buffers[0]);
     call.b = (void *)STARPU_VECTOR_GET_PTR(buffers[1]);
     call.c = (void *)STARPU_VECTOR_GET_PTR(buffers[2]);
     /* A fused kernel's square, or its vectors, are in b. */
     const struct kernel_piece pieces[] = {
         {(void *)call.b, call.n, call.ldb},
-        {scalar_at(probe->type, call.b, call.n), call.n, call.ldb}};
+        {scalar_at(timing->type, call.b, call.n), call.n, call.ldb}};
     call.pieces = pieces;
-    call.pivots = probe->reports[worker].pivots;
-    call.swaps = probe->reports[worker].swaps;
-    call.bad_pivot = &probe->reports[worker].bad_pivot;
+    call.pivots = timing->reports[worker].pivots;
+    call.swaps = timing->reports[worker].swaps;
+    call.bad_pivot = &timing->reports[worker].bad_pivot;
     void *context =
-        probe->on == ON_CUDA ? sv_runtime()->gpu_context[worker] : sv_runtime()->scratch[worker];
+        timing->on == ON_CUDA ? sv_runtime()->gpu_context[worker] : sv_runtime()->scratch[worker];
     sv_blas_confine_thread();
     const double start = starpu_timing_now();
-    for (int i = 0; i < probe->calls; i++)
-        if (!sv_kernels(probe->on, probe->type)->run[call.op](&call, context))
-            probe->failed = true;
+    for (int i = 0; i < timing->calls; i++)
+        if (!sv_kernels(timing->on, timing->type)->run[call.op](&call, context))
+            timing->failed = true;
     const double took = starpu_timing_now() - start;
     sv_blas_release_thread();
-    if (probe->on != ON_CUDA && (probe->fastest[worker] == 0 || took < probe->fastest[worker]))
-        probe->fastest[worker] = took;
+    if (timing->on != ON_CUDA && (timing->fastest[worker] == 0 || took < timing->fastest[worker]))
+        timing->fastest[worker] = took;
 }
 
 /* Identities stay what they are under every operation, as the products' alpha is negligible. */
@@ -92,36 +92,36 @@ static bool set_identities(struct bench *bench, serinv_type type, int size)
 }
 
 /* The mean time of one call, or NaN. */
-static double measure(struct bench *bench, struct starpu_codelet *codelet, struct probe *probe)
+static double measure(struct bench *bench, struct starpu_codelet *codelet, struct timing *timing)
 {
     struct starpu_perfmodel_arch *arch =
         starpu_worker_get_perf_archtype(bench->workers[0], STARPU_NMAX_SCHED_CTXS);
     double mean = NAN;
-    for (int attempt = 0; attempt < ATTEMPTS && isnan(mean) && !probe->failed; attempt++) {
+    for (int attempt = 0; attempt < ATTEMPTS && isnan(mean) && !timing->failed; attempt++) {
         for (int sample = 0; sample < SAMPLES * bench->worker_count; sample++) {
             const int w = sample % bench->worker_count, turn = sample / bench->worker_count;
             struct starpu_task *task = starpu_task_create();
             task->cl = codelet;
-            task->cl_arg = probe;
+            task->cl_arg = timing;
             task->flops =
-                probe->calls * sv_kernel_flops(&probe->call) * (is_complex(probe->type) ? 4 : 1);
+                timing->calls * sv_kernel_flops(&timing->call) * (is_complex(timing->type) ? 4 : 1);
             task->execute_on_a_specific_worker = 1;
             task->workerid = bench->workers[w];
             for (int buffer = 0; buffer < 3; buffer++)
                 task->handles[buffer] = bench->tiles[w][(2 * turn + buffer) % TILES]->handle;
             if (starpu_task_submit(task)) {
-                probe->failed = true;
+                timing->failed = true;
                 task->destroy = 0;
                 starpu_task_destroy(task);
             }
         }
         starpu_task_wait_for_all();
-        mean = starpu_perfmodel_history_based_expected_perf(codelet->model, arch, probe->call.n);
+        mean = starpu_perfmodel_history_based_expected_perf(codelet->model, arch, timing->call.n);
     }
     /* A mean far above the fastest task has measured other processes, not the kernel. */
-    if (probe->fastest[bench->workers[0]] > 0)
-        mean = fmin(mean, 1.5 * probe->fastest[bench->workers[0]]);
-    return 1e-6 * mean / probe->calls;
+    if (timing->fastest[bench->workers[0]] > 0)
+        mean = fmin(mean, 1.5 * timing->fastest[bench->workers[0]]);
+    return 1e-6 * mean / timing->calls;
 }
 
 static struct kernel_call square_call(enum kernel_op op, serinv_type type, int size)
@@ -172,7 +172,7 @@ static struct kernel_rate fit(enum kernel_op op, const int sizes[SIZES],
 /* A history has one entry for each tile size. */
 static uint32_t footprint(struct starpu_task *task)
 {
-    return ((const struct probe *)task->cl_arg)->call.n;
+    return ((const struct timing *)task->cl_arg)->call.n;
 }
 
 /* StarPU saves the models as it shuts down, so they outlive this file's functions. */
@@ -197,10 +197,10 @@ static struct starpu_codelet *history_codelet(enum implementation on, serinv_typ
                                        .model = &all[on][type][op].model,
                                        .name = symbol};
     if (on == ON_CUDA) {
-        codelet->cuda_funcs[0] = run_probe;
+        codelet->cuda_funcs[0] = run_timing;
         codelet->cuda_flags[0] = STARPU_CUDA_ASYNC;
     } else {
-        codelet->cpu_funcs[0] = run_probe;
+        codelet->cpu_funcs[0] = run_timing;
     }
     return codelet;
 }
@@ -223,13 +223,14 @@ static serinv_status measure_set(enum implementation on, serinv_type type, struc
             const enum kernel_op op = (KERNEL_ZERO + 1 + done) % count;
             const struct kernel_call call = square_call(op, type, sizes[s]);
             const double estimate = sv_kernel_seconds(rates, &call);
-            struct probe probe = {.call = call,
-                                  .type = type,
-                                  .on = on,
-                                  .calls = (int)ceil(shortest_task / fmax(estimate, shortest_call)),
-                                  .reports = reports};
-            seconds[op][s] = measure(&bench, history_codelet(on, type, op, s == 0), &probe);
-            if (probe.failed)
+            struct timing timing = {.call = call,
+                                    .type = type,
+                                    .on = on,
+                                    .calls =
+                                        (int)ceil(shortest_task / fmax(estimate, shortest_call)),
+                                    .reports = reports};
+            seconds[op][s] = measure(&bench, history_codelet(on, type, op, s == 0), &timing);
+            if (timing.failed)
                 status = FAIL(SERINV_ERROR_RUNTIME, "the %s kernel %s failed",
                               sv_implementation_name(on), sv_operations[op].name);
             /* Too noisy for StarPU to accept: the size is left to the flop counts. */
@@ -283,7 +284,7 @@ serinv_status sv_measure_kernels(struct rates *rates)
     struct report *reports = sv_allocate_pages(bytes);
     if (!reports)
         return FAIL_MEMORY();
-    const bool is_pinned = sv_pin(reports, bytes);
+    const bool is_locked = sv_lock_pages(reports, bytes);
     sv_begin_work(true);
     serinv_status status = measure_task(rates);
     for (enum implementation on = 0; on < IMPLEMENTATION_COUNT; on++)
@@ -292,8 +293,8 @@ serinv_status sv_measure_kernels(struct rates *rates)
                 sv_kernels(on, type))
                 status = measure_set(on, type, reports, rates->kernels[on][type]);
     sv_end_work(true);
-    if (is_pinned)
-        sv_unpin(reports, bytes);
+    if (is_locked)
+        sv_unlock_pages(reports, bytes);
     sv_free(reports);
     return status;
 }

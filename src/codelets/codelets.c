@@ -57,12 +57,12 @@ static double expected_length(struct starpu_task *submitted, struct starpu_perfm
     const struct task *task = submitted->cl_arg;
     const struct rates *rates = &sv_runtime()->rates;
     const bool on_gpu =
-        arch->devices[0].type == STARPU_CUDA_WORKER && has_trait(task->formula.op, ON_GPU);
+        arch->devices[0].type == STARPU_CUDA_WORKER && has_trait(task->operation.op, ON_GPU);
     const struct kernel_rate *rate =
-        rates->kernels[on_gpu ? ON_CUDA : task->cpu_kernels][task->contents->plan->type];
-    return 1e6 * (rates->per_task + (task->formula.op == HOST_BUNDLE
-                                         ? task->toll.seconds
-                                         : formula_seconds(rate, &task->formula)));
+        rates->kernels[on_gpu ? ON_CUDA : task->cpu_kernels][task->host->plan->type];
+    return 1e6 * (rates->per_task + (task->operation.op == HOST_BUNDLE
+                                         ? task->cost.seconds
+                                         : operation_seconds(rate, &task->operation)));
 }
 
 static void describe_codelets(void)
@@ -99,7 +99,7 @@ void sv_prepare_codelets(void)
 {
     static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
     static unsigned prepared;
-    if (sv_runtime()->is_orphan)
+    if (sv_runtime()->is_forked)
         return;
     pthread_mutex_lock(&lock);
     if (prepared != sv_runtime()->serial)
@@ -110,20 +110,20 @@ void sv_prepare_codelets(void)
 
 void sv_run_task(struct task *task, void *const buffers[], void *scratch)
 {
-    sv_open_task(task->ledger);
+    sv_open_task(task->tracker);
     task->start = starpu_timing_now();
     sv_execute_on_host(task, buffers, scratch);
     finish_task(task);
 }
 
 /* Some policies abort on a priority outside their range. */
-static int priority_of(enum urgency urgency)
+static int scheduler_priority(enum priority priority)
 {
     const struct runtime *runtime = sv_runtime();
     const int64_t lowest = larger(runtime->least_priority,
-                                  smaller(0, (int64_t)runtime->most_priority - URGENCY_CRITICAL));
-    const int64_t span = smaller(URGENCY_CRITICAL, runtime->most_priority - lowest);
-    return (int)(lowest + urgency * span / URGENCY_CRITICAL);
+                                  smaller(0, (int64_t)runtime->most_priority - PRIORITY_CRITICAL));
+    const int64_t span = smaller(PRIORITY_CRITICAL, runtime->most_priority - lowest);
+    return (int)(lowest + priority * span / PRIORITY_CRITICAL);
 }
 
 /* StarPU frees the arrays of a task that has more buffers than it has room for. */
@@ -144,19 +144,19 @@ static bool attach_buffers(struct starpu_task *task, int count, const starpu_dat
     return true;
 }
 
-void sv_submit_task(struct task *task, enum urgency urgency, const starpu_data_handle_t *handles,
+void sv_submit_task(struct task *task, enum priority priority, const starpu_data_handle_t *handles,
                     const int *modes)
 {
-    sv_open_task(task->ledger);
+    sv_open_task(task->tracker);
     struct starpu_task *submitted = starpu_task_create();
-    submitted->cl = &codelets[task->formula.op];
+    submitted->cl = &codelets[task->operation.op];
     submitted->cl_arg = submitted->callback_arg = task;
     submitted->callback_func = finish_task;
-    submitted->flops = task->toll.flops;
-    submitted->priority = priority_of(urgency);
+    submitted->flops = task->cost.flops;
+    submitted->priority = scheduler_priority(priority);
     const bool has_buffers = attach_buffers(submitted, task->buffers, handles, modes);
     if (!has_buffers || starpu_task_submit(submitted) != 0) {
-        FAIL_ALL_TASKS(task->contents, has_buffers ? SERINV_ERROR_RUNTIME : SERINV_ERROR_MEMORY,
+        FAIL_ALL_TASKS(task->host, has_buffers ? SERINV_ERROR_RUNTIME : SERINV_ERROR_MEMORY,
                        has_buffers ? "StarPU has no worker for a %s task"
                                    : "out of memory for a %s task",
                        submitted->cl->name);

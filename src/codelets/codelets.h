@@ -9,7 +9,7 @@
 void sv_prepare_codelets(void);
 
 /* Submits the task, which then frees itself. A buffer's mode is a starpu_data_access_mode. */
-void sv_submit_task(struct task *task, enum urgency urgency, const starpu_data_handle_t *handles,
+void sv_submit_task(struct task *task, enum priority priority, const starpu_data_handle_t *handles,
                     const int *modes);
 
 /* Runs the task on this thread, without StarPU, and frees it. */

@@ -17,7 +17,7 @@ const struct kernel_set *sv_kernels(enum implementation implementation, serinv_t
 }
 
 /* A worker with a task in hand. */
-struct desk {
+struct worker {
     struct sink sink;
     const struct task *task;
     void *const *buffers;
@@ -29,181 +29,181 @@ struct desk {
     unsigned own_mode;
 };
 
-static void switch_mode(struct desk *desk, bool in_kernels)
+static void switch_mode(struct worker *worker, bool in_kernels)
 {
-    if (desk->in_kernels == in_kernels)
+    if (worker->in_kernels == in_kernels)
         return;
-    desk->in_kernels = in_kernels;
+    worker->in_kernels = in_kernels;
     if (in_kernels) {
         sv_enter_kernels();
-        desk->own_mode = sv_flush_denormals();
+        worker->own_mode = sv_flush_denormals();
     } else {
-        sv_restore_denormals(desk->own_mode);
+        sv_restore_denormals(worker->own_mode);
         sv_leave_kernels();
     }
 }
 
 /* After a failure, only the columns before it go on: one of them may fail too, and comes first. */
-static bool is_drained(const struct task *task, const struct formula *formula)
+static bool is_drained(const struct task *task, const struct operation *operation)
 {
     const int failed =
-        atomic_load_explicit(&task->contents->health.failed_column, memory_order_relaxed);
-    return atomic_load_explicit(&task->contents->health.is_interrupted, memory_order_relaxed) ||
-           (task->phase > PHASE_FACTOR ? failed != INT_MAX : formula->column > failed);
+        atomic_load_explicit(&task->host->health.failed_column, memory_order_relaxed);
+    return atomic_load_explicit(&task->host->health.is_interrupted, memory_order_relaxed) ||
+           (task->phase > PHASE_FACTOR ? failed != INT_MAX : operation->column > failed);
 }
 
 /* A column that is recomputed may be factored twice at once, so a CPU reports to its own stack. */
-static void call_kernel(const struct desk *desk, int column, struct kernel_call call)
+static void call_kernel(const struct worker *worker, int column, struct kernel_call call)
 {
-    struct contents *contents = desk->task->contents;
+    struct host_data *host = worker->task->host;
     const struct operation_info *info = &sv_operations[call.op];
-    const bool on_gpu = desk->task->on_gpu;
+    const bool on_gpu = worker->task->on_gpu;
     const int room = has_trait(call.op, SWAPS_ROWS) && !on_gpu ? call.n : 1;
     double complex pivots[room];
     int swaps[room], bad_pivot = 0;
     const struct pivot_report report =
-        on_gpu ? gpu_report(contents, column)
+        on_gpu ? gpu_report(host, column)
         : has_trait(call.op, SWAPS_ROWS)
             ? (struct pivot_report){&bad_pivot, swaps, pivots, 1}
             : (struct pivot_report){&bad_pivot, NULL, call.c, call.ldc + 1};
     call.bad_pivot = report.bad_pivot;
     call.swaps = report.swaps;
     call.pivots = report.pivots == call.c ? NULL : report.pivots;
-    if (!desk->kernels->run[call.op](&call, desk->context)) {
-        FAIL_ALL_TASKS(contents, SERINV_ERROR_RUNTIME, "the %s kernel %s failed",
-                       desk->kernels->name, info->name);
+    if (!worker->kernels->run[call.op](&call, worker->context)) {
+        FAIL_ALL_TASKS(host, SERINV_ERROR_RUNTIME, "the %s kernel %s failed", worker->kernels->name,
+                       info->name);
     } else if (info->review && !on_gpu) {
-        info->review(contents, column, report);
+        info->review(host, column, report);
     }
 }
 
-static void run_kernel(const struct desk *desk, const struct formula *formula,
+static void run_kernel(const struct worker *worker, const struct operation *operation,
                        const struct rectangle x[OPERAND_COUNT])
 {
-    call_kernel(desk, formula->column,
-                on_operands(kernel_call_of(formula), x[OPERAND_A], x[OPERAND_B], x[OPERAND_C]));
+    call_kernel(worker, operation->column,
+                on_operands(kernel_call_of(operation), x[OPERAND_A], x[OPERAND_B], x[OPERAND_C]));
 }
 
-static void run_operation(struct desk *desk, const struct formula *formula,
+static void run_operation(struct worker *worker, const struct operation *operation,
                           const struct rectangle x[OPERAND_COUNT])
 {
-    struct contents *contents = desk->task->contents;
-    if (is_drained(desk->task, formula))
+    struct host_data *host = worker->task->host;
+    if (is_drained(worker->task, operation))
         return;
-    switch_mode(desk, !has_trait(formula->op, EXACT));
-    if (formula->op < KERNEL_OP_COUNT) {
-        run_kernel(desk, formula, x);
+    switch_mode(worker, !has_trait(operation->op, EXACT));
+    if (operation->op < KERNEL_OP_COUNT) {
+        run_kernel(worker, operation, x);
         return;
     }
-    sv_operations[formula->op].run(
-        contents, &(struct host_call){
-                      formula, formula->column,
-                      diagonal_tile(contents->plan, formula->column) + formula->tile, x[OPERAND_A],
-                      x[OPERAND_B], x[OPERAND_C], desk->arguments, desk->context, desk->kernels});
+    sv_operations[operation->op].run(
+        host, &(struct host_call){operation, operation->column,
+                                  diagonal_tile(host->plan, operation->column) + operation->tile,
+                                  x[OPERAND_A], x[OPERAND_B], x[OPERAND_C], worker->arguments,
+                                  worker->context, worker->kernels});
 }
 
-static void locate_operands(const struct desk *desk, struct rectangle x[OPERAND_COUNT])
+static void locate_operands(const struct worker *worker, struct rectangle x[OPERAND_COUNT])
 {
-    const serinv_type type = desk->task->contents->plan->type;
+    const serinv_type type = worker->task->host->plan->type;
     for (int role = 0; role < OPERAND_COUNT; role++) {
-        const struct operand *operand = &desk->task->operands[role];
+        const struct operand *operand = &worker->task->operands[role];
         x[role] = (struct rectangle){.ld = operand->ld};
         if (operand->buffer >= 0)
-            x[role].data = scalar_at(type, desk->buffers[operand->buffer], operand->offset);
+            x[role].data = scalar_at(type, worker->buffers[operand->buffer], operand->offset);
     }
 }
 
-static inline void *memory_of(const struct desk *desk, const struct view *view)
+static inline void *memory_of(const struct worker *worker, const struct view *view)
 {
-    const struct task *task = desk->task;
+    const struct task *task = worker->task;
     if (!view->datum)
         return NULL;
     int buffer = 0;
     while (buffer < task->buffers && task->bundle.data[buffer] != view->datum)
         buffer++;
-    return (char *)(buffer < task->buffers ? desk->buffers[buffer] : desk->stack) +
-           view->offset * desk->scalar_bytes;
+    return (char *)(buffer < task->buffers ? worker->buffers[buffer] : worker->stack) +
+           view->offset * worker->scalar_bytes;
 }
 
-static void run_fused(struct desk *desk, const struct formula *formula, const struct view *operands)
+static void run_fused(struct worker *worker, const struct operation *operation,
+                      const struct view *operands)
 {
-    if (is_drained(desk->task, formula))
+    if (is_drained(worker->task, operation))
         return;
-    switch_mode(desk, true);
-    const int tiles = formula->tiles,
-              count = formula->op >= KERNEL_FORWARD ? tiles + 1 : tiles * (tiles + 1) / 2;
-    struct kernel_piece pieces[MOST_PIECES];
+    switch_mode(worker, true);
+    const int tiles = operation->tiles,
+              count = operation->op >= KERNEL_FORWARD ? tiles + 1 : tiles * (tiles + 1) / 2;
+    struct kernel_piece pieces[MAX_PIECES];
     for (int i = 0; i < count; i++) {
         const struct view *view = &operands[1 + i];
-        pieces[i] = (struct kernel_piece){memory_of(desk, view), view->rows, view->ld};
+        pieces[i] = (struct kernel_piece){memory_of(worker, view), view->rows, view->ld};
     }
-    struct kernel_call call = kernel_call_of(formula);
-    call.a = call.c = memory_of(desk, operands);
+    struct kernel_call call = kernel_call_of(operation);
+    call.a = call.c = memory_of(worker, operands);
     call.lda = call.ldc = operands->ld;
     call.pieces = pieces;
     call.tiles = tiles;
-    call_kernel(desk, formula->column, call);
+    call_kernel(worker, operation->column, call);
 }
 
-static void run_at_once(struct sink *sink, int rank, const struct formula *formula,
-                        enum urgency urgency, const struct view *operands)
+static void run_at_once(struct sink *sink, int rank, const struct operation *operation,
+                        enum priority priority, const struct view *operands)
 {
-    (void)rank, (void)urgency;
-    struct desk *desk = (struct desk *)sink;
-    if (is_fused(formula)) {
-        run_fused(desk, formula, operands);
+    (void)rank, (void)priority;
+    struct worker *worker = (struct worker *)sink;
+    if (is_fused(operation)) {
+        run_fused(worker, operation, operands);
         return;
     }
     struct rectangle x[OPERAND_COUNT];
     for (int role = 0; role < OPERAND_COUNT; role++)
-        x[role] = (struct rectangle){memory_of(desk, &operands[role]), operands[role].ld, false};
-    run_operation(desk, formula, x);
+        x[role] = (struct rectangle){memory_of(worker, &operands[role]), operands[role].ld, false};
+    run_operation(worker, operation, x);
 }
 
 void sv_execute_on_host(struct task *task, void *const buffers[], void *scratch)
 {
-    struct desk desk = {.sink.emit = run_at_once,
-                        .task = task,
-                        .buffers = buffers,
-                        .kernels = sv_kernels(task->cpu_kernels, task->contents->plan->type),
-                        .context = scratch};
-    if (task->formula.op == HOST_BUNDLE) {
-        desk.stack = task->contents->stacks + task->worker * task->contents->stack_bytes;
-        desk.scalar_bytes = scalar_bytes(task->contents->plan->type);
-        desk.arguments = &task->bundle.graph.arguments;
-        sv_walk_bundle(&task->bundle, &desk.sink);
-    } else if (task->formula.op == HOST_CHORE) {
-        const struct chore *chore = &task->chore;
-        switch_mode(&desk, !chore->calls_caller);
-        if (!task->contents->health.is_interrupted)
-            chore->run(chore->job, chore->first, chore->end,
-                       &(struct tools){desk.kernels, scratch});
+    struct worker worker = {.sink.emit = run_at_once,
+                            .task = task,
+                            .buffers = buffers,
+                            .kernels = sv_kernels(task->cpu_kernels, task->host->plan->type),
+                            .context = scratch};
+    if (task->operation.op == HOST_BUNDLE) {
+        worker.stack = task->host->stacks + task->worker * task->host->stack_bytes;
+        worker.scalar_bytes = scalar_bytes(task->host->plan->type);
+        worker.arguments = &task->bundle.graph.arguments;
+        sv_walk_bundle(&task->bundle, &worker.sink);
+    } else if (task->operation.op == HOST_LOOP) {
+        const struct loop *loop = &task->loop;
+        switch_mode(&worker, !loop->calls_caller);
+        if (!task->host->health.is_interrupted)
+            loop->run(loop->job, loop->first, loop->end, &(struct tools){worker.kernels, scratch});
     } else {
         struct rectangle x[OPERAND_COUNT];
-        desk.arguments = &task->arguments;
-        locate_operands(&desk, x);
-        run_operation(&desk, &task->formula, x);
+        worker.arguments = &task->arguments;
+        locate_operands(&worker, x);
+        run_operation(&worker, &task->operation, x);
     }
-    switch_mode(&desk, false);
+    switch_mode(&worker, false);
 }
 
 void sv_launch_on_gpu(struct task *task, void *const buffers[], void *context)
 {
     task->on_gpu = true;
-    const struct desk desk = {.task = task,
-                              .buffers = buffers,
-                              .kernels = sv_kernels(ON_CUDA, task->contents->plan->type),
-                              .context = context};
+    const struct worker worker = {.task = task,
+                                  .buffers = buffers,
+                                  .kernels = sv_kernels(ON_CUDA, task->host->plan->type),
+                                  .context = context};
     struct rectangle x[OPERAND_COUNT];
-    locate_operands(&desk, x);
-    if (!is_drained(task, &task->formula))
-        run_kernel(&desk, &task->formula, x);
+    locate_operands(&worker, x);
+    if (!is_drained(task, &task->operation))
+        run_kernel(&worker, &task->operation, x);
 }
 
 void sv_conclude_on_gpu(const struct task *task)
 {
-    const int k = task->formula.column;
-    pivots_fn *review = sv_operations[task->formula.op].review;
-    if (review && !is_drained(task, &task->formula))
-        review(task->contents, k, gpu_report(task->contents, k));
+    const int k = task->operation.column;
+    pivots_fn *review = sv_operations[task->operation.op].review;
+    if (review && !is_drained(task, &task->operation))
+        review(task->host, k, gpu_report(task->host, k));
 }

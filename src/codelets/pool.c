@@ -13,7 +13,7 @@ enum {
 };
 
 /* The slots of one size. Free ones queue, oldest first. */
-struct shelf {
+struct size_class {
     int64_t scalars;
     struct slot *first_free, *last_free, *made;
 };
@@ -21,7 +21,7 @@ struct shelf {
 struct arena {
     char *memory;
     int64_t size, used;
-    bool is_pinned;
+    bool is_locked;
     struct arena *next;
 };
 
@@ -67,7 +67,7 @@ static void *carve(struct pool *pool, int64_t bytes)
             sv_free(arena);
             return NULL;
         }
-        *arena = (struct arena){memory, size, 0, !pool->is_private && sv_pin(memory, size),
+        *arena = (struct arena){memory, size, 0, !pool->is_private && sv_lock_pages(memory, size),
                                 pool->arenas};
         pool->arenas = arena;
     }
@@ -76,109 +76,109 @@ static void *carve(struct pool *pool, int64_t bytes)
 }
 #endif
 
-static struct slot *make_slot(struct pool *pool, struct shelf *shelf)
+static struct slot *make_slot(struct pool *pool, struct size_class *class)
 {
-    const int64_t bytes = sv_slot_bytes(pool->type, shelf->scalars);
+    const int64_t bytes = sv_slot_bytes(pool->type, class->scalars);
     struct slot *slot = sv_allocate(1, sizeof *slot);
     if (!slot)
         return NULL;
-    if (!pool->imaginary) {
+    if (!pool->is_dry) {
         slot->memory = carve(pool, bytes - HANDLE_BYTES);
         if (!slot->memory) {
             sv_free(slot);
             return NULL;
         }
         if (!pool->is_private)
-            slot->handle = register_vector(slot->memory, shelf->scalars, scalar_bytes(pool->type));
+            slot->handle = register_vector(slot->memory, class->scalars, scalar_bytes(pool->type));
     }
-    slot->shelf = shelf;
-    slot->next_made = shelf->made;
-    shelf->made = slot;
+    slot->class = class;
+    slot->next_made = class->made;
+    class->made = slot;
     pool->bytes += bytes;
     return slot;
 }
 
-static struct shelf *find_shelf(struct pool *pool, int64_t scalars)
+static struct size_class *find_class(struct pool *pool, int64_t scalars)
 {
     int64_t at = 0;
-    for (int64_t end = pool->shelf_count; at < end;) {
+    for (int64_t end = pool->class_count; at < end;) {
         const int64_t middle = (at + end) / 2;
-        if (pool->shelves[middle]->scalars == scalars)
-            return pool->shelves[middle];
-        if (pool->shelves[middle]->scalars < scalars)
+        if (pool->classes[middle]->scalars == scalars)
+            return pool->classes[middle];
+        if (pool->classes[middle]->scalars < scalars)
             at = middle + 1;
         else
             end = middle;
     }
-    if (!sv_reserve(&pool->shelves, &pool->shelf_capacity, pool->shelf_count + 1,
-                    sizeof *pool->shelves))
+    if (!sv_reserve(&pool->classes, &pool->class_capacity, pool->class_count + 1,
+                    sizeof *pool->classes))
         return NULL;
-    struct shelf *shelf = sv_allocate(1, sizeof *shelf), **place = pool->shelves + at;
-    if (!shelf)
+    struct size_class *class = sv_allocate(1, sizeof *class), **place = pool->classes + at;
+    if (!class)
         return NULL;
-    shelf->scalars = scalars;
-    memmove(place + 1, place, (pool->shelf_count++ - at) * sizeof *place);
-    return *place = shelf;
+    class->scalars = scalars;
+    memmove(place + 1, place, (pool->class_count++ - at) * sizeof *place);
+    return *place = class;
 }
 
 struct slot *sv_take_slot(struct pool *pool, int64_t scalars)
 {
-    struct shelf *shelf = find_shelf(pool, scalars);
-    if (!shelf)
+    struct size_class *class = find_class(pool, scalars);
+    if (!class)
         return NULL;
-    struct slot *slot = shelf->first_free;
+    struct slot *slot = class->first_free;
     if (!slot || slot->ready_at > pool->clock)
-        return make_slot(pool, shelf);
-    shelf->first_free = slot->next_free;
+        return make_slot(pool, class);
+    class->first_free = slot->next_free;
     return slot;
 }
 
 void sv_return_slot(struct pool *pool, struct slot *slot)
 {
-    struct shelf *shelf = slot->shelf;
+    struct size_class *class = slot->class;
     slot->ready_at = pool->clock + pool->lag;
     slot->next_free = NULL;
-    if (shelf->first_free)
-        shelf->last_free->next_free = slot;
+    if (class->first_free)
+        class->last_free->next_free = slot;
     else
-        shelf->first_free = slot;
-    shelf->last_free = slot;
+        class->first_free = slot;
+    class->last_free = slot;
 }
 
 void sv_return_all_slots(struct pool *pool)
 {
-    for (int64_t at = 0; at < pool->shelf_count; at++) {
-        struct shelf *shelf = pool->shelves[at];
+    for (int64_t at = 0; at < pool->class_count; at++) {
+        struct size_class *class = pool->classes[at];
         /* In the order they were made, so that neighbouring tiles stay neighbours in memory. */
-        shelf->first_free = NULL;
-        shelf->last_free = shelf->made;
-        for (struct slot *slot = shelf->made; slot; slot = slot->next_made) {
+        class->first_free = NULL;
+        class->last_free = class->made;
+        for (struct slot *slot = class->made; slot; slot = slot->next_made) {
             slot->ready_at = 0;
-            slot->next_free = shelf->first_free;
-            shelf->first_free = slot;
+            slot->next_free = class->first_free;
+            class->first_free = slot;
         }
     }
 }
 
 void sv_empty_pool(struct pool *pool)
 {
-    while (pool->shelf_count > 0) {
-        struct shelf *shelf = pool->shelves[--pool->shelf_count];
-        for (struct slot *slot; (slot = shelf->made);) {
-            shelf->made = slot->next_made;
+    while (pool->class_count > 0) {
+        struct size_class *class = pool->classes[--pool->class_count];
+        for (struct slot *slot; (slot = class->made);) {
+            class->made = slot->next_made;
             if (slot->handle && !pool->is_private)
                 starpu_data_unregister_no_coherency(slot->handle);
             sv_free(slot);
         }
-        sv_free(shelf);
+        sv_free(class);
     }
-    sv_free(pool->shelves);
-    pool->shelves = NULL;
-    pool->shelf_capacity = 0;
+    sv_free(pool->classes);
+    pool->classes = NULL;
+    pool->class_capacity = 0;
     for (struct arena *arena; (arena = pool->arenas);) {
         pool->arenas = arena->next;
-        if (arena->is_pinned)
-            sv_unpin(arena->memory, arena->size);
+        if (arena->is_locked)
+            sv_unlock_pages(arena->memory, arena->size);
         FREE_ALL(arena->memory, arena);
     }
     pool->bytes = 0;

@@ -11,20 +11,20 @@
 struct slot {
     starpu_data_handle_t handle;
     void *memory;
-    struct shelf *shelf;
+    struct size_class *class;
     struct slot *next_free, *next_made;
     int64_t ready_at;
 };
 
 struct pool {
     serinv_type type;
-    bool imaginary;  /* only counts: slots have no memory and no handle */
+    bool is_dry;     /* only counts: slots have no memory and no handle */
     bool is_private; /* to the caller's thread: StarPU is not told of the slots */
     /* A freed slot rests for `lag` ticks, so that its next user seldom has to wait. */
     int64_t clock, lag;
-    int64_t bytes;          /* all that the slots take, handles included */
-    struct shelf **shelves; /* by rising size */
-    int64_t shelf_count, shelf_capacity;
+    int64_t bytes;               /* all that the slots take, handles included */
+    struct size_class **classes; /* by rising size */
+    int64_t class_count, class_capacity;
     struct arena *arenas;
 };
 

@@ -6,11 +6,11 @@
 #include "mpi/channel.h"
 #include "runtime/runtime.h"
 
-static void starve(struct stream *stream)
+static void run_out_of_memory(struct stream *stream)
 {
-    stream->starved = true;
-    if (stream->ledger)
-        FAIL_ALL_TASKS(stream->contents, SERINV_ERROR_MEMORY, "out of memory");
+    stream->lacks_memory = true;
+    if (stream->tracker)
+        FAIL_ALL_TASKS(stream->host, SERINV_ERROR_MEMORY, "out of memory");
 }
 
 static struct pool *pool_of(struct stream *stream, const struct datum *datum)
@@ -30,10 +30,10 @@ static int64_t room_for(const struct stream *stream, const struct datum *datum)
 static void allocate(struct sink *sink, struct datum *datum)
 {
     struct stream *stream = (struct stream *)sink;
-    if (datum->slot || stream->starved)
+    if (datum->slot || stream->lacks_memory)
         return;
     if (!(datum->slot = sv_take_slot(pool_of(stream, datum), room_for(stream, datum))))
-        starve(stream);
+        run_out_of_memory(stream);
 }
 
 static void release(struct sink *sink, struct datum *datum, bool owner_keeps_it)
@@ -42,7 +42,7 @@ static void release(struct sink *sink, struct datum *datum, bool owner_keeps_it)
         sv_return_slot(pool_of((struct stream *)sink, datum), datum->slot);
         datum->slot = NULL;
     }
-    datum->lent = 0;
+    datum->replicas = 0;
 }
 
 /* ---- Tasks ---- */
@@ -67,29 +67,29 @@ static int add_access(struct stream *stream, struct accesses *accesses, struct s
 }
 
 /* Counts a task. Gives NULL unless it is also to run. */
-static struct task *make_task(struct stream *stream, const struct formula *formula,
-                              struct toll toll)
+static struct task *make_task(struct stream *stream, const struct operation *operation,
+                              struct task_cost cost)
 {
-    stream->flops += toll.flops;
+    stream->flops += cost.flops;
     stream->tasks += stream->sink.phase != PHASE_FILL;
-    if (!stream->ledger || stream->starved || stream->contents->health.is_interrupted)
+    if (!stream->tracker || stream->lacks_memory || stream->host->health.is_interrupted)
         return NULL;
     struct task *task = sv_allocate_bytes(sizeof *task);
     if (!task) {
-        starve(stream);
+        run_out_of_memory(stream);
         return NULL;
     }
-    *task = (struct task){.contents = stream->contents,
-                          .ledger = stream->ledger,
+    *task = (struct task){.host = stream->host,
+                          .tracker = stream->tracker,
                           .cpu_kernels = stream->cpu_kernels,
                           .phase = stream->sink.phase,
                           .level = stream->sink.front ? stream->sink.front->level : 0,
-                          .toll = toll,
-                          .formula = *formula};
+                          .cost = cost,
+                          .operation = *operation};
     return task;
 }
 
-static void launch(struct stream *stream, struct task *task, enum urgency urgency,
+static void launch(struct stream *stream, struct task *task, enum priority priority,
                    const struct accesses *accesses)
 {
     starpu_data_handle_t handles[MAX_BUFFERS];
@@ -102,22 +102,22 @@ static void launch(struct stream *stream, struct task *task, enum urgency urgenc
     if (stream->scratch)
         sv_run_task(task, memory, stream->scratch);
     else
-        sv_submit_task(task, stream->is_awaited ? URGENCY_CRITICAL : urgency, handles,
+        sv_submit_task(task, stream->is_awaited ? PRIORITY_CRITICAL : priority, handles,
                        accesses->modes);
 }
 
 /* A tile that is written whole need not be fetched to a device first. */
-static bool overwrites(const struct formula *formula, const struct view *c)
+static bool overwrites(const struct operation *operation, const struct view *c)
 {
-    return !has_trait(formula->op, IN_PLACE) && formula->beta == 0 && is_whole(c) &&
+    return !has_trait(operation->op, IN_PLACE) && operation->beta == 0 && is_whole(c) &&
            !c->datum->is_vector;
 }
 
-static void emit_task(struct stream *stream, const struct formula *formula, enum urgency urgency,
-                      const struct view operands[OPERAND_COUNT])
+static void emit_task(struct stream *stream, const struct operation *operation,
+                      enum priority priority, const struct view operands[OPERAND_COUNT])
 {
-    struct task *task =
-        make_task(stream, formula, (struct toll){formula_flops(stream->tiles.type, formula), 0});
+    struct task *task = make_task(
+        stream, operation, (struct task_cost){operation_flops(stream->tiles.type, operation), 0});
     if (!task)
         return;
     task->arguments = *stream->sink.arguments;
@@ -127,60 +127,61 @@ static void emit_task(struct stream *stream, const struct formula *formula, enum
         task->operands[role] = (struct operand){-1, view->offset, view->ld};
         if (!view->datum)
             continue;
-        const int mode = role != OPERAND_C           ? STARPU_R
-                         : overwrites(formula, view) ? STARPU_W
-                                                     : STARPU_RW;
+        const int mode = role != OPERAND_C             ? STARPU_R
+                         : overwrites(operation, view) ? STARPU_W
+                                                       : STARPU_RW;
         task->operands[role].buffer = add_access(stream, &accesses, view->datum->slot, mode);
     }
-    launch(stream, task, urgency, &accesses);
+    launch(stream, task, priority, &accesses);
 }
 
-struct tally {
+struct cost_sum {
     struct sink sink;
     serinv_type type;
     const struct kernel_rate *rates;
-    struct toll toll;
+    struct task_cost cost;
 };
 
-static void charge(struct sink *sink, int rank, const struct formula *formula, enum urgency urgency,
-                   const struct view *operands)
+static void add_to_sum(struct sink *sink, int rank, const struct operation *operation,
+                       enum priority priority, const struct view *operands)
 {
-    (void)rank, (void)urgency, (void)operands;
-    struct tally *tally = (struct tally *)sink;
-    tally->toll.flops += formula_flops(tally->type, formula);
-    tally->toll.seconds += formula_seconds(tally->rates, formula);
+    (void)rank, (void)priority, (void)operands;
+    struct cost_sum *cost_sum = (struct cost_sum *)sink;
+    cost_sum->cost.flops += operation_flops(cost_sum->type, operation);
+    cost_sum->cost.seconds += operation_seconds(cost_sum->rates, operation);
 }
 
 /* That of its main sweep. Those that go along do little. */
-static struct toll toll_of(const struct stream *stream, const struct bundle *bundle)
+static struct task_cost bundle_cost(const struct stream *stream, const struct bundle *bundle)
 {
     const struct graph *g = &bundle->graph;
     const struct sweep *sweep = g->sweeps[MAIN_SWEEP];
     if (stream->is_awaited && stream->scratch) /* probes that no scheduler sees */
-        return (struct toll){0};
+        return (struct task_cost){0};
     if (sweep->is_counted) {
         const serinv_type type = g->plan->type;
-        struct tally tally = {{.emit = charge},
-                              type,
-                              .rates = sv_runtime()->rates.kernels[stream->cpu_kernels][type]};
-        sv_walk_bundle(bundle, &tally.sink);
-        return tally.toll;
+        struct cost_sum cost_sum = {{.emit = add_to_sum},
+                                    type,
+                                    .rates =
+                                        sv_runtime()->rates.kernels[stream->cpu_kernels][type]};
+        sv_walk_bundle(bundle, &cost_sum.sink);
+        return cost_sum.cost;
     }
     for (enum action action = 0; action < (int)PLANNED_ACTIONS; action++) {
         const struct sweep *const *sweeps = g->storage->method->sweeps[action];
-        const struct toll toll = bundle->run->tolls[action];
+        const struct task_cost cost = bundle->run->costs[action];
         const double times = sweep->changes & VECTORS ? g->vectors : 1;
         if (sweep == sweeps[0] || sweep == sweeps[1])
-            return (struct toll){times * toll.flops, times * toll.seconds};
+            return (struct task_cost){times * cost.flops, times * cost.seconds};
     }
-    return (struct toll){0};
+    return (struct task_cost){0};
 }
 
 static void emit_bundle(struct sink *sink, const struct bundle *bundle)
 {
     struct stream *stream = (struct stream *)sink;
     struct task *task =
-        make_task(stream, &(struct formula){.op = HOST_BUNDLE}, toll_of(stream, bundle));
+        make_task(stream, &(struct operation){.op = HOST_BUNDLE}, bundle_cost(stream, bundle));
     if (!task)
         return;
     task->bundle = *bundle;
@@ -188,51 +189,51 @@ static void emit_bundle(struct sink *sink, const struct bundle *bundle)
     for (int i = 0; i < bundle->count; i++)
         add_access(stream, &accesses, bundle->data[i]->slot,
                    bundle->writes[i] ? STARPU_RW : STARPU_R);
-    launch(stream, task, URGENCY_SOON, &accesses);
+    launch(stream, task, PRIORITY_SOON, &accesses);
 }
 
-void sv_share_out(struct stream *stream, struct chore whole, int64_t grain)
+void sv_parallel_for(struct stream *stream, struct loop whole, int64_t grain)
 {
     /* For the schedulers, each is as long as adding up a large tile. */
-    const struct formula formula = {.op = HOST_CHORE, .m = 512, .n = 512};
+    const struct operation operation = {.op = HOST_LOOP, .m = 512, .n = 512};
     stream->sink.phase = PHASE_SOLVE;
-    for (struct chore part = whole; part.first < whole.end; part.first = part.end) {
+    for (struct loop part = whole; part.first < whole.end; part.first = part.end) {
         part.end = smaller(part.first + grain, whole.end);
-        struct task *task = make_task(stream, &formula, (struct toll){0});
+        struct task *task = make_task(stream, &operation, (struct task_cost){0});
         if (!task)
             break;
-        task->chore = part;
-        launch(stream, task, URGENCY_BULK, &(struct accesses){0});
+        task->loop = part;
+        launch(stream, task, PRIORITY_BULK, &(struct accesses){0});
     }
-    sv_await_ledger(stream->ledger);
+    sv_await_tracker(stream->tracker);
 }
 
 /* ---- Messages ---- */
 
 static void exchange(struct stream *stream, const struct datum *datum, int peer, bool sending)
 {
-    if (!stream->ledger)
+    if (!stream->tracker)
         return;
     starpu_data_handle_t handle = datum->slot ? datum->slot->handle : NULL;
     const struct slot *gate = stream->latest_written;
     if (handle && !sending && stream->sink.transfer == TRANSFER_LATE && gate && gate != datum->slot)
         sv_submit_gate(handle, gate->handle);
-    sv_open_task(stream->ledger);
+    sv_open_task(stream->tracker);
     sv_post(stream->channel,
             &(struct message){handle, stream->tiles.type, room_for(stream, datum), peer, sending},
-            sv_close_message, stream->ledger);
+            sv_close_message, stream->tracker);
 }
 
 /* Does this rank's part in bringing an operand to `rank`. */
-static void deliver(struct stream *stream, struct datum *datum, int rank)
+static void bring_operand(struct stream *stream, struct datum *datum, int rank)
 {
     const uint64_t bit = (uint64_t)1 << (rank % MAX_GROUP);
     /* The bits tell ranks apart only within a group, and other transfers may leave it. */
-    const bool lends = stream->sink.transfer == TRANSFER_CACHED;
-    if (datum->owner == rank || (lends && datum->lent & bit))
+    const bool replicates = stream->sink.transfer == TRANSFER_CACHED;
+    if (datum->owner == rank || (replicates && datum->replicas & bit))
         return;
-    if (lends)
-        datum->lent |= bit;
+    if (replicates)
+        datum->replicas |= bit;
     if (rank == stream->sink.rank) {
         allocate(&stream->sink, datum);
         exchange(stream, datum, datum->owner, false);
@@ -241,8 +242,8 @@ static void deliver(struct stream *stream, struct datum *datum, int rank)
     }
 }
 
-static void emit(struct sink *sink, int rank, const struct formula *formula, enum urgency urgency,
-                 const struct view *operands)
+static void emit(struct sink *sink, int rank, const struct operation *operation,
+                 enum priority priority, const struct view *operands)
 {
     struct stream *stream = (struct stream *)sink;
     const bool runs_here = rank == stream->sink.rank;
@@ -251,16 +252,16 @@ static void emit(struct sink *sink, int rank, const struct formula *formula, enu
     struct datum *const inputs[] = {a, b != a ? b : NULL};
     for (int i = 0; i < COUNT_OF(inputs); i++)
         if (inputs[i] && (runs_here || inputs[i]->owner == stream->sink.rank))
-            deliver(stream, inputs[i], rank);
-    if (c && c->lent)
+            bring_operand(stream, inputs[i], rank);
+    if (c && c->replicas)
         release(sink, c, true);
     if (!runs_here)
         return;
     if (c)
         allocate(&stream->sink, c);
-    emit_task(stream, formula, urgency, operands);
+    emit_task(stream, operation, priority, operands);
     for (int i = 0; i < COUNT_OF(inputs); i++)
-        if (inputs[i] && inputs[i]->owner != rank && !inputs[i]->lent)
+        if (inputs[i] && inputs[i]->owner != rank && !inputs[i]->replicas)
             release(sink, inputs[i], false);
 }
 
@@ -276,7 +277,7 @@ struct stream sv_open_stream(const struct plan *plan, int rank)
 void sv_reset_stream(struct stream *stream)
 {
     sv_return_all_slots(&stream->tiles);
-    stream->starved = false;
+    stream->lacks_memory = false;
     stream->latest_written = NULL;
 }
 
@@ -287,7 +288,7 @@ void sv_close_stream(struct stream *stream)
     sv_return_scratch(stream->scratch);
 }
 
-bool sv_keep_on_this_thread(struct stream *stream)
+bool sv_stay_inline(struct stream *stream)
 {
     stream->tiles.is_private = stream->vector_tiles.is_private = true;
     if (!stream->scratch)
@@ -295,14 +296,14 @@ bool sv_keep_on_this_thread(struct stream *stream)
     return stream->scratch;
 }
 
-void sv_relieve_workers(struct stream *stream)
+void sv_begin_inline(struct stream *stream)
 {
     if (!stream->scratch)
         stream->scratch = sv_borrow_scratch();
     stream->vector_tiles.is_private = stream->scratch;
 }
 
-void sv_recall_workers(struct stream *stream)
+void sv_end_inline(struct stream *stream)
 {
     if (stream->tiles.is_private)
         return;

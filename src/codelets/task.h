@@ -17,31 +17,31 @@ struct tools {
 };
 
 /* Work on the host's own arrays: the items from `first` to `end` of some job. */
-typedef void chore_fn(const void *job, int64_t first, int64_t end, const struct tools *tools);
+typedef void loop_fn(const void *job, int64_t first, int64_t end, const struct tools *tools);
 
-struct chore {
-    chore_fn *run;
+struct loop {
+    loop_fn *run;
     const void *job;
     int64_t first, end;
     bool calls_caller; /* so it enters the kernels by itself */
 };
 
 struct task {
-    struct contents *contents;
-    struct ledger *ledger;
+    struct host_data *host;
+    struct tracker *tracker;
     enum implementation cpu_kernels;
     enum phase phase;
     int level, buffers;
-    struct toll toll; /* the seconds only of a bundle */
+    struct task_cost cost; /* the seconds only of a bundle */
 
-    struct formula formula;
+    struct operation operation;
     union {
         struct {
             struct operand operands[OPERAND_COUNT];
             struct host_arguments arguments;
         };
         struct bundle bundle; /* for HOST_BUNDLE */
-        struct chore chore;   /* for HOST_CHORE */
+        struct loop loop;     /* for HOST_LOOP */
     };
 
     /* Set by the worker. */

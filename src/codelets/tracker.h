@@ -5,7 +5,7 @@
 #include "codelets/task.h"
 #include "machine/starpu_compat.h"
 
-struct ledger {
+struct tracker {
     /* StarPU's kind, which a simulation can schedule. */
     starpu_pthread_mutex_t lock;
     starpu_pthread_cond_t drained;
@@ -24,21 +24,21 @@ struct ledger {
     int64_t event_count, event_capacity;
 };
 
-void sv_create_ledger(struct ledger *ledger, int64_t window, int rank, bool tracing);
-void sv_destroy_ledger(struct ledger *ledger, bool is_inherited);
-void sv_reset_ledger(struct ledger *ledger);
-void sv_begin_phase(struct ledger *ledger, enum phase phase);
+void sv_create_tracker(struct tracker *tracker, int64_t window, int rank, bool tracing);
+void sv_destroy_tracker(struct tracker *tracker, bool is_inherited);
+void sv_reset_tracker(struct tracker *tracker);
+void sv_begin_phase(struct tracker *tracker, enum phase phase);
 
 /* Counts what the submitting thread has done itself. */
-void sv_note_own_work(struct ledger *ledger, enum phase phase, double since);
+void sv_note_own_work(struct tracker *tracker, enum phase phase, double since);
 
 /* Opening a task or a message blocks while the window is full. Closing a task frees it. */
-void sv_open_task(struct ledger *ledger);
+void sv_open_task(struct tracker *tracker);
 void sv_close_task(struct task *task);
-void sv_close_message(void *ledger);
+void sv_close_message(void *tracker);
 
 /* These wait until nothing is in flight. The second then adds the phases' times to `seconds`. */
-void sv_await_ledger(struct ledger *ledger);
-void sv_drain_ledger(struct ledger *ledger);
+void sv_await_tracker(struct tracker *tracker);
+void sv_drain_tracker(struct tracker *tracker);
 
 #endif

@@ -12,7 +12,7 @@ static const struct {
 static void count_vectors(struct graph *g, int r)
 {
     const struct vectors *panel = &g->arguments.vectors;
-    g->vectors = panel->paths ? panel->paths->stations[r].width : (int)panel->count;
+    g->vectors = panel->paths ? panel->paths->runs[r].width : (int)panel->count;
 }
 
 /* The rows of the pivots. Those of the contribution blocks come and go with the steps. */
@@ -23,11 +23,12 @@ static void load_panel(struct graph *g)
         const struct run *run = &plan->runs[r];
         count_vectors(g, r);
         g->planes[PLANE_VECTORS][r].scalars = run->rows * g->vectors;
-        enter(g, run);
-        if (!is_boundary(plan, run) && g->vectors > 0)
+        enter_run(g, run);
+        if (!is_cb(plan, run) && g->vectors > 0)
             emit(g,
-                 (struct formula){vector_ops[g->arguments.vectors.kind].load, .column = run->first},
-                 URGENCY_SOON, NO_TILE, NO_TILE, run_vectors(g, r));
+                 (struct operation){vector_ops[g->arguments.vectors.kind].load,
+                                    .column = run->first},
+                 PRIORITY_SOON, NO_TILE, NO_TILE, run_vectors(g, r));
     }
 }
 
@@ -40,11 +41,11 @@ static void store_panel(struct graph *g)
     for (int step = plan->all_runs - 1; step >= 0; step--, g->sink->steps++) {
         const int r = plan->schedule[step], k = plan->runs[r].first;
         count_vectors(g, r);
-        enter(g, &plan->runs[r]);
+        enter_run(g, &plan->runs[r]);
         for (int rank = 0; r < plan->run_count && g->vectors > 0 && rank < plan->layout.ranks;
              rank++)
             if (op == HOST_STORE || rank == g->planes[PLANE_VECTORS][r].owner)
-                consume(g, rank, op, k, diagonal_tile(plan, k), run_vectors(g, r), NO_TILE);
+                read_on_host(g, rank, op, k, diagonal_tile(plan, k), run_vectors(g, r), NO_TILE);
     }
     g->sink->front = NULL; /* so that the next panel may have this memory at once */
     for (int r = 0; r < plan->run_count; r++)

@@ -6,43 +6,43 @@
 #include "plan/paths.h"
 
 /* A piece of a boundary, and the parent's tile or vectors that it falls into. */
-struct joint {
+struct piece_pair {
     struct view piece, target;
-    const struct link *rows, *cols; /* vectors have no link for their columns */
+    const struct row_map *rows, *cols; /* vectors have no link for their columns */
 };
 
 /* target += piece, or piece = target. Failures count it with the last of the child's pivots. */
-static void transfer(struct graph *g, int c, struct joint x)
+static void emit_piece(struct graph *g, int c, struct piece_pair x)
 {
     const bool goes_up = !g->sweep->backward;
-    const struct link *links = g->plan->links;
-    const int op = x.rows->places < 0 ? KERNEL_ADD : goes_up ? HOST_EXTEND_ADD : HOST_GATHER;
-    struct formula formula = {
+    const struct row_map *maps = g->plan->maps;
+    const int op = x.rows->first_index < 0 ? KERNEL_ADD : goes_up ? HOST_EXTEND_ADD : HOST_GATHER;
+    struct operation operation = {
         .op = (uint8_t)op,
         .beta = goes_up,
         .m = x.piece.rows,
         .n = x.piece.cols,
         .column = front_of(g->plan, c)->end_column - 1,
-        .links = {(int)(x.rows - links), x.cols ? (int)(x.cols - links) : -1}};
+        .maps = {(int)(x.rows - maps), x.cols ? (int)(x.cols - maps) : -1}};
     const struct paths *paths = g->arguments.vectors.paths;
     /* Outside a bundle, the parent has more of the sparse vectors, in another order. */
-    if (paths && !x.cols && is_boundary(g->plan, run_of(g->plan, c))) {
-        formula.op = HOST_MERGE;
-        formula.links[1] = paths->stations[g->plan->columns[c].run].first_visit;
+    if (paths && !x.cols && is_cb(g->plan, run_of(g->plan, c))) {
+        operation.op = HOST_MERGE;
+        operation.maps[1] = paths->runs[g->plan->columns[c].run].first_visit;
     }
     const struct view from = goes_up ? x.piece : x.target, to = goes_up ? x.target : x.piece;
-    g->sink->emit(g->sink, to.datum->owner, &formula, URGENCY_NEXT,
+    g->sink->emit(g->sink, to.datum->owner, &operation, PRIORITY_NEXT,
                   (struct view[]){from, NO_TILE, to});
 }
 
 /* Between ranks, the piece travels alone and not with the rest of a parcel. */
-static void join(struct graph *g, int c, struct joint x)
+static void assemble_piece(struct graph *g, int c, struct piece_pair x)
 {
     const bool goes_up = !g->sweep->backward;
     const struct view piece = x.piece, sent = goes_up ? piece : x.target;
     if (piece.datum->owner == x.target.datum->owner ||
         (is_whole(&sent) && sent.rows == piece.rows && sent.cols == piece.cols)) {
-        transfer(g, c, x);
+        emit_piece(g, c, x);
         return;
     }
     const int k = front_of(g->plan, c)->end_column - 1;
@@ -50,35 +50,36 @@ static void join(struct graph *g, int c, struct joint x)
     x.piece = temporary(&datum, sent.datum->owner, piece);
     if (goes_up)
         add(g, k, piece, 0, x.piece);
-    transfer(g, c, x);
+    emit_piece(g, c, x);
     if (!goes_up)
         add(g, k, x.piece, 0, piece);
     drop(g, &datum);
 }
 
-static void join_tile(struct graph *g, enum plane plane, int c, int64_t t)
+static void assemble_tile(struct graph *g, enum plane plane, int c, int64_t t)
 {
     const struct plan *plan = g->plan;
     const int i = plan->tiles[t].row;
     const struct view tile = plane_view(g, plane, t, c);
-    for (const struct link *cols = first_link(plan, c);
-         cols < first_link(plan, c + 1) && is_updated(g, cols->column); cols++)
-        for (const struct link *rows = i == c ? cols : first_link(plan, i);
-             rows < first_link(plan, i + 1); rows++)
-            join(g, c,
-                 (struct joint){part_of(tile, rows->first, cols->first, rows->rows, cols->rows),
-                                plane_view(g, plane, find_tile(plan, rows->column, cols->column),
-                                           cols->column),
-                                rows, cols});
+    for (const struct row_map *cols = first_map(plan, c);
+         cols < first_map(plan, c + 1) && is_updated(g, cols->column); cols++)
+        for (const struct row_map *rows = i == c ? cols : first_map(plan, i);
+             rows < first_map(plan, i + 1); rows++)
+            assemble_piece(
+                g, c,
+                (struct piece_pair){
+                    part_of(tile, rows->first, cols->first, rows->rows, cols->rows),
+                    plane_view(g, plane, find_tile(plan, rows->column, cols->column), cols->column),
+                    rows, cols});
 }
 
 void sv_extend_add(struct graph *g, int c)
 {
     for (int64_t t = diagonal_tile(g->plan, c); t < end_tile(g->plan, c); t++) {
         const bool sums_apart = t == diagonal_tile(g->plan, c) && g->planes[PLANE_UPPER];
-        join_tile(g, sums_apart ? PLANE_UPPER : PLANE_LOWER, c, t);
+        assemble_tile(g, sums_apart ? PLANE_UPPER : PLANE_LOWER, c, t);
         if (has_upper_tile(g, t, c))
-            join_tile(g, PLANE_UPPER, c, t);
+            assemble_tile(g, PLANE_UPPER, c, t);
     }
 }
 
@@ -86,19 +87,20 @@ void sv_extend_add(struct graph *g, int c)
 void sv_gather(struct graph *g, int c)
 {
     for (int64_t t = end_tile(g->plan, c) - 1; t >= diagonal_tile(g->plan, c); t--) {
-        join_tile(g, PLANE_X_LOWER, c, t);
+        assemble_tile(g, PLANE_X_LOWER, c, t);
         if (has_upper_tile(g, t, c))
-            join_tile(g, PLANE_X_UPPER, c, t);
+            assemble_tile(g, PLANE_X_UPPER, c, t);
     }
 }
 
-void sv_join_vectors(struct graph *g, int c)
+void sv_assemble_vectors(struct graph *g, int c)
 {
     const struct plan *plan = g->plan;
     const struct view own = column_vectors(g, c, plan->columns[c].size);
-    for (const struct link *rows = first_link(plan, c); rows < first_link(plan, c + 1); rows++)
-        join(g, c,
-             (struct joint){part_of(own, rows->first, 0, rows->rows, own.cols),
-                            column_vectors(g, rows->column, plan->columns[rows->column].size), rows,
-                            NULL});
+    for (const struct row_map *rows = first_map(plan, c); rows < first_map(plan, c + 1); rows++)
+        assemble_piece(
+            g, c,
+            (struct piece_pair){part_of(own, rows->first, 0, rows->rows, own.cols),
+                                column_vectors(g, rows->column, plan->columns[rows->column].size),
+                                rows, NULL});
 }

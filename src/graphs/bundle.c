@@ -1,16 +1,16 @@
 /* A bundle is one task, in which the worker runs the same graph on its columns and fronts. */
 #include "graphs/steps.h"
 
-static bool has_boundary(const struct front *front)
+static bool has_cb(const struct front *front)
 {
-    return front->first_border < front->end_border;
+    return front->first_cb < front->end_cb;
 }
 
 /* A boundary on the stack starts from zero when it is first added to. */
-static void clear_boundary(struct graph *g, const struct front *front)
+static void clear_cb(struct graph *g, const struct front *front)
 {
-    const int c = front->first_border;
-    if (!has_boundary(front) || !is_stacked(g->plan, c))
+    const int c = front->first_cb;
+    if (!has_cb(front) || !is_stacked(g->plan, c))
         return;
     if (g->sweep->changes & VALUES)
         zero(g, front->first_column, tile_view(g, diagonal_tile(g->plan, c), c));
@@ -25,14 +25,14 @@ static void walk_forward(struct graph *g, const struct sweep *sweep, const struc
     for (int k = run->first; k < run->end; k++) {
         const int f = plan->columns[k].front;
         const struct front *front = &plan->fronts[f];
-        const bool is_inner = f != run->front && sweep->join;
+        const bool is_inner = f != run->front && sweep->assemble;
         if (is_inner && (k == run->first || front[-1].parent != f))
-            clear_boundary(g, front);
+            clear_cb(g, front);
         sweep->column(g, k);
-        if (is_inner && front->opens_parent)
-            clear_boundary(g, &plan->fronts[front->parent]);
-        if (is_inner && has_boundary(front))
-            sweep->join(g, front->first_border);
+        if (is_inner && front->clears_parent)
+            clear_cb(g, &plan->fronts[front->parent]);
+        if (is_inner && has_cb(front))
+            sweep->assemble(g, front->first_cb);
     }
 }
 
@@ -40,8 +40,8 @@ static void walk_backward(struct graph *g, const struct sweep *sweep, const stru
 {
     for (int k = run->end - 1; k >= run->first; k--) {
         const struct front *front = front_of(g->plan, k);
-        if (g->plan->columns[k].front != run->front && sweep->join && has_boundary(front))
-            sweep->join(g, front->first_border);
+        if (g->plan->columns[k].front != run->front && sweep->assemble && has_cb(front))
+            sweep->assemble(g, front->first_cb);
         sweep->column(g, k);
     }
 }
@@ -54,7 +54,7 @@ void sv_walk_bundle(const struct bundle *bundle, struct sink *sink)
     for (int s = 0; s < SWEEPS_AT_ONCE; s++) {
         if (!g.sweeps[s])
             continue;
-        turn_to(&g, g.sweeps[s]);
+        set_sweep(&g, g.sweeps[s]);
         const int vectors = g.sweep->changes & VECTORS ? bundle->graph.vectors : 0;
         g.first_vector = 0;
         do {
@@ -66,15 +66,15 @@ void sv_walk_bundle(const struct bundle *bundle, struct sink *sink)
 }
 
 /* Planes that share their data share a buffer. */
-static void take_along(struct bundle *bundle, const struct run *run, unsigned planes,
-                       unsigned changes)
+static void add_buffers(struct bundle *bundle, const struct run *run, unsigned planes,
+                        unsigned changes)
 {
     const struct graph *g = &bundle->graph;
     for (enum plane plane = 0; plane <= PLANE_VECTORS; plane++) {
         if (!(planes >> plane & 1) || !g->planes[plane])
             continue;
         struct datum *datum =
-            &g->planes[plane][plane == PLANE_VECTORS ? run - g->plan->runs : run->first_parcel];
+            &g->planes[plane][plane == PLANE_VECTORS ? run - g->plan->runs : run->first_chunk];
         int buffer = 0;
         while (buffer < bundle->count && bundle->data[buffer] != datum)
             buffer++;
@@ -95,23 +95,24 @@ static void submit_bundle(struct graph *g, const struct run *run)
         if (!sweep)
             continue;
         const unsigned planes = sweep->reads | sweep->changes;
-        take_along(&bundle, run, planes, sweep->changes);
-        for (int i = 0; sweep->join && i < run->reached; i++) {
+        add_buffers(&bundle, run, planes, sweep->changes);
+        for (int i = 0; sweep->assemble && i < run->reached; i++) {
             const struct run *other = &g->plan->runs[run->reach[i]];
             if (other->step < g->end_step)
-                take_along(&bundle, other, planes & ~FACTORS, sweep->backward ? 0 : sweep->changes);
+                add_buffers(&bundle, other, planes & ~FACTORS,
+                            sweep->backward ? 0 : sweep->changes);
         }
     }
     g->sink->emit_bundle(g->sink, &bundle);
 }
 
-void sv_work_through(struct graph *g, const struct run *run)
+void sv_emit_run(struct graph *g, const struct run *run)
 {
     if (run->is_packed)
         submit_bundle(g, run);
     for (int s = 0; !run->is_packed && s < SWEEPS_AT_ONCE; s++)
         if (g->sweeps[s]) {
-            turn_to(g, g->sweeps[s]);
+            set_sweep(g, g->sweeps[s]);
             g->sweep->column(g, run->first);
         }
 }

@@ -6,12 +6,12 @@
 void sv_extract(struct graph *g, int rank, int k, int64_t t, int count, struct view lower,
                 struct view upper)
 {
-    const struct formula formula = {
+    const struct operation operation = {
         HOST_EXTRACT,          .alpha = (int8_t)g->sign,
         .side = lower_side(g), .m = 1,
         .n = lower.cols,       .k = count,
         .column = k,           .tile = (int)(t - diagonal_tile(g->plan, k))};
-    g->sink->emit(g->sink, rank, &formula, URGENCY_SOON, (struct view[]){lower, upper, NO_TILE});
+    g->sink->emit(g->sink, rank, &operation, PRIORITY_SOON, (struct view[]){lower, upper, NO_TILE});
 }
 
 static bool is_wanted(const struct graph *g, int64_t t, int k)
@@ -48,7 +48,7 @@ static void check_column(struct graph *g, int k)
         const struct view x = tile_view(g, t, k);
         if (g->plan->tiles[t].in_a) {
             fill(g, k, t, FOLDED, 0, workspace(g, t, k));
-            consume(g, x.datum->owner, HOST_CHECK, k, t, x, workspace(g, t, k));
+            read_on_host(g, x.datum->owner, HOST_CHECK, k, t, x, workspace(g, t, k));
         }
     }
 }

@@ -20,12 +20,12 @@ void sv_factor_column(struct graph *g, int k)
     for (int64_t jk = kk + 1; jk < end && is_updated(g, tiles[jk].row); jk++) {
         const int j = tiles[jk].row;
         const struct view l_jk = tile_view(g, jk, k);
-        const enum urgency urgency = jk == kk + 1 ? URGENCY_NEXT : URGENCY_BULK;
-        subtract(g, k, urgency, (struct product){.op = KERNEL_HERK, .a = l_jk}, 1,
+        const enum priority priority = jk == kk + 1 ? PRIORITY_NEXT : PRIORITY_BULK;
+        subtract(g, k, priority, (struct product){.op = KERNEL_HERK, .a = l_jk}, 1,
                  tile_at(g, j, j, l_jk.rows, l_jk.rows));
         for (int64_t ik = jk + 1; ik < end; ik++) {
             const struct view l_ik = tile_view(g, ik, k);
-            subtract(g, k, urgency, (struct product){KERNEL_GEMM, PLAIN, l_ik, ADJOINT, l_jk}, 1,
+            subtract(g, k, priority, (struct product){KERNEL_GEMM, PLAIN, l_ik, ADJOINT, l_jk}, 1,
                      tile_at(g, tiles[ik].row, j, l_ik.rows, l_jk.rows));
         }
     }

@@ -2,11 +2,11 @@
 #include "graphs/vocabulary.h"
 
 /* More go faster through the products of the tiles' kernels, unless the column is very narrow. */
-enum { MOST_FUSED_VECTORS = 4, NARROW_COLUMN = 8 };
+enum { MAX_FUSED_VECTORS = 4, NARROW_COLUMN = 8 };
 
 bool sv_is_fused(serinv_type type, int width, int64_t tiles, int64_t rows)
 {
-    return tiles <= MOST_FUSED_TILES && width + rows <= MOST_FUSED_ROWS &&
+    return tiles <= MAX_FUSED_TILES && width + rows <= MAX_FUSED_ROWS &&
            fused_scalars(width, (int)rows) * scalar_bytes(type) <= (int64_t)KERNEL_SCRATCH_BYTES;
 }
 
@@ -27,18 +27,18 @@ static bool find_panel(const struct graph *g, int k, struct view *panel, int *ti
 static void emit_fused(struct graph *g, enum kernel_op op, int k, int tiles,
                        const struct view *operands)
 {
-    const struct formula formula = {.op = op,
-                                    .m = operands->rows,
-                                    .n = operands->cols,
-                                    .k = g->vectors,
-                                    .column = k,
-                                    .tiles = tiles};
-    g->sink->emit(g->sink, operands->datum->owner, &formula, URGENCY_CRITICAL, operands);
+    const struct operation operation = {.op = op,
+                                        .m = operands->rows,
+                                        .n = operands->cols,
+                                        .k = g->vectors,
+                                        .column = k,
+                                        .tiles = tiles};
+    g->sink->emit(g->sink, operands->datum->owner, &operation, PRIORITY_CRITICAL, operands);
 }
 
 bool sv_fuse_with_square(struct graph *g, enum kernel_op op, int k)
 {
-    struct view operands[1 + MOST_PIECES], *piece = operands + 1;
+    struct view operands[1 + MAX_PIECES], *piece = operands + 1;
     int tiles;
     if (!find_panel(g, k, operands, &tiles))
         return false;
@@ -53,10 +53,10 @@ bool sv_fuse_with_square(struct graph *g, enum kernel_op op, int k)
 
 bool sv_fuse_with_vectors(struct graph *g, enum kernel_op op, int k)
 {
-    struct view operands[1 + MOST_PIECES];
+    struct view operands[1 + MAX_PIECES];
     int tiles;
     if (!find_panel(g, k, operands, &tiles) ||
-        (g->vectors > MOST_FUSED_VECTORS && operands->cols > NARROW_COLUMN))
+        (g->vectors > MAX_FUSED_VECTORS && operands->cols > NARROW_COLUMN))
         return false;
     const struct tile *tile = g->plan->tiles + diagonal_tile(g->plan, k);
     for (int t = 0; t <= tiles; t++)

@@ -73,7 +73,7 @@ column_fn sv_lu_factor_column, sv_lu_invert_column, sv_lu_forward_column, sv_lu_
     sv_quadratic_forward_column, sv_quadratic_backward_column;
 
 /* assembly.c: */
-column_fn sv_extend_add, sv_gather, sv_join_vectors;
+column_fn sv_extend_add, sv_gather, sv_assemble_vectors;
 
 /* fuse.c: whether a bundle's column of this width, over these tiles and rows, is small enough. */
 bool sv_is_fused(serinv_type type, int width, int64_t tiles, int64_t rows);

@@ -31,7 +31,7 @@ void sv_invert_column(struct graph *g, int k)
     /* X_ik = -sum_j X_ij U_j */
     for (int64_t ik = last; ik > kk; ik--)
         for (int64_t jk = last; jk > kk; jk--)
-            subtract(g, k, URGENCY_BULK, x_times_u(g, &tiles[ik], &tiles[jk], workspace(g, jk, k)),
+            subtract(g, k, PRIORITY_BULK, x_times_u(g, &tiles[ik], &tiles[jk], workspace(g, jk, k)),
                      jk < last, tile_view(g, ik, k));
 
     /*
@@ -40,7 +40,7 @@ void sv_invert_column(struct graph *g, int k)
      */
     triangle(g, k, KERNEL_LAUUM, w);
     for (int64_t ik = last; ik > kk; ik--)
-        subtract(g, k, URGENCY_NEXT,
+        subtract(g, k, PRIORITY_NEXT,
                  (struct product){KERNEL_HER2K, ADJOINT, workspace(g, ik, k), PLAIN,
                                   tile_view(g, ik, k)},
                  1, w);

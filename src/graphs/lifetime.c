@@ -5,9 +5,9 @@
  */
 #include "graphs/steps.h"
 
-static const struct run *run_of_parcel(const struct graph *g, int parcel)
+static const struct run *run_of_chunk(const struct graph *g, int chunk)
 {
-    return &g->plan->runs[g->plan->parcels[parcel].run];
+    return &g->plan->runs[g->plan->chunks[chunk].run];
 }
 
 static bool stays_factored(const struct graph *g, const struct run *run)
@@ -31,11 +31,11 @@ static void copy(struct graph *g, int k, struct datum *from, struct datum *to, b
 }
 
 /* The vectors of a contribution block live as long as its first chunk would. NULL for others. */
-static struct datum *vectors_with(const struct graph *g, int parcel)
+static struct datum *vectors_with(const struct graph *g, int chunk)
 {
-    const struct run *run = run_of_parcel(g, parcel);
+    const struct run *run = run_of_chunk(g, chunk);
     struct datum *vectors = &g->planes[PLANE_VECTORS][run - g->plan->runs];
-    return planes_in_use(g) & VECTORS && is_boundary(g->plan, run) && parcel == run->first_parcel &&
+    return planes_in_use(g) & VECTORS && is_cb(g->plan, run) && chunk == run->first_chunk &&
                    vectors->scalars > 0
                ? vectors
                : NULL;
@@ -47,19 +47,19 @@ void sv_open_step(struct graph *g, int step)
     const struct plan *plan = g->plan;
     const struct run *run = &plan->runs[plan->schedule[step]];
     struct datum *factor = g->planes[PLANE_L], *result = g->planes[PLANE_X_LOWER];
-    for (int parcel = run->first_parcel;
-         needs_factor(g) && !is_boundary(plan, run) && parcel < end_parcel(plan, run); parcel++) {
+    for (int chunk = run->first_chunk;
+         needs_factor(g) && !is_cb(plan, run) && chunk < end_chunk(plan, run); chunk++) {
         if (g->storage->policy.retention == RETAIN_IN_ARRAYS)
-            sv_fill_parcel(g, PLANE_L, parcel);
+            sv_fill_chunk(g, PLANE_L, chunk);
         if (inverts(g) && works_in_place(g->storage->method) && result != factor)
-            copy(g, run->first, &factor[parcel], &result[parcel], !stays_factored(g, run));
+            copy(g, run->first, &factor[chunk], &result[chunk], !stays_factored(g, run));
     }
-    for (int at = plan->first_birth[step];
-         !g->sweeps[MAIN_SWEEP]->backward && at < plan->first_birth[step + 1]; at++) {
-        const int parcel = plan->births[at];
-        if (eliminates(g) && run_of_parcel(g, parcel)->step < g->end_step)
-            sv_fill_parcel(g, PLANE_LOWER, parcel);
-        struct datum *vectors = vectors_with(g, parcel);
+    for (int at = plan->first_new_chunk[step];
+         !g->sweeps[MAIN_SWEEP]->backward && at < plan->first_new_chunk[step + 1]; at++) {
+        const int chunk = plan->new_chunks[at];
+        if (eliminates(g) && run_of_chunk(g, chunk)->step < g->end_step)
+            sv_fill_chunk(g, PLANE_LOWER, chunk);
+        struct datum *vectors = vectors_with(g, chunk);
         if (vectors)
             zero(g, 0, whole(vectors));
     }
@@ -69,18 +69,18 @@ void sv_open_step(struct graph *g, int step)
 static bool is_kept(const struct graph *g, enum plane plane, const struct run *run)
 {
     const struct storage *s = g->storage;
-    if (is_boundary(g->plan, run))
+    if (is_cb(g->plan, run))
         return s->policy.keeps_inverse && s->method->sweeps[ACTION_QUADRATIC_SOLVE][0];
     return is_factor_plane(s->method, plane) ? g->end_step != INT_MAX || stays_factored(g, run)
                                              : s->policy.keeps_inverse;
 }
 
-static void release(struct graph *g, unsigned planes, int parcel)
+static void release(struct graph *g, unsigned planes, int chunk)
 {
     for (enum plane plane = 0; plane < TILE_PLANES; plane++)
         if (planes >> plane & 1 && g->planes[plane])
-            g->sink->release(g->sink, &g->planes[plane][parcel],
-                             is_kept(g, plane, run_of_parcel(g, parcel)));
+            g->sink->release(g->sink, &g->planes[plane][chunk],
+                             is_kept(g, plane, run_of_chunk(g, chunk)));
 }
 
 void sv_close_step(struct graph *g, int step)
@@ -90,18 +90,18 @@ void sv_close_step(struct graph *g, int step)
     const struct sweep *sweep = g->sweeps[MAIN_SWEEP];
     /* Earlier columns have yet to read what a backward sweep has computed. */
     const unsigned used = planes_in_use(g), read_later = sweep->backward ? sweep->changes : 0;
-    for (int parcel = run->first_parcel; parcel < end_parcel(plan, run); parcel++) {
-        release(g, used & ~read_later, parcel);
+    for (int chunk = run->first_chunk; chunk < end_chunk(plan, run); chunk++) {
+        release(g, used & ~read_later, chunk);
         if (used & WORKSPACE)
-            drop(g, &g->planes[PLANE_WORKSPACE][parcel - run->first_parcel]);
+            drop(g, &g->planes[PLANE_WORKSPACE][chunk - run->first_chunk]);
     }
-    if (!sweep->backward && vectors_with(g, run->first_parcel))
-        drop(g, vectors_with(g, run->first_parcel));
-    for (int at = plan->first_birth[step]; sweep->backward && at < plan->first_birth[step + 1];
-         at++) {
-        release(g, read_later, plan->births[at]);
-        if (vectors_with(g, plan->births[at]))
-            drop(g, vectors_with(g, plan->births[at]));
+    if (!sweep->backward && vectors_with(g, run->first_chunk))
+        drop(g, vectors_with(g, run->first_chunk));
+    for (int at = plan->first_new_chunk[step];
+         sweep->backward && at < plan->first_new_chunk[step + 1]; at++) {
+        release(g, read_later, plan->new_chunks[at]);
+        if (vectors_with(g, plan->new_chunks[at]))
+            drop(g, vectors_with(g, plan->new_chunks[at]));
     }
 }
 
@@ -114,10 +114,10 @@ static void copy_segment(struct graph *g, int first, int end, enum plane from, e
     g->sink->transfer = TRANSFER_ONCE;
     for (int step = first; step < end; step++) {
         const struct run *run = &plan->runs[plan->schedule[step]];
-        enter(g, run);
-        for (int parcel = run->first_parcel; parcel < end_parcel(plan, run); parcel++)
+        enter_run(g, run);
+        for (int chunk = run->first_chunk; chunk < end_chunk(plan, run); chunk++)
             for (int is_upper = 0; is_upper <= 1 && g->planes[from + is_upper]; is_upper++)
-                copy(g, 0, &g->planes[from + is_upper][parcel], &g->planes[to + is_upper][parcel],
+                copy(g, 0, &g->planes[from + is_upper][chunk], &g->planes[to + is_upper][chunk],
                      moves);
     }
 }

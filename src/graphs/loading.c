@@ -17,10 +17,10 @@ static void load_tile(struct graph *g, int64_t t, int k, int beta)
         zero(g, k < g->plan->column_count ? k : 0, plane_view(g, PLANE_UPPER, t, k));
 }
 
-static void clear_parcel(struct graph *g, int k, int parcel)
+static void clear_chunk(struct graph *g, int k, int chunk)
 {
     for (enum plane plane = g->lower; plane <= g->lower + 1 && g->planes[plane]; plane++)
-        zero(g, k, whole(&g->planes[plane][parcel]));
+        zero(g, k, whole(&g->planes[plane][chunk]));
 }
 
 /* A sparse bundle is mostly zero, and may hold contribution blocks too. */
@@ -29,28 +29,28 @@ static void load_column(struct graph *g, int k)
     const struct run *run = run_of(g->plan, k);
     const bool is_sparse = g->plan->pattern;
     if (is_sparse && k == run->first)
-        clear_parcel(g, k, run->first_parcel);
+        clear_chunk(g, k, run->first_chunk);
     for (int64_t t = diagonal_tile(g->plan, k); t < end_tile(g->plan, k); t++)
         load_tile(g, t, k, is_sparse);
 }
 
-void sv_fill_parcel(struct graph *g, enum plane lower, int parcel)
+void sv_fill_chunk(struct graph *g, enum plane lower, int chunk)
 {
     static const struct sweep values = {load_column, .changes = VALUES},
                               factors = {load_column, .changes = FACTORS};
-    const struct datum *datum = &g->planes[lower][parcel];
+    const struct datum *datum = &g->planes[lower][chunk];
     if (datum->owner != g->sink->rank || datum->slot)
         return;
-    const struct run *run = &g->plan->runs[g->plan->parcels[parcel].run];
+    const struct run *run = &g->plan->runs[g->plan->chunks[chunk].run];
     struct graph loading = with_only(g, lower == PLANE_LOWER ? &values : &factors);
-    turn_to(&loading, loading.sweeps[MAIN_SWEEP]);
+    set_sweep(&loading, loading.sweeps[MAIN_SWEEP]);
     if (!run->is_packed)
-        load_tile(&loading, diagonal_tile(g->plan, run->first) + parcel - run->first_parcel,
+        load_tile(&loading, diagonal_tile(g->plan, run->first) + chunk - run->first_chunk,
                   run->first, 0);
-    else if (is_boundary(g->plan, run))
-        clear_parcel(&loading, 0, parcel);
+    else if (is_cb(g->plan, run))
+        clear_chunk(&loading, 0, chunk);
     else
-        sv_work_through(&loading, run);
+        sv_emit_run(&loading, run);
 }
 
 void sv_graph_fill(struct graph g, enum plane lower)
@@ -58,10 +58,10 @@ void sv_graph_fill(struct graph g, enum plane lower)
     const struct plan *plan = g.plan;
     for (int step = 0; step < plan->all_runs; step++) {
         const struct run *run = &plan->runs[plan->schedule[step]];
-        enter(&g, run);
-        for (int parcel = run->first_parcel;
-             !is_boundary(plan, run) && parcel < end_parcel(plan, run); parcel++)
-            sv_fill_parcel(&g, lower, parcel);
+        enter_run(&g, run);
+        for (int chunk = run->first_chunk; !is_cb(plan, run) && chunk < end_chunk(plan, run);
+             chunk++)
+            sv_fill_chunk(&g, lower, chunk);
     }
 }
 

@@ -54,7 +54,7 @@ static void multiply_by_inverse(struct graph *g, int k, enum adjoint op)
     struct datum datum;
     const struct view copy = temporary(&datum, y_k.datum->owner, y_k);
     add(g, k, y_k, 0, copy);
-    multiply(g, k, URGENCY_SOON, 1, gemm(op, plane_view(g, PLANE_L, kk, k), PLAIN, copy), 0, y_k);
+    multiply(g, k, PRIORITY_SOON, 1, gemm(op, plane_view(g, PLANE_L, kk, k), PLAIN, copy), 0, y_k);
     if (!run_of(g->plan, k)->is_packed)
         drop(g, &datum);
 }
@@ -83,7 +83,8 @@ static void review_column(struct graph *g, int k)
     const int64_t kk = diagonal_tile(g->plan, k);
     const struct view inverse = plane_view(g, PLANE_L, kk, k);
     for (enum plane plane = PLANE_LOWER; plane <= PLANE_UPPER; plane++)
-        consume(g, inverse.datum->owner, HOST_REVIEW, k, kk, plane_view(g, plane, kk, k), inverse);
+        read_on_host(g, inverse.datum->owner, HOST_REVIEW, k, kk, plane_view(g, plane, kk, k),
+                     inverse);
 }
 
 const struct sweep sv_review_blocks = {review_column, .reads = VALUES | FACTORS};
@@ -100,5 +101,5 @@ static void sketch_column(struct graph *g, int k)
     eliminate(&part, k, ADJOINT);
 }
 
-const struct sweep sv_sketch_solve = {sketch_column, sv_join_vectors, .reads = FACTORS,
+const struct sweep sv_sketch_solve = {sketch_column, sv_assemble_vectors, .reads = FACTORS,
                                       .changes = VECTORS | WORKSPACE};

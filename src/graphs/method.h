@@ -47,7 +47,8 @@ typedef void column_fn(struct graph *graph, int k);
  */
 struct sweep {
     column_fn *column;
-    column_fn *join; /* for a column of a contribution block; NULL if the fronts are independent */
+    column_fn
+        *assemble; /* for a column of a contribution block; NULL if the fronts are independent */
     unsigned reads, changes;
     bool backward, adjoint; /* the second: it solves with A^H */
     enum transfer transfer;

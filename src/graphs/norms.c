@@ -5,10 +5,11 @@ static void measure_recurrence(struct graph *g, int k)
 {
     const int64_t kk = diagonal_tile(g->plan, k);
     const struct view x_kk = plane_view(g, PLANE_X_LOWER, kk, k);
-    consume(g, x_kk.datum->owner, HOST_MEASURE_RESULT, k, kk, x_kk, NO_TILE);
+    read_on_host(g, x_kk.datum->owner, HOST_MEASURE_RESULT, k, kk, x_kk, NO_TILE);
     for (int64_t t = kk + 1; t < end_tile(g->plan, k); t++) {
         const struct view l = plane_view(g, PLANE_L, t, k);
-        consume(g, l.datum->owner, HOST_MEASURE_FACTORS, k, t, l, plane_view(g, PLANE_T, t, k));
+        read_on_host(g, l.datum->owner, HOST_MEASURE_FACTORS, k, t, l,
+                     plane_view(g, PLANE_T, t, k));
     }
 }
 
@@ -17,7 +18,7 @@ static void measure_result(struct graph *g, int k)
     for (int64_t t = diagonal_tile(g->plan, k); t < end_tile(g->plan, k); t++) {
         const struct view x = tile_view(g, t, k);
         if (g->plan->tiles[t].in_a)
-            consume(g, x.datum->owner, HOST_MEASURE_RESULT, k, t, x, upper_view(g, t, k));
+            read_on_host(g, x.datum->owner, HOST_MEASURE_RESULT, k, t, x, upper_view(g, t, k));
     }
 }
 

@@ -13,8 +13,8 @@
 /* C = (C + s C^H) / 2 */
 static void mirror(struct graph *g, int k, struct view c)
 {
-    emit(g, (struct formula){.op = KERNEL_MIRROR, .alpha = (int8_t)g->sign, .column = k},
-         URGENCY_NEXT, NO_TILE, NO_TILE, c);
+    emit(g, (struct operation){.op = KERNEL_MIRROR, .alpha = (int8_t)g->sign, .column = k},
+         PRIORITY_NEXT, NO_TILE, NO_TILE, c);
 }
 
 void sv_quadratic_forward_column(struct graph *g, int k)
@@ -54,8 +54,8 @@ void sv_quadratic_backward_column(struct graph *g, int k)
     const struct view x_kk = tile_view(g, kk, k), inverse = plane_view(g, PLANE_L, kk, k);
 
     /* X_kk = g C g^H */
-    multiply(g, k, URGENCY_SOON, 1, gemm(PLAIN, inverse, PLAIN, x_kk), 0, workspace(g, kk, k));
-    multiply(g, k, URGENCY_SOON, 1, gemm(PLAIN, workspace(g, kk, k), ADJOINT, inverse), 0, x_kk);
+    multiply(g, k, PRIORITY_SOON, 1, gemm(PLAIN, inverse, PLAIN, x_kk), 0, workspace(g, kk, k));
+    multiply(g, k, PRIORITY_SOON, 1, gemm(PLAIN, workspace(g, kk, k), ADJOINT, inverse), 0, x_kk);
 
     /* With P = g V G_RR^H: X_kk -= P t^H, and X_kR = P - t X_RR */
     if (!g->sign) {

@@ -14,7 +14,7 @@ enum fit {
 /* What a matrix holds of a chunk in one plane, or of a run's vectors. */
 struct datum {
     struct slot *slot; /* its memory, or NULL. On another rank than the owner, that of a replica */
-    uint64_t lent;     /* ranks, modulo 64, that have a replica of its current value */
+    uint64_t replicas; /* ranks, modulo 64, that have a replica of its current value */
     int scalars, owner;
     uint16_t height; /* if it is one tile */
     bool is_vector;
@@ -38,7 +38,7 @@ enum { OPERAND_A, OPERAND_B, OPERAND_C, OPERAND_COUNT };
 enum phase { PHASE_FILL, PHASE_FACTOR, PHASE_SOLVE, PHASE_INVERT, PHASE_COUNT };
 
 /* From the bulk of the work to the critical path. */
-enum urgency { URGENCY_BULK, URGENCY_SOON, URGENCY_NEXT, URGENCY_CRITICAL };
+enum priority { PRIORITY_BULK, PRIORITY_SOON, PRIORITY_NEXT, PRIORITY_CRITICAL };
 
 /* How an operand gets to the rank that needs it. */
 enum transfer {
@@ -54,8 +54,8 @@ struct sink {
      * Runs the operation on `rank`, which owns c if there is one. Absent operands have no datum.
      * Those of a fused operation, which only a bundle has, are its panel and then its pieces.
      */
-    void (*emit)(struct sink *sink, int rank, const struct formula *formula, enum urgency urgency,
-                 const struct view *operands);
+    void (*emit)(struct sink *sink, int rank, const struct operation *operation,
+                 enum priority priority, const struct view *operands);
 
     /* Only a sink that takes whole sweeps has the rest. A bundle's data are all this rank's. */
     void (*emit_bundle)(struct sink *sink, const struct bundle *bundle);

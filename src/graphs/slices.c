@@ -44,12 +44,12 @@ static void export_tile(struct graph *g, int holder, int64_t t, int k)
     drop(g, &datum);
 }
 
-static bool is_bundle_at_home(const struct graph *g, const int64_t *slices, const struct run *run)
+static bool is_bundle_local(const struct graph *g, const int64_t *slices, const struct run *run)
 {
     for (int k = run->first; run->is_packed && k < run->end; k++)
         for (int64_t t = diagonal_tile(g->plan, k); t < end_tile(g->plan, k); t++)
             if (g->plan->tiles[t].in_a &&
-                holder_of(g->plan, slices, t, k) != g->planes[PLANE_LOWER][run->first_parcel].owner)
+                holder_of(g->plan, slices, t, k) != g->planes[PLANE_LOWER][run->first_chunk].owner)
                 return false;
     return run->is_packed;
 }
@@ -57,11 +57,11 @@ static bool is_bundle_at_home(const struct graph *g, const int64_t *slices, cons
 static void move_run(struct graph *g, const int64_t *slices, const struct run *run, bool imports)
 {
     const struct plan *plan = g->plan;
-    if (is_bundle_at_home(g, slices, run)) {
+    if (is_bundle_local(g, slices, run)) {
         if (imports)
-            sv_fill_parcel(g, PLANE_LOWER, run->first_parcel);
-        else if (g->planes[PLANE_LOWER][run->first_parcel].owner == g->sink->rank)
-            sv_work_through(g, run);
+            sv_fill_chunk(g, PLANE_LOWER, run->first_chunk);
+        else if (g->planes[PLANE_LOWER][run->first_chunk].owner == g->sink->rank)
+            sv_emit_run(g, run);
         return;
     }
     for (int k = run->first; k < run->end; k++)
@@ -75,9 +75,9 @@ static void move_tiles(struct graph *g, const int64_t *slices, bool imports)
     g->sink->transfer = imports ? TRANSFER_ONCE : TRANSFER_LATE;
     for (int step = 0; step < plan->all_runs; step++) {
         const struct run *run = &plan->runs[plan->schedule[step]];
-        if (is_boundary(plan, run))
+        if (is_cb(plan, run))
             continue;
-        enter(g, run);
+        enter_run(g, run);
         move_run(g, slices, run, imports);
         g->sink->steps++;
     }
@@ -90,6 +90,6 @@ void sv_graph_import(struct graph g, const int64_t *slices)
 
 void sv_graph_export(struct graph g, const int64_t *slices)
 {
-    turn_to(&g, g.sweeps[MAIN_SWEEP] = &sv_extract_result);
+    set_sweep(&g, g.sweeps[MAIN_SWEEP] = &sv_extract_result);
     move_tiles(&g, slices, false);
 }

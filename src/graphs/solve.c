@@ -6,12 +6,12 @@ void sv_substitute(struct graph *g, int k, enum adjoint op, struct view l, struc
 {
     const struct product product = {KERNEL_GEMM, op, l, PLAIN, x};
     if (l.datum->owner == y.datum->owner) {
-        subtract(g, k, URGENCY_SOON, product, 1, y);
+        subtract(g, k, PRIORITY_SOON, product, 1, y);
         return;
     }
     struct datum datum;
     const struct view part = temporary(&datum, l.datum->owner, y);
-    subtract(g, k, URGENCY_SOON, product, 0, part);
+    subtract(g, k, PRIORITY_SOON, product, 0, part);
     add(g, k, part, 1, y);
     drop(g, &datum);
 }

@@ -5,14 +5,14 @@
 #include "graphs/vocabulary.h"
 
 /* Tells the sink whose operations come next. */
-static inline void enter(struct graph *g, const struct run *run)
+static inline void enter_run(struct graph *g, const struct run *run)
 {
     g->sink->phase = g->phase;
     g->sink->arguments = &g->arguments;
     g->sink->front = &g->plan->fronts[run->front];
 }
 
-static inline void turn_to(struct graph *g, const struct sweep *sweep)
+static inline void set_sweep(struct graph *g, const struct sweep *sweep)
 {
     const unsigned tiles = (1 << TILE_PLANES) - 1,
                    planes = sweep->changes & tiles ? sweep->changes : sweep->reads;
@@ -56,11 +56,11 @@ static inline bool needs_factor(const struct graph *g)
 
 /* bundle.c: does the sweeps' work on the columns of a run of pivots; as one task, if it is packed.
  */
-void sv_work_through(struct graph *g, const struct run *run);
+void sv_emit_run(struct graph *g, const struct run *run);
 
 /* loading.c: gives a chunk that this rank owns its memory and its value in A, unless it has them.
  */
-void sv_fill_parcel(struct graph *g, enum plane lower, int parcel);
+void sv_fill_chunk(struct graph *g, enum plane lower, int chunk);
 
 /* lifetime.c: before and after a step, and before the first of a segment. */
 void sv_open_step(struct graph *g, int step);

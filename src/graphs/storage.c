@@ -5,7 +5,7 @@
 /* A replica has the size of its original, so where ranks share a front, no size is exact. */
 static enum fit fit_of(const struct storage *s, enum plane plane, const struct run *run)
 {
-    if (is_boundary(s->plan, run))
+    if (is_cb(s->plan, run))
         return FIT_LOOSE;
     const bool stays = is_factor_plane(s->method, plane) ? s->policy.retention <= RETAIN_FACTOR
                                                          : s->policy.keeps_inverse;
@@ -15,12 +15,12 @@ static enum fit fit_of(const struct storage *s, enum plane plane, const struct r
 static void describe_plane(struct storage *s, enum plane plane, int rank)
 {
     const struct plan *plan = s->plan;
-    s->planes[plane][STACK_PARCEL].owner = rank;
+    s->planes[plane][STACK_CHUNK].owner = rank;
     for (const struct run *run = plan->runs; run < plan->runs + plan->all_runs; run++)
-        for (int parcel = run->first_parcel; parcel < end_parcel(plan, run); parcel++) {
-            const int64_t t = diagonal_tile(plan, run->first) + parcel - run->first_parcel;
-            s->planes[plane][parcel] =
-                (struct datum){.scalars = plan->parcels[parcel].scalars,
+        for (int chunk = run->first_chunk; chunk < end_chunk(plan, run); chunk++) {
+            const int64_t t = diagonal_tile(plan, run->first) + chunk - run->first_chunk;
+            s->planes[plane][chunk] =
+                (struct datum){.scalars = plan->chunks[chunk].scalars,
                                .owner = sv_owner(plan, t, run->first),
                                .height = run->is_packed ? 0 : plan->tiles[t].rows,
                                .fit = fit_of(s, plane, run)};
@@ -43,9 +43,9 @@ bool sv_create_storage(struct storage *s, const struct plan *plan, const struct 
     const unsigned own = own_planes(method, policy);
     int64_t tallest = 0;
     for (const struct run *run = plan->runs; run < plan->runs + plan->all_runs; run++)
-        tallest = larger(tallest, end_parcel(plan, run) - run->first_parcel);
+        tallest = larger(tallest, end_chunk(plan, run) - run->first_chunk);
     *s = (struct storage){plan, method, *policy, is_hermitian(method),
-                          .count = (int64_t)__builtin_popcount(own) * plan->parcel_count +
+                          .count = (int64_t)__builtin_popcount(own) * plan->chunk_count +
                                    plan->all_runs + tallest};
     struct datum *next = s->data = sv_allocate(s->count, sizeof *s->data);
     if (!next)
@@ -53,7 +53,7 @@ bool sv_create_storage(struct storage *s, const struct plan *plan, const struct 
     for (enum plane plane = 0; plane < PLANE_VECTORS; plane++)
         if (own >> plane & 1) {
             s->planes[plane] = next;
-            next += plan->parcel_count;
+            next += plan->chunk_count;
             describe_plane(s, plane, rank);
         } else if (plane < PLANE_G_LOWER) { /* the factor and the result overwrite A */
             s->planes[plane] = s->planes[plane % 2];
@@ -62,7 +62,7 @@ bool sv_create_storage(struct storage *s, const struct plan *plan, const struct 
     s->planes[PLANE_WORKSPACE] = next + plan->all_runs;
     for (int r = 0; r < plan->all_runs; r++)
         next[r] =
-            (struct datum){.owner = s->data[plan->runs[r].first_parcel].owner, .is_vector = true};
+            (struct datum){.owner = s->data[plan->runs[r].first_chunk].owner, .is_vector = true};
     return true;
 }
 
@@ -70,7 +70,7 @@ void sv_clear_storage(struct storage *s)
 {
     for (struct datum *datum = s->data; datum < s->data + s->count; datum++) {
         datum->slot = NULL;
-        datum->lent = 0;
+        datum->replicas = 0;
     }
 }
 

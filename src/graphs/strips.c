@@ -7,16 +7,16 @@ void sv_strip_add(struct graph *g, int k, enum plane x, int beta, enum plane z)
 }
 
 /* The next column waits for the first tile. */
-static enum urgency urgency_of(const struct graph *g, int64_t t, int k)
+static enum priority priority_of(const struct graph *g, int64_t t, int k)
 {
-    return t == diagonal_tile(g->plan, k) + 1 ? URGENCY_NEXT : URGENCY_BULK;
+    return t == diagonal_tile(g->plan, k) + 1 ? PRIORITY_NEXT : PRIORITY_BULK;
 }
 
 void sv_strip_times_tile(struct graph *g, int k, int alpha, enum plane x, enum adjoint op,
                          struct view s, int beta, enum plane z)
 {
     for (int64_t t = diagonal_tile(g->plan, k) + 1; t < end_tile(g->plan, k); t++)
-        multiply(g, k, z == PLANE_T ? URGENCY_BULK : urgency_of(g, t, k), alpha,
+        multiply(g, k, z == PLANE_T ? PRIORITY_BULK : priority_of(g, t, k), alpha,
                  gemm(PLAIN, strip_view(g, x, t, k), op, s), beta, strip_view(g, z, t, k));
 }
 
@@ -32,7 +32,7 @@ void sv_square_times_strip(struct graph *g, int k, int alpha, enum plane lower, 
             const bool is_upper = op ? ik > jk : ik < jk;
             const struct view m =
                 plane_view(g, lower + (is_upper && !sign), find_tile(g->plan, i, j), j);
-            multiply(g, k, op ? URGENCY_BULK : urgency_of(g, ik, k),
+            multiply(g, k, op ? PRIORITY_BULK : priority_of(g, ik, k),
                      is_upper && sign ? alpha * sign : alpha,
                      gemm(ik == jk ? op : ik < jk, m, PLAIN, strip_view(g, x, jk, k)),
                      jk < last ? 1 : beta, strip_view(g, z, ik, k));
@@ -42,7 +42,7 @@ void sv_square_times_strip(struct graph *g, int k, int alpha, enum plane lower, 
 void sv_subtract_inner(struct graph *g, int k, enum plane x, enum plane y, struct view s)
 {
     for (int64_t t = end_tile(g->plan, k) - 1; t > diagonal_tile(g->plan, k); t--)
-        subtract(g, k, urgency_of(g, t, k),
+        subtract(g, k, priority_of(g, t, k),
                  gemm(ADJOINT, strip_view(g, x, t, k), PLAIN, strip_view(g, y, t, k)), 1, s);
 }
 
@@ -55,11 +55,11 @@ void sv_add_outer(struct graph *g, int k, int alpha, enum plane x, enum plane y,
             const int j = tiles[jk].row;
             const int64_t ij = find_tile(g->plan, tiles[ik].row, j);
             if (blocks & (ik == jk ? ON_DIAGONAL : BELOW_DIAGONAL))
-                multiply(g, k, urgency_of(g, ik, k), alpha,
+                multiply(g, k, priority_of(g, ik, k), alpha,
                          gemm(PLAIN, strip_view(g, x, ik, k), ADJOINT, strip_view(g, y, jk, k)), 1,
                          plane_view(g, ik == jk ? PLANE_UPPER : PLANE_LOWER, ij, j));
             if (blocks & ABOVE_DIAGONAL && ik > jk)
-                multiply(g, k, URGENCY_BULK, alpha,
+                multiply(g, k, PRIORITY_BULK, alpha,
                          gemm(PLAIN, strip_view(g, y, ik, k), ADJOINT, strip_view(g, x, jk, k)), 1,
                          plane_view(g, PLANE_UPPER, ij, j));
         }

@@ -9,17 +9,16 @@ static bool takes_part(const struct graph *g, const struct run *run)
 {
     const struct front *front = &g->plan->fronts[run->front];
     return in_group(front->group, g->sink->rank) ||
-           (is_boundary(g->plan, run) &&
-            in_group(g->plan->fronts[front->parent].group, g->sink->rank));
+           (is_cb(g->plan, run) && in_group(g->plan->fronts[front->parent].group, g->sink->rank));
 }
 
-static void assemble(struct graph *g, const struct run *run)
+static void assemble_run(struct graph *g, const struct run *run)
 {
     for (int s = 0; s < SWEEPS_AT_ONCE; s++)
-        for (int c = run->first; g->sweeps[s] && g->sweeps[s]->join && c < run->end; c++) {
-            turn_to(g, g->sweeps[s]);
+        for (int c = run->first; g->sweeps[s] && g->sweeps[s]->assemble && c < run->end; c++) {
+            set_sweep(g, g->sweeps[s]);
             g->sink->transfer = TRANSFER_LATE;
-            g->sweep->join(g, c);
+            g->sweep->assemble(g, c);
         }
 }
 
@@ -29,13 +28,13 @@ static void take_step(struct graph *g, int step)
     const struct paths *paths = g->end_step == INT_MAX ? g->arguments.vectors.paths : NULL;
     if (!takes_part(g, run))
         return;
-    enter(g, run);
-    turn_to(g, g->sweeps[MAIN_SWEEP]);
+    enter_run(g, run);
+    set_sweep(g, g->sweeps[MAIN_SWEEP]);
     sv_open_step(g, step);
     if (paths)
-        g->vectors = paths->stations[run - g->plan->runs].width;
+        g->vectors = paths->runs[run - g->plan->runs].width;
     if (!paths || g->vectors > 0)
-        (is_boundary(g->plan, run) ? assemble : sv_work_through)(g, run);
+        (is_cb(g->plan, run) ? assemble_run : sv_emit_run)(g, run);
     sv_close_step(g, step);
     g->sink->steps++;
 }

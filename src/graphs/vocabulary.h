@@ -10,7 +10,7 @@
 static inline struct view plane_view(const struct graph *g, enum plane plane, int64_t t, int k)
 {
     const struct tile *tile = &g->plan->tiles[t];
-    return (struct view){&g->planes[plane][tile->parcel], tile->offset, tile->rows,
+    return (struct view){&g->planes[plane][tile->chunk], tile->offset, tile->rows,
                          g->plan->columns[k].size, tile->ld};
 }
 
@@ -61,7 +61,7 @@ static inline struct view workspace(struct graph *g, int64_t t, int k)
     const int64_t kk = diagonal_tile(g->plan, k);
     struct view view = tile_view(g, t, k);
     if (run_of(g->plan, k)->is_packed) {
-        view.datum = &g->planes[PLANE_LOWER][STACK_PARCEL];
+        view.datum = &g->planes[PLANE_LOWER][STACK_CHUNK];
         view.offset += (int)g->plan->stacked_scalars - g->plan->tiles[kk].offset;
         return view;
     }
@@ -86,7 +86,7 @@ static inline struct view run_vectors(const struct graph *g, int run)
 static inline struct view column_vectors(const struct graph *g, int k, int rows)
 {
     const struct plan *plan = g->plan;
-    const struct view stack = {&g->planes[PLANE_LOWER][STACK_PARCEL], (int)plan->stacked_scalars, 0,
+    const struct view stack = {&g->planes[PLANE_LOWER][STACK_CHUNK], (int)plan->stacked_scalars, 0,
                                0, plan->stacked_rows};
     return part_of(is_stacked(plan, k) ? stack : run_vectors(g, plan->columns[k].run),
                    plan->columns[k].offset, 0, rows, g->vectors);
@@ -104,17 +104,17 @@ static inline bool is_updated(const struct graph *g, int j)
     return run_of(g->plan, j)->step < g->end_step;
 }
 
-static inline void emit(struct graph *g, struct formula formula, enum urgency urgency,
+static inline void emit(struct graph *g, struct operation operation, enum priority priority,
                         struct view a, struct view b, struct view c)
 {
-    formula.m = c.rows;
-    formula.n = c.cols;
-    g->sink->emit(g->sink, c.datum->owner, &formula, urgency, (struct view[]){a, b, c});
-    if (g->arguments.perturbation.is_on && formula.op < KERNEL_OP_COUNT)
+    operation.m = c.rows;
+    operation.n = c.cols;
+    g->sink->emit(g->sink, c.datum->owner, &operation, priority, (struct view[]){a, b, c});
+    if (g->arguments.perturbation.is_on && operation.op < KERNEL_OP_COUNT)
         g->sink->emit(
             g->sink, c.datum->owner,
-            &(struct formula){HOST_PERTURB, .m = c.rows, .n = c.cols, .column = formula.column},
-            URGENCY_NEXT, (struct view[]){NO_TILE, NO_TILE, c});
+            &(struct operation){HOST_PERTURB, .m = c.rows, .n = c.cols, .column = operation.column},
+            PRIORITY_NEXT, (struct view[]){NO_TILE, NO_TILE, c});
 }
 
 /* In these, k is the column being eliminated and C is the last argument. */
@@ -122,7 +122,7 @@ static inline void emit(struct graph *g, struct formula formula, enum urgency ur
 /* C = chol(C), C^-1 or C^H C */
 static inline void triangle(struct graph *g, int k, enum kernel_op op, struct view c)
 {
-    emit(g, (struct formula){.op = op, .column = k}, URGENCY_CRITICAL, NO_TILE, NO_TILE, c);
+    emit(g, (struct operation){.op = op, .column = k}, PRIORITY_CRITICAL, NO_TILE, NO_TILE, c);
 }
 
 enum side { RIGHT, LEFT };
@@ -132,14 +132,14 @@ enum adjoint { PLAIN, ADJOINT };
 static inline void trsm(struct graph *g, int k, enum side side, enum adjoint op, struct view l,
                         struct view c)
 {
-    emit(g, (struct formula){.op = KERNEL_TRSM, .left = side, .adjoint_a = op, .column = k},
-         URGENCY_NEXT, l, NO_TILE, c);
+    emit(g, (struct operation){.op = KERNEL_TRSM, .left = side, .adjoint_a = op, .column = k},
+         PRIORITY_NEXT, l, NO_TILE, c);
 }
 
 /* C = A W */
 static inline void trmm(struct graph *g, int k, struct view a, struct view w, struct view c)
 {
-    emit(g, (struct formula){.op = KERNEL_TRMM, .column = k}, URGENCY_SOON, a, w, c);
+    emit(g, (struct operation){.op = KERNEL_TRMM, .column = k}, PRIORITY_SOON, a, w, c);
 }
 
 /* op(A) op(B), as a GEMM, HERK (no B), HEMM or HER2K */
@@ -152,36 +152,36 @@ struct product {
 };
 
 /* C = beta C + alpha product */
-static inline void multiply(struct graph *g, int k, enum urgency urgency, int alpha,
+static inline void multiply(struct graph *g, int k, enum priority priority, int alpha,
                             struct product x, int beta, struct view c)
 {
     emit(g,
-         (struct formula){.op = x.op,
-                          .adjoint_a = x.op_a,
-                          .adjoint_b = x.op_b,
-                          .alpha = (int8_t)alpha,
-                          .beta = (int8_t)beta,
-                          .k = x.op_a ? x.a.rows : x.a.cols,
-                          .column = k},
-         urgency, x.a, x.b, c);
+         (struct operation){.op = x.op,
+                            .adjoint_a = x.op_a,
+                            .adjoint_b = x.op_b,
+                            .alpha = (int8_t)alpha,
+                            .beta = (int8_t)beta,
+                            .k = x.op_a ? x.a.rows : x.a.cols,
+                            .column = k},
+         priority, x.a, x.b, c);
 }
 
-static inline void subtract(struct graph *g, int k, enum urgency urgency, struct product x,
+static inline void subtract(struct graph *g, int k, enum priority priority, struct product x,
                             int beta, struct view c)
 {
-    multiply(g, k, urgency, -1, x, beta, c);
+    multiply(g, k, priority, -1, x, beta, c);
 }
 
 /* C = beta C + A */
 static inline void add(struct graph *g, int k, struct view a, int beta, struct view c)
 {
-    emit(g, (struct formula){.op = KERNEL_ADD, .beta = (int8_t)beta, .column = k}, URGENCY_NEXT, a,
-         NO_TILE, c);
+    emit(g, (struct operation){.op = KERNEL_ADD, .beta = (int8_t)beta, .column = k}, PRIORITY_NEXT,
+         a, NO_TILE, c);
 }
 
 static inline void zero(struct graph *g, int k, struct view c)
 {
-    emit(g, (struct formula){.op = KERNEL_ZERO, .column = k}, URGENCY_SOON, NO_TILE, NO_TILE, c);
+    emit(g, (struct operation){.op = KERNEL_ZERO, .column = k}, PRIORITY_SOON, NO_TILE, NO_TILE, c);
 }
 
 /* C = that side of A's tile t. With beta = 1, C is zero already. */
@@ -189,21 +189,21 @@ static inline void fill(struct graph *g, int k, int64_t t, enum side_of_diagonal
                         struct view c)
 {
     emit(g,
-         (struct formula){HOST_FILL, .beta = (int8_t)beta, .side = side, .column = k,
-                          .tile = (int)(t - diagonal_tile(g->plan, k))},
-         URGENCY_SOON, NO_TILE, NO_TILE, c);
+         (struct operation){HOST_FILL, .beta = (int8_t)beta, .side = side, .column = k,
+                            .tile = (int)(t - diagonal_tile(g->plan, k))},
+         PRIORITY_SOON, NO_TILE, NO_TILE, c);
 }
 
 /* Reads tile t of column k, or the vectors of k's run, on the host of `rank`. */
-static inline void consume(struct graph *g, int rank, int op, int k, int64_t t, struct view a,
-                           struct view b)
+static inline void read_on_host(struct graph *g, int rank, int op, int k, int64_t t, struct view a,
+                                struct view b)
 {
-    const struct formula formula = {.op = op,
-                                    .m = a.rows,
-                                    .n = a.cols,
-                                    .column = k,
-                                    .tile = (int)(t - diagonal_tile(g->plan, k))};
-    g->sink->emit(g->sink, rank, &formula, URGENCY_SOON, (struct view[]){a, b, NO_TILE});
+    const struct operation operation = {.op = op,
+                                        .m = a.rows,
+                                        .n = a.cols,
+                                        .column = k,
+                                        .tile = (int)(t - diagonal_tile(g->plan, k))};
+    g->sink->emit(g->sink, rank, &operation, PRIORITY_SOON, (struct view[]){a, b, NO_TILE});
 }
 
 /* A tile of its own for a passing value, in `datum`; drop it after use. */

@@ -44,10 +44,10 @@ enum kernel_op {
 };
 
 enum {
-    MOST_FUSED_TILES = 4,
-    MOST_PIECES = MOST_FUSED_TILES * (MOST_FUSED_TILES + 1) / 2,
-    MOST_FUSED_ROWS = 208, /* beyond these, the copies of a front leave the cache */
-    FUSED_PADDING = 16,    /* the most scalars in a vector */
+    MAX_FUSED_TILES = 4,
+    MAX_PIECES = MAX_FUSED_TILES * (MAX_FUSED_TILES + 1) / 2,
+    MAX_FUSED_ROWS = 208, /* beyond these, the copies of a front leave the cache */
+    FUSED_PADDING = 16,   /* the most scalars in a vector */
 };
 
 /* The scratch that a fused operation needs, for a panel with so many rows below its pivots. */

@@ -12,7 +12,7 @@
 #include <dlfcn.h>
 #include <link.h>
 
-enum { MASK_BYTES = sizeof((struct affinity){0}.mask), MOST_LIBRARIES = 8 };
+enum { MASK_BYTES = sizeof((struct affinity){0}.mask), MAX_LIBRARIES = 8 };
 
 static bool get_affinity(struct affinity *affinity)
 {
@@ -36,8 +36,8 @@ static void add_places(void *library, const struct affinity *own, struct affinit
         return;
     struct affinity widened = *all;
     bool is_a_place = false;
-    for (int place = 0; place < count_places() && count_units(place) <= MOST_CORES; place++) {
-        int units[MOST_CORES];
+    for (int place = 0; place < count_places() && count_units(place) <= MAX_CORES; place++) {
+        int units[MAX_CORES];
         struct affinity one = {0};
         list_units(place, units);
         for (int i = 0; i < count_units(place); i++) {
@@ -52,7 +52,7 @@ static void add_places(void *library, const struct affinity *own, struct affinit
 
 struct libraries {
     int count;
-    char paths[MOST_LIBRARIES][PATH_MAX];
+    char paths[MAX_LIBRARIES][PATH_MAX];
 };
 
 /* Python's packages bring copies of their own, under other names and with private symbols. */
@@ -65,7 +65,7 @@ static int note_openmp(struct dl_phdr_info *object, size_t size, void *user)
     for (int i = 0; file && i < COUNT_OF(names); i++)
         if (!strncmp(file, names[i], strlen(names[i])))
             snprintf(found->paths[found->count++], PATH_MAX, "%s", object->dlpi_name);
-    return found->count == MOST_LIBRARIES;
+    return found->count == MAX_LIBRARIES;
 }
 
 void sv_unbind_thread(struct affinity *saved)

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-enum { MOST_CORES = 4096 };
+enum { MAX_CORES = 4096 };
 
 /* Equal for processes that are allowed the same cores. */
 uint64_t sv_affinity_key(void);
@@ -13,7 +13,7 @@ uint64_t sv_affinity_key(void);
 /* A thread's processing units, as the system's mask. */
 struct affinity {
     bool is_saved;
-    unsigned long mask[MOST_CORES / 16];
+    unsigned long mask[MAX_CORES / 16];
 };
 
 /*

@@ -11,7 +11,7 @@ static void list_allowed(hwloc_topology_t topology, hwloc_bitmap_t allowed, stru
         hwloc_bitmap_fill(allowed);
     sv_rebind_thread(&saved);
     hwloc_obj_t unit = NULL, previous_core = NULL;
-    while (cores->count < MOST_CORES &&
+    while (cores->count < MAX_CORES &&
            (unit = hwloc_get_next_obj_by_type(topology, HWLOC_OBJ_PU, unit))) {
         hwloc_obj_t core = hwloc_get_ancestor_obj_by_type(topology, HWLOC_OBJ_CORE, unit);
         if (!hwloc_bitmap_isset(allowed, unit->os_index) || (core && core == previous_core))

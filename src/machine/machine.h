@@ -23,7 +23,7 @@ struct neighbours {
 
 struct cores {
     int count;
-    unsigned units[MOST_CORES]; /* the first allowed processing unit of each, as hwloc counts */
+    unsigned units[MAX_CORES];  /* the first allowed processing unit of each, as hwloc counts */
     int in_sight, memory_nodes; /* of the machine, or of the part that a cpuset shows */
 };
 

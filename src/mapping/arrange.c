@@ -5,66 +5,66 @@
 #include "mapping/mapping.h"
 
 /* A bundle stands where its last branch does. */
-struct seat {
-    int stage, of_bundle, of_branch; /* the last two are ranks in a postorder */
-    int branch;
+struct sort_key {
+    int stage, of_bundle, of_node; /* the last two are ranks in a postorder */
+    int node;
 };
 
-static int by_seat(const void *left, const void *right)
+static int by_key(const void *left, const void *right)
 {
-    const struct seat *x = left, *y = right;
+    const struct sort_key *x = left, *y = right;
     if (x->stage != y->stage)
         return x->stage - y->stage;
-    return x->of_bundle != y->of_bundle ? x->of_bundle - y->of_bundle : x->of_branch - y->of_branch;
+    return x->of_bundle != y->of_bundle ? x->of_bundle - y->of_bundle : x->of_node - y->of_node;
 }
 
-static void find_seats(const struct tree *tree, int *parents, int *scratch, int *ranks,
-                       struct seat *seats)
+static void find_keys(const struct tree *tree, int *parents, int *scratch, int *ranks,
+                      struct sort_key *keys)
 {
     for (int f = 0; f < tree->count; f++)
-        parents[f] = tree->branches[f].parent;
+        parents[f] = tree->nodes[f].parent;
     sv_postorder(tree->count, parents, scratch, ranks);
     for (int f = 0; f < tree->count; f++) {
-        const struct branch *branch = &tree->branches[f];
-        seats[f] = (struct seat){branch->stage, ranks[branch->bundle < 0 ? f : branch->bundle],
-                                 ranks[f], f};
+        const struct node *node = &tree->nodes[f];
+        keys[f] =
+            (struct sort_key){node->stage, ranks[node->bundle < 0 ? f : node->bundle], ranks[f], f};
     }
-    qsort(seats, tree->count, sizeof *seats, by_seat);
+    qsort(keys, tree->count, sizeof *keys, by_key);
 }
 
-static bool sort_branches(struct tree *tree)
+static bool sort_nodes(struct tree *tree)
 {
     int(*arrays)[tree->count] = sv_allocate(3, sizeof *arrays);
-    struct seat *seats = sv_allocate(tree->count, sizeof *seats);
-    struct branch *sorted = arrays && seats ? sv_allocate(tree->count, sizeof *sorted) : NULL;
+    struct sort_key *keys = sv_allocate(tree->count, sizeof *keys);
+    struct node *sorted = arrays && keys ? sv_allocate(tree->count, sizeof *sorted) : NULL;
     if (sorted) {
-        find_seats(tree, arrays[0], arrays[1], arrays[2], seats);
+        find_keys(tree, arrays[0], arrays[1], arrays[2], keys);
         int *number = arrays[0];
         for (int f = tree->count - 1; f >= 0; f--) {
-            number[seats[f].branch] = f;
-            sorted[f] = tree->branches[seats[f].branch];
+            number[keys[f].node] = f;
+            sorted[f] = tree->nodes[keys[f].node];
             sorted[f].parent = sorted[f].parent < 0 ? -1 : number[sorted[f].parent];
             sorted[f].bundle = sorted[f].bundle < 0 ? -1 : number[sorted[f].bundle];
         }
-        sv_free(tree->branches);
-        tree->branches = sorted;
+        sv_free(tree->nodes);
+        tree->nodes = sorted;
     }
-    FREE_ALL(arrays, seats);
+    FREE_ALL(arrays, keys);
     return sorted;
 }
 
 bool sv_arrange_tree(const struct forest *forest, const struct layout *layout, int workers,
                      struct tree *tree)
 {
-    *tree = (struct tree){forest->count, sv_allocate(forest->count, sizeof *tree->branches)};
-    if (!tree->branches)
+    *tree = (struct tree){forest->count, sv_allocate(forest->count, sizeof *tree->nodes)};
+    if (!tree->nodes)
         return false;
     for (int f = 0, unknowns = 0; f < forest->count; unknowns += forest->nodes[f++].pivots) {
         const struct supernode *node = &forest->nodes[f];
-        tree->branches[f] =
-            (struct branch){node->parent, node->pivots, node->boundary, unknowns, .bundle = -1};
+        tree->nodes[f] =
+            (struct node){node->parent, node->pivots, node->cb_rows, unknowns, .bundle = -1};
     }
     return sv_map_tree(tree, layout) &&
            (!layout->bundles || sv_bundle_tree(tree, (double)workers * layout->ranks)) &&
-           sort_branches(tree);
+           sort_nodes(tree);
 }

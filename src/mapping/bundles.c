@@ -8,8 +8,8 @@
 
 enum {
     BUNDLES_PER_WORKER = 16,
-    MOST_ENTRIES = 1 << 18, /* of the factor, so that a bundle stays near the cache */
-    MOST_STACKED = 1 << 20,
+    MAX_ENTRIES = 1 << 18, /* of the factor, so that a bundle stays near the cache */
+    MAX_STACKED = 1 << 20,
 };
 
 /* In flops, like front_weight: what a bundle's tasks cost, and the heaviest worth a wait. */
@@ -21,43 +21,43 @@ struct load {
 };
 
 struct bundler {
-    struct branch *branches;
+    struct node *nodes;
     struct load *loads;
     double most_weight;
     int *first_child, *next_sibling; /* falling lists that end with -1; the roots come last */
     int *adopters;                   /* by rank: the sibling that is adopting, or -1 */
 };
 
-static bool may_bundle(const struct bundler *b, const struct branch *branch)
+static bool may_bundle(const struct bundler *b, const struct node *node)
 {
-    return is_small(branch) && branch_weight(branch) <= fmax(b->most_weight, 20 * OVERHEAD);
+    return is_small(node) && node_weight(node) <= fmax(b->most_weight, 20 * OVERHEAD);
 }
 
-static struct load load_of(const struct branch *branch)
+static struct load load_of(const struct node *node)
 {
-    return (struct load){branch_weight(branch),
-                         (double)branch->pivots * (branch->pivots + branch->boundary), 0};
+    return (struct load){node_weight(node), (double)node->pivots * (node->pivots + node->cb_rows),
+                         0};
 }
 
-/* If it fits, puts the child's bundle into the host's, whose boundary grows to `boundary`. */
-static bool take_in(struct bundler *b, int host, int child, int boundary)
+/* If it fits, puts the child's bundle into the host's, whose boundary grows to `cb_rows`. */
+static bool try_to_merge(struct bundler *b, int into, int child, int cb_rows)
 {
-    struct branch grown = b->branches[host], *guest = &b->branches[child];
-    if (grown.bundle < 0 || grown.stage != guest->stage || grown.first_rank != guest->first_rank)
+    struct node grown = b->nodes[into], *merged = &b->nodes[child];
+    if (grown.bundle < 0 || grown.stage != merged->stage || grown.first_rank != merged->first_rank)
         return false;
-    grown.boundary = boundary;
-    const struct load before = load_of(&b->branches[host]), after = load_of(&grown),
-                      *x = &b->loads[host], *y = &b->loads[child];
+    grown.cb_rows = cb_rows;
+    const struct load before = load_of(&b->nodes[into]), after = load_of(&grown),
+                      *x = &b->loads[into], *y = &b->loads[child];
     const struct load sum = {
         x->weight + y->weight + after.weight - before.weight,
         x->entries + y->entries + after.entries - before.entries,
-        fmax(x->stacked, y->stacked + (double)guest->boundary * guest->boundary)};
+        fmax(x->stacked, y->stacked + (double)merged->cb_rows * merged->cb_rows)};
     if (!is_small(&grown) || after.weight - before.weight > OVERHEAD ||
-        sum.weight > b->most_weight || sum.entries > MOST_ENTRIES || sum.stacked > MOST_STACKED)
+        sum.weight > b->most_weight || sum.entries > MAX_ENTRIES || sum.stacked > MAX_STACKED)
         return false;
-    b->branches[host] = grown;
-    b->loads[host] = sum;
-    guest->parent = guest->bundle = host;
+    b->nodes[into] = grown;
+    b->loads[into] = sum;
+    merged->parent = merged->bundle = into;
     return true;
 }
 
@@ -65,16 +65,16 @@ static bool take_in(struct bundler *b, int host, int child, int boundary)
 static void bundle_children(struct bundler *b, int parent, int first, int rows)
 {
     for (int child = first; child >= 0; child = b->next_sibling[child])
-        b->adopters[b->branches[child].first_rank] = -1;
+        b->adopters[b->nodes[child].first_rank] = -1;
     for (int child = first; child >= 0; child = b->next_sibling[child]) {
-        const struct branch *branch = &b->branches[child];
-        if (branch->bundle < 0 ||
-            (parent >= 0 && take_in(b, parent, child, b->branches[parent].boundary)))
+        const struct node *node = &b->nodes[child];
+        if (node->bundle < 0 ||
+            (parent >= 0 && try_to_merge(b, parent, child, b->nodes[parent].cb_rows)))
             continue;
-        int *adopter = &b->adopters[branch->first_rank];
+        int *adopter = &b->adopters[node->first_rank];
         if (*adopter < 0 ||
-            !take_in(b, *adopter, child,
-                     (int)smaller(b->branches[*adopter].boundary + branch->boundary, rows)))
+            !try_to_merge(b, *adopter, child,
+                          (int)smaller(b->nodes[*adopter].cb_rows + node->cb_rows, rows)))
             *adopter = child;
     }
 }
@@ -84,18 +84,18 @@ static void bundle_all(struct bundler *b, int count)
     for (int f = 0; f <= count; f++)
         b->first_child[f] = -1;
     for (int f = 0; f < count; f++) {
-        struct branch *branch = &b->branches[f];
-        const int parent = branch->parent < 0 ? count : branch->parent;
+        struct node *node = &b->nodes[f];
+        const int parent = node->parent < 0 ? count : node->parent;
         b->next_sibling[f] = b->first_child[parent];
         b->first_child[parent] = f;
-        branch->bundle = may_bundle(b, branch) ? f : -1;
-        b->loads[f] = load_of(branch);
-        bundle_children(b, f, b->first_child[f], branch->pivots + branch->boundary);
+        node->bundle = may_bundle(b, node) ? f : -1;
+        b->loads[f] = load_of(node);
+        bundle_children(b, f, b->first_child[f], node->pivots + node->cb_rows);
     }
     bundle_children(b, -1, b->first_child[count], 0);
     for (int f = count - 1; f >= 0; f--)
-        if (b->branches[f].bundle >= 0)
-            b->branches[f].bundle = b->branches[b->branches[f].bundle].bundle;
+        if (b->nodes[f].bundle >= 0)
+            b->nodes[f].bundle = b->nodes[b->nodes[f].bundle].bundle;
 }
 
 bool sv_bundle_tree(struct tree *tree, double workers)
@@ -103,11 +103,11 @@ bool sv_bundle_tree(struct tree *tree, double workers)
     double weight = 0;
     int ranks = 1;
     for (int f = 0; f < tree->count; f++) {
-        weight += branch_weight(&tree->branches[f]);
-        ranks = (int)larger(ranks, tree->branches[f].first_rank + 1);
+        weight += node_weight(&tree->nodes[f]);
+        ranks = (int)larger(ranks, tree->nodes[f].first_rank + 1);
     }
     struct bundler b = {
-        .branches = tree->branches,
+        .nodes = tree->nodes,
         .loads = sv_allocate(tree->count, sizeof *b.loads),
         .most_weight = fmin(fmax(weight / workers / BUNDLES_PER_WORKER, OVERHEAD), HEAVIEST),
         .first_child = sv_allocate(2LL * tree->count + 1 + ranks, sizeof *b.first_child)};

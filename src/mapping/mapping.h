@@ -76,9 +76,9 @@ void sv_balance(const struct structure *structure, const struct layout *layout, 
 /* ---- Trees ---- */
 
 /* A supernode, with its place in the computation. */
-struct branch {
-    int parent, pivots, boundary; /* as in struct supernode */
-    int first_unknown;            /* in the forest */
+struct node {
+    int parent, pivots, cb_rows; /* as in struct supernode */
+    int first_unknown;           /* in the forest */
     int first_rank, ranks;
     int stage;  /* how many ranks share the subforest that it stands above; 1 if it is in none */
     int bundle; /* the last branch of its bundle, or -1 */
@@ -86,18 +86,18 @@ struct branch {
 
 struct tree {
     int count;
-    struct branch *branches; /* children first; in the end, each bundle's are consecutive */
+    struct node *nodes; /* children first; in the end, each bundle's are consecutive */
 };
 
-static inline double branch_weight(const struct branch *branch)
+static inline double node_weight(const struct node *node)
 {
-    return front_weight(branch->pivots, branch->boundary);
+    return front_weight(node->pivots, node->cb_rows);
 }
 
 /* Larger fronts gain more from being shared, tile by tile, than their tasks cost. */
-static inline bool is_small(const struct branch *branch)
+static inline bool is_small(const struct node *node)
 {
-    return branch->pivots <= 192 && branch->boundary <= 448;
+    return node->pivots <= 192 && node->cb_rows <= 448;
 }
 
 /* arrange.c: maps, bundles and sorts a forest. The caller frees the branches, in any case. */

@@ -20,7 +20,7 @@ struct subtree {
 };
 
 struct mapping {
-    struct branch *branches;
+    struct node *nodes;
     const struct layout *layout;
     int *sides;            /* by branch */
     struct subtree *spare; /* for as many */
@@ -55,10 +55,10 @@ static double cut_at(struct mapping *m, struct share share, double heaviest)
                              speed_of(m->layout, share.first + low, share.ranks - low)};
     double loads[2] = {0}, above = 0;
     for (const struct subtree *s = share.subtrees; s < share.subtrees + share.count; s++) {
-        const struct branch *branch = &m->branches[s->root];
-        int side = branch->parent < 0 ? ABOVE : m->sides[branch->parent];
+        const struct node *node = &m->nodes[s->root];
+        int side = node->parent < 0 ? ABOVE : m->sides[node->parent];
         if (s->weight > heaviest) {
-            above += branch_weight(branch) * (is_small(branch) ? share.ranks : 1 / EFFICIENCY);
+            above += node_weight(node) * (is_small(node) ? share.ranks : 1 / EFFICIENCY);
         } else if (side == ABOVE) {
             side = (loads[0] + s->weight) / speeds[0] > (loads[1] + s->weight) / speeds[1];
             loads[side] += s->weight;
@@ -84,10 +84,10 @@ static void cut_best(struct mapping *m, struct share share)
 
 static void assign(struct mapping *m, int root, struct share share)
 {
-    struct branch *branch = &m->branches[root];
-    branch->first_rank = share.first;
-    branch->ranks = is_small(branch) && m->layout->bundles ? 1 : share.ranks;
-    branch->stage = share.ranks;
+    struct node *node = &m->nodes[root];
+    node->first_rank = share.first;
+    node->ranks = is_small(node) && m->layout->bundles ? 1 : share.ranks;
+    node->stage = share.ranks;
 }
 
 static void share_out(struct mapping *m, struct share share)
@@ -118,15 +118,15 @@ static void share_out(struct mapping *m, struct share share)
 bool sv_map_tree(struct tree *tree, const struct layout *layout)
 {
     struct subtree *subtrees = sv_allocate(2LL * tree->count, sizeof *subtrees);
-    struct mapping m = {tree->branches, layout, sv_allocate(tree->count, sizeof *m.sides), NULL};
+    struct mapping m = {tree->nodes, layout, sv_allocate(tree->count, sizeof *m.sides), NULL};
     const bool done = subtrees && m.sides;
     if (done) {
         m.spare = subtrees + tree->count;
         for (int f = 0; f < tree->count; f++) {
             subtrees[f].root = f;
-            subtrees[f].weight += branch_weight(&tree->branches[f]);
-            if (tree->branches[f].parent >= 0)
-                subtrees[tree->branches[f].parent].weight += subtrees[f].weight;
+            subtrees[f].weight += node_weight(&tree->nodes[f]);
+            if (tree->nodes[f].parent >= 0)
+                subtrees[tree->nodes[f].parent].weight += subtrees[f].weight;
         }
         if (layout->ranks > 1)
             qsort(subtrees, tree->count, sizeof *subtrees, heaviest_first);

@@ -50,7 +50,7 @@ static void copy_piece(serinv_matrix *matrix, enum plane of_diagonal, struct str
     const struct rectangle tile = {scalar_at(type, view.datum->slot->memory, view.offset), view.ld,
                                    false};
     const bool may_be_elsewhere = !matrix->stream.tiles.is_private &&
-                                  (matrix->contents.gpu_reports || matrix->has_lent_handles);
+                                  (matrix->host.gpu_reports || matrix->has_shared_handles);
     if (may_be_elsewhere)
         starpu_data_acquire(view.datum->slot->handle, STARPU_R);
     if (i.column == j.column && lower_side(&g) == FOLDED)

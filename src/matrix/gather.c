@@ -4,7 +4,7 @@
 
 double sv_gather_logdet(serinv_matrix *matrix)
 {
-    double logdet = method_of(matrix)->pivot_power * sv_sum_log_pivots(&matrix->contents);
+    double logdet = method_of(matrix)->pivot_power * sv_sum_log_pivots(&matrix->host);
     sv_reduce(&matrix->channel, REDUCE_SUM, &logdet, 1);
     return logdet;
 }
@@ -13,7 +13,7 @@ double sv_gather_logdet(serinv_matrix *matrix)
 serinv_status sv_gather_phase(serinv_matrix *matrix, double complex *phase)
 {
     const int64_t count = plan_of(matrix)->column_count;
-    double complex *phases = sv_duplicate(matrix->contents.health.phases, count, sizeof *phases),
+    double complex *phases = sv_duplicate(matrix->host.health.phases, count, sizeof *phases),
                    product = 1;
     const serinv_status status = sv_agree_on_memory(&matrix->channel, phases);
     if (!status) {
@@ -28,16 +28,16 @@ serinv_status sv_gather_phase(serinv_matrix *matrix, double complex *phase)
 
 double sv_gather_residual(serinv_matrix *matrix)
 {
-    const struct contents *contents = &matrix->contents;
-    const int64_t size = contents->plan->structure.size;
+    const struct host_data *host = &matrix->host;
+    const int64_t size = host->plan->structure.size;
     if (!matrix->is_summed) {
-        sv_reduce(&matrix->channel, REDUCE_SUM, (double *)contents->row_sums, 2 * size);
-        sv_reduce(&matrix->channel, REDUCE_SUM, contents->row_magnitudes, size);
+        sv_reduce(&matrix->channel, REDUCE_SUM, (double *)host->row_sums, 2 * size);
+        sv_reduce(&matrix->channel, REDUCE_SUM, host->row_magnitudes, size);
     }
     matrix->is_summed = true;
     double residual = 0;
     for (int64_t i = 0; i < size; i++) {
-        const double error = cabs(1 - contents->row_sums[i]) / contents->row_magnitudes[i];
+        const double error = cabs(1 - host->row_sums[i]) / host->row_magnitudes[i];
         residual = fmax(residual, isnan(error) ? INFINITY : error);
     }
     return residual;
@@ -97,7 +97,7 @@ static serinv_status extract(serinv_matrix *matrix, const struct destination *to
 
 serinv_status sv_gather_result(serinv_matrix *matrix, struct destination to)
 {
-    const struct destination *own = matrix->contents.results;
+    const struct destination *own = matrix->host.results;
     while (own && (own->kind != to.kind || own->pattern != to.pattern))
         own = own->next;
     if (own)

@@ -9,7 +9,7 @@
 /* A forked child has no workers, and a very short call on arrays would only wait for them. */
 static bool uses_workers(const serinv_matrix *matrix)
 {
-    return !sv_runtime()->is_orphan && !matrix->plan->design.is_momentary;
+    return !sv_runtime()->is_forked && !matrix->plan->design.runs_inline;
 }
 
 /* The bytes of the largest message with a tile. */
@@ -17,12 +17,12 @@ static int64_t widest_message(const serinv_matrix *matrix)
 {
     const struct plan *plan = plan_of(matrix);
     int64_t scalars = 0;
-    for (int parcel = 0; parcel < plan->parcel_count; parcel++)
-        scalars = larger(scalars, plan->parcels[parcel].scalars);
+    for (int chunk = 0; chunk < plan->chunk_count; chunk++)
+        scalars = larger(scalars, plan->chunks[chunk].scalars);
     return sv_size_class(FIT_LOOSE, scalars, matrix->stream.full_tile) * scalar_bytes(plan->type);
 }
 
-bool sv_assemble_matrix(serinv_matrix *matrix)
+bool sv_open_matrix(serinv_matrix *matrix)
 {
     const struct design *design = &matrix->plan->design;
     const int rank = matrix->channel.rank;
@@ -30,25 +30,25 @@ bool sv_assemble_matrix(serinv_matrix *matrix)
     matrix->forks = sv_runtime()->forks;
     sv_clear_verdict(&matrix->verdict);
     sv_prepare_codelets();
-    sv_create_ledger(&matrix->ledger, design->window, rank, matrix->plan->traces);
+    sv_create_tracker(&matrix->tracker, design->window, rank, matrix->plan->traces);
     matrix->stream = sv_open_stream(&design->plan, rank);
-    matrix->stream.ledger = &matrix->ledger;
-    matrix->stream.contents = &matrix->contents;
+    matrix->stream.tracker = &matrix->tracker;
+    matrix->stream.host = &matrix->host;
     matrix->stream.channel = &matrix->channel;
     matrix->stream.cpu_kernels = matrix->plan->cpu_kernels;
 
-    struct demands demands = design->demands;
-    demands.has_gpus = uses_workers(matrix) && sv_runtime()->gpus > 0;
-    demands.workers = uses_workers(matrix) ? (int)starpu_worker_get_count() : 1;
-    demands.recomputes = design->policy.segments > 0 || design->solving.segments > 0;
-    if (!sv_create_contents(&matrix->contents, &design->plan, &demands))
+    struct needs needs = design->needs;
+    needs.has_gpus = uses_workers(matrix) && sv_runtime()->gpus > 0;
+    needs.workers = uses_workers(matrix) ? (int)starpu_worker_get_count() : 1;
+    needs.recomputes = design->policy.segments > 0 || design->solving.segments > 0;
+    if (!sv_create_host_data(&matrix->host, &design->plan, &needs))
         return false;
     matrix->has_locked_reports =
-        demands.has_gpus && sv_pin(matrix->contents.gpu_reports, gpu_report_bytes(&design->plan));
+        needs.has_gpus && sv_lock_pages(matrix->host.gpu_reports, gpu_report_bytes(&design->plan));
     return (matrix->review = sv_allocate((int64_t)design->method->review.bytes, 1)) &&
            sv_create_storage(&matrix->storage, &design->plan, design->method, &design->policy,
                              rank) &&
-           (uses_workers(matrix) || sv_keep_on_this_thread(&matrix->stream)) &&
+           (uses_workers(matrix) || sv_stay_inline(&matrix->stream)) &&
            sv_widen_channel(&matrix->channel, widest_message(matrix));
 }
 
@@ -57,54 +57,54 @@ static bool is_inherited(const serinv_matrix *matrix)
     return matrix->forks != sv_runtime()->forks;
 }
 
-serinv_status sv_take_up(serinv_matrix *matrix)
+serinv_status sv_check_usable(serinv_matrix *matrix)
 {
     if (!matrix)
         return FAIL_NULL("matrix");
     if (!is_inherited(matrix))
         return SERINV_OK;
-    const char *obstacle = matrix->is_busy                ? "had not been waited for"
-                           : matrix->plan->team           ? "is distributed"
-                           : matrix->contents.gpu_reports ? "may lie on a GPU"
-                                                          : NULL;
+    const char *obstacle = matrix->is_busy            ? "had not been waited for"
+                           : matrix->plan->team       ? "is distributed"
+                           : matrix->host.gpu_reports ? "may lie on a GPU"
+                                                      : NULL;
     if (obstacle)
         return FAIL(
             SERINV_ERROR_STATE,
             "the matrix comes from before a fork and %s, so this process can only destroy it",
             obstacle);
-    if (!sv_keep_on_this_thread(&matrix->stream))
+    if (!sv_stay_inline(&matrix->stream))
         return FAIL_MEMORY();
     matrix->forks = sv_runtime()->forks;
     return SERINV_OK;
 }
 
-static void drain(serinv_matrix *matrix)
+static void drain_this_rank(serinv_matrix *matrix)
 {
     if (!matrix->is_busy)
         return;
-    sv_drain_ledger(&matrix->ledger);
+    sv_drain_tracker(&matrix->tracker);
     matrix->stream.latest_written = NULL;
     sv_empty_pool(&matrix->stream.vector_tiles);
     sv_end_work(uses_workers(matrix));
-    matrix->is_busy = matrix->owes_vectors = matrix->stream.is_awaited = false;
+    matrix->is_busy = matrix->has_pending_solves = matrix->stream.is_awaited = false;
 }
 
-void sv_dismantle_matrix(serinv_matrix *matrix)
+void sv_close_matrix(serinv_matrix *matrix)
 {
     if (is_inherited(matrix)) {
         /* Its tasks and handles are the parent's. */
         matrix->stream.tiles.is_private = matrix->stream.vector_tiles.is_private = true;
     } else {
-        drain(matrix);
+        drain_this_rank(matrix);
     }
     sv_begin_work(uses_workers(matrix)); /* a GPU's worker frees its copies */
     sv_close_stream(&matrix->stream);
     sv_end_work(uses_workers(matrix));
     sv_destroy_storage(&matrix->storage);
     if (matrix->has_locked_reports)
-        sv_unpin(matrix->contents.gpu_reports, gpu_report_bytes(plan_of(matrix)));
-    sv_destroy_contents(&matrix->contents);
-    sv_destroy_ledger(&matrix->ledger, is_inherited(matrix));
+        sv_unlock_pages(matrix->host.gpu_reports, gpu_report_bytes(plan_of(matrix)));
+    sv_destroy_host_data(&matrix->host);
+    sv_destroy_tracker(&matrix->tracker, is_inherited(matrix));
     sv_close_channel(&matrix->channel);
     FREE_ALL(matrix->gathered_events, matrix->review);
     sv_count_matrix(-1);
@@ -118,17 +118,17 @@ void sv_forget_tiles(serinv_matrix *matrix)
 
 void sv_refill(serinv_matrix *matrix, struct source source)
 {
-    drain(matrix);
+    drain_this_rank(matrix);
     sv_forget_tiles(matrix);
-    sv_clear_failure(&matrix->contents);
-    sv_reset_ledger(&matrix->ledger);
+    sv_clear_failure(&matrix->host);
+    sv_reset_tracker(&matrix->tracker);
     sv_clear_verdict(&matrix->verdict);
     memset(matrix->review, 0, method_of(matrix)->review.bytes);
     source.shift = matrix->plan->shift;
-    matrix->contents.source = source;
-    matrix->contents.health.is_interrupted = matrix->is_quadratic = false;
+    matrix->host.source = source;
+    matrix->host.health.is_interrupted = matrix->is_quadratic = false;
     matrix->storage.sign = is_hermitian(method_of(matrix));
-    matrix->state = matrix->vetted = STATE_FILLED;
+    matrix->state = matrix->reviewed = STATE_FILLED;
 }
 
 struct graph sv_begin_submission(serinv_matrix *matrix, enum phase phase)
@@ -136,7 +136,7 @@ struct graph sv_begin_submission(serinv_matrix *matrix, enum phase phase)
     if (!matrix->is_busy)
         sv_begin_work(uses_workers(matrix));
     matrix->is_busy = true;
-    sv_begin_phase(&matrix->ledger, phase);
+    sv_begin_phase(&matrix->tracker, phase);
     return graph_on(&matrix->storage, &matrix->stream.sink, phase);
 }
 
@@ -154,16 +154,16 @@ static void review_solves(serinv_matrix *matrix)
         matrix->failed_solve = *sv_thread_failure();
 }
 
-serinv_status sv_settle(serinv_matrix *matrix)
+serinv_status sv_drain(serinv_matrix *matrix)
 {
-    const struct failure *failure = &matrix->contents.health.failure;
-    const bool has_solved = matrix->owes_vectors;
-    drain(matrix);
+    const struct failure *failure = &matrix->host.health.failure;
+    const bool has_solved = matrix->has_pending_solves;
+    drain_this_rank(matrix);
     if (has_solved)
         review_solves(matrix);
-    if (atomic_exchange(&matrix->contents.health.is_interrupted, false))
-        FAIL_ALL_TASKS(&matrix->contents, SERINV_ERROR_INTERRUPTED, "the work was interrupted");
-    sv_explain_bad_pivot(&matrix->contents);
+    if (atomic_exchange(&matrix->host.health.is_interrupted, false))
+        FAIL_ALL_TASKS(&matrix->host, SERINV_ERROR_INTERRUPTED, "the work was interrupted");
+    sv_explain_bad_pivot(&matrix->host);
     if (failure->status)
         *sv_thread_failure() = *failure;
     return sv_agree(&matrix->channel, failure->status);
@@ -171,25 +171,25 @@ serinv_status sv_settle(serinv_matrix *matrix)
 
 serinv_status sv_fail_matrix(serinv_matrix *matrix)
 {
-    matrix->contents.health.failure = *sv_thread_failure();
+    matrix->host.health.failure = *sv_thread_failure();
     matrix->state = STATE_FAILED;
-    return matrix->contents.health.failure.status;
+    return matrix->host.health.failure.status;
 }
 
 serinv_status sv_finish(serinv_matrix *matrix)
 {
-    if (matrix->is_busy && (sv_settle(matrix) || method_of(matrix)->review.judge(matrix)))
+    if (matrix->is_busy && (sv_drain(matrix) || method_of(matrix)->review.judge(matrix)))
         sv_fail_matrix(matrix);
     if (matrix->state != STATE_FAILED) {
         *sv_thread_verdict() = matrix->verdict;
         return SERINV_OK;
     }
     sv_clear_verdict(sv_thread_verdict());
-    *sv_thread_failure() = matrix->contents.health.failure;
-    return matrix->contents.health.failure.status;
+    *sv_thread_failure() = matrix->host.health.failure;
+    return matrix->host.health.failure.status;
 }
 
-serinv_status sv_conclude(serinv_matrix *matrix, serinv_status status)
+serinv_status sv_finish_call(serinv_matrix *matrix, serinv_status status)
 {
     const serinv_status outcome = sv_finish(matrix);
     return outcome ? outcome : sv_agree(&matrix->channel, status);

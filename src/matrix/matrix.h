@@ -36,21 +36,21 @@ struct serinv_matrix {
     serinv_plan *plan;
     unsigned forks; /* the runtime's, in the process that last used it */
     enum state state;
-    enum state vetted;           /* the latest in which its results were found fit */
+    enum state reviewed;         /* the latest in which its results were found fit */
     struct failure failed_solve; /* for the next wait; it leaves the factor as it is */
     atomic_bool solve_overflows; /* set by tasks, until a wait makes it that failure */
     bool is_busy;                /* submissions since the latest wait */
-    bool owes_vectors;           /* solves or samples among them */
+    bool has_pending_solves;     /* solves or samples among them */
     bool is_quadratic;       /* it is the B of a quadratic solve, and has no factor of its own */
     bool is_summed;          /* the row sums are those of all ranks */
-    bool has_lent_handles;   /* so the caller's own tasks may be at work on its tiles */
+    bool has_shared_handles; /* so the caller's own tasks may be at work on its tiles */
     bool has_locked_reports; /* the GPUs' */
     struct destination in_arrays; /* of the LAPACK-like calls */
 
-    struct contents contents;
+    struct host_data host;
     struct storage storage;
     struct stream stream;
-    struct ledger ledger;
+    struct tracker tracker;
     struct channel channel;
     serinv_event *gathered_events;
 
@@ -100,11 +100,11 @@ static inline bool holds_inverse(const serinv_matrix *matrix)
 /* ---- matrix.c: its life, and the waits. Those are all collective ---- */
 
 /* Of a zeroed matrix that has its plan and channel. Take it apart in any case. */
-bool sv_assemble_matrix(serinv_matrix *matrix);
-void sv_dismantle_matrix(serinv_matrix *matrix);
+bool sv_open_matrix(serinv_matrix *matrix);
+void sv_close_matrix(serinv_matrix *matrix);
 
 /* Fails if the matrix is null, or comes from before a fork and cannot go on without StarPU. */
-serinv_status sv_take_up(serinv_matrix *matrix);
+serinv_status sv_check_usable(serinv_matrix *matrix);
 
 /* Starts afresh, with A in this source. */
 void sv_refill(serinv_matrix *matrix, struct source source);
@@ -116,7 +116,7 @@ void sv_forget_tiles(serinv_matrix *matrix);
 struct graph sv_begin_submission(serinv_matrix *matrix, enum phase phase);
 
 /* Waits for the tasks, and gives every rank their failure, if any. */
-serinv_status sv_settle(serinv_matrix *matrix);
+serinv_status sv_drain(serinv_matrix *matrix);
 
 /* That, and the method's review. A failure becomes the matrix's. */
 serinv_status sv_finish(serinv_matrix *matrix);
@@ -126,7 +126,7 @@ serinv_status sv_wait(serinv_matrix *matrix);
 
 /* sv_finish, after work of the caller's thread. `status` is this rank's, and fails only the call.
  */
-serinv_status sv_conclude(serinv_matrix *matrix, serinv_status status);
+serinv_status sv_finish_call(serinv_matrix *matrix, serinv_status status);
 
 /* Makes this thread's latest failure that of the matrix, and returns its status. */
 serinv_status sv_fail_matrix(serinv_matrix *matrix);

@@ -33,19 +33,17 @@ void sv_submit_factor(serinv_matrix *matrix)
 
 void sv_submit_inversion(serinv_matrix *matrix, struct destination *also)
 {
-    struct contents *contents = &matrix->contents;
+    struct host_data *host = &matrix->host;
     const int64_t size = size_of(matrix);
-    if (contents->row_sums) {
-        memset(contents->row_sums, 0, size * sizeof *contents->row_sums);
-        memset(contents->row_magnitudes, 0, size * sizeof *contents->row_magnitudes);
+    if (host->row_sums) {
+        memset(host->row_sums, 0, size * sizeof *host->row_sums);
+        memset(host->row_magnitudes, 0, size * sizeof *host->row_magnitudes);
     }
     matrix->is_summed = false;
     struct graph g = sv_begin_submission(matrix, PHASE_INVERT);
     if (also)
-        also->next = contents->results;
-    g.arguments.destinations = also                ? also
-                               : contents->results ? contents->results
-                                                   : own_arrays(matrix);
+        also->next = host->results;
+    g.arguments.destinations = also ? also : host->results ? host->results : own_arrays(matrix);
     if (matrix->storage.policy.reviews_inverse)
         g.sweeps[REVIEWING_SWEEP] = method_of(matrix)->review.of_inverse;
     if (submit(matrix, ACTION_INVERT, g))
@@ -61,8 +59,8 @@ serinv_status sv_make_room_for_vectors(serinv_matrix *matrix, int64_t count)
     const int64_t bytes = sv_size_class(FIT_LOOSE, rows * smaller(larger(count, 1), VECTOR_PANEL),
                                         matrix->stream.full_tile) *
                           scalar_bytes(plan->type);
-    if (matrix->channel.ranks > 1 && bytes > matrix->channel.widest && matrix->stream.starved)
-        sv_drain_ledger(&matrix->ledger);
+    if (matrix->channel.ranks > 1 && bytes > matrix->channel.widest && matrix->stream.lacks_memory)
+        sv_drain_tracker(&matrix->tracker);
     return sv_widen_channel(&matrix->channel, bytes) ? SERINV_OK : FAIL_MEMORY();
 }
 

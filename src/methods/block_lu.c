@@ -8,10 +8,11 @@ static const struct sweep invert = {sv_lu_invert_column, sv_gather, .reads = FAC
                                     .changes = RESULT, .backward = true};
 
 #define FORWARD                                                                                    \
-    sv_lu_forward_column, sv_join_vectors, .reads = FACTORS, .changes = VECTORS, .is_counted = true
+    sv_lu_forward_column, sv_assemble_vectors, .reads = FACTORS, .changes = VECTORS,               \
+                                               .is_counted = true
 #define BACKWARD                                                                                   \
-    sv_lu_backward_column, sv_join_vectors, .reads = FACTORS, .changes = VECTORS | WORKSPACE,      \
-                                            .backward = true, .is_counted = true
+    sv_lu_backward_column, sv_assemble_vectors, .reads = FACTORS, .changes = VECTORS | WORKSPACE,  \
+                                                .backward = true, .is_counted = true
 static const struct sweep solve[] = {{FORWARD}, {BACKWARD}};
 static const struct sweep adjoint[] = {{FORWARD, .adjoint = true}, {BACKWARD, .adjoint = true}};
 

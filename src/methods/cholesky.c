@@ -10,9 +10,9 @@ static const struct sweep factor = {sv_factor_column, sv_extend_add, .changes = 
 static const struct sweep invert = {sv_invert_column, sv_gather, .changes = RESULT | WORKSPACE,
                                     .backward = true, .transfer = TRANSFER_CACHED};
 
-static const struct sweep forward = {sv_forward_column, sv_join_vectors, .reads = FACTORS,
+static const struct sweep forward = {sv_forward_column, sv_assemble_vectors, .reads = FACTORS,
                                      .changes = VECTORS};
-static const struct sweep backward = {sv_backward_column, sv_join_vectors, .reads = FACTORS,
+static const struct sweep backward = {sv_backward_column, sv_assemble_vectors, .reads = FACTORS,
                                       .changes = VECTORS, .backward = true};
 
 const struct method sv_cholesky = {

@@ -30,8 +30,8 @@ double sv_kernel_seconds(const struct kernel_rate rates[KERNEL_OP_COUNT],
                          const struct kernel_call *call);
 
 /* An operation on the host costs about as much as adding up its tile. */
-static inline double formula_seconds(const struct kernel_rate rates[KERNEL_OP_COUNT],
-                                     const struct formula *f)
+static inline double operation_seconds(const struct kernel_rate rates[KERNEL_OP_COUNT],
+                                       const struct operation *f)
 {
     struct kernel_call call = kernel_call_of(f);
     if (f->op >= KERNEL_OP_COUNT)

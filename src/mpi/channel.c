@@ -160,7 +160,7 @@ void sv_broadcast(struct channel *channel, void *array, int64_t bytes)
 serinv_status sv_require_same(struct channel *channel, const double *facts, int count,
                               const char *what)
 {
-    double extremes[MOST_FACTS][2] = {{0}};
+    double extremes[MAX_FACTS][2] = {{0}};
     for (int i = 0; i < count; i++) {
         extremes[i][0] = facts[i];
         extremes[i][1] = -facts[i];

@@ -52,8 +52,8 @@ void sv_merge(struct channel *channel, void *array, int64_t bytes);
 /* Every rank receives the first rank's array. */
 void sv_broadcast(struct channel *channel, void *array, int64_t bytes);
 
-/* Fails on every rank unless all bring the same facts, at most MOST_FACTS of them. */
-enum { MOST_FACTS = 24 };
+/* Fails on every rank unless all bring the same facts, at most MAX_FACTS of them. */
+enum { MAX_FACTS = 24 };
 serinv_status sv_require_same(struct channel *channel, const double *facts, int count,
                               const char *what);
 

@@ -57,7 +57,7 @@ static bool program_runs_starpu_mpi(void)
 }
 
 /* A StarPU-MPI that goes on keeps listening on our communicators, which MPI_Finalize then frees. */
-static void disband(void)
+static void close_teams(void)
 {
     if (messaging_is_ours)
         stop_messaging();
@@ -89,7 +89,7 @@ static void start_messaging(MPI_Comm comm)
         announce_communicator(comm);
     }
     messaging = true;
-    sv_on_stop(disband);
+    sv_on_stop(close_teams);
 }
 
 static struct place place_among_equals(MPI_Comm node, uint64_t key)
@@ -177,7 +177,7 @@ __attribute__((constructor)) static void watch_forks(void)
 static serinv_status check_mpi(MPI_Comm comm)
 {
     int started, finished, level, joins_two_groups;
-    if (sv_runtime()->is_orphan || is_forked_from_mpi)
+    if (sv_runtime()->is_forked || is_forked_from_mpi)
         return FAIL(SERINV_ERROR_STATE,
                     "a forked child is not an MPI rank, and cannot make distributed calls");
     MPI_Initialized(&started);

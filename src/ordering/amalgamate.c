@@ -16,38 +16,38 @@ struct merger {
 
 static double weight_of(const struct supernode *node)
 {
-    return front_weight(node->pivots, node->boundary);
+    return front_weight(node->pivots, node->cb_rows);
 }
 
 /*
  * With more siblings to come, a small supernode could share a front with those instead. It saves
  * only its part of one then, or a front would go on growing far beyond its best size.
  */
-static double gain_of(const struct merger *m, int child, int other, int boundary)
+static double gain_of(const struct merger *m, int child, int other, int cb_rows)
 {
     const struct supernode *x = &m->nodes[child], *y = &m->nodes[other];
     const double saved = m->next_sibling[child] < 0 ? 1 : fmin(2.0 * x->pivots / y->pivots, 1);
-    return weight_of(x) + weight_of(y) - front_weight(x->pivots + y->pivots, boundary) -
+    return weight_of(x) + weight_of(y) - front_weight(x->pivots + y->pivots, cb_rows) -
            (1 - saved) * front_weight(0, 0);
 }
 
-static void merge(struct merger *m, int node, int into, int boundary)
+static void merge(struct merger *m, int node, int into, int cb_rows)
 {
     m->into[node] = into;
     m->nodes[into].pivots += m->nodes[node].pivots;
-    m->nodes[into].boundary = boundary;
+    m->nodes[into].cb_rows = cb_rows;
 }
 
 static double gain_in_parent(const struct merger *m, int child)
 {
     const int parent = m->nodes[child].parent;
-    return parent < 0 ? 0 : gain_of(m, child, parent, m->nodes[parent].boundary);
+    return parent < 0 ? 0 : gain_of(m, child, parent, m->nodes[parent].cb_rows);
 }
 
 static void join_parent(struct merger *m, int child)
 {
     const int parent = m->nodes[child].parent;
-    merge(m, child, parent, m->nodes[parent].boundary);
+    merge(m, child, parent, m->nodes[parent].cb_rows);
 }
 
 /* The children's boundaries all lie within `rows` rows of their parent's front. */
@@ -55,7 +55,7 @@ static void merge_children(struct merger *m, int first, int rows)
 {
     int best = first;
     for (int child = first; child >= 0; child = m->next_sibling[child])
-        if (m->nodes[child].boundary >= m->nodes[best].boundary)
+        if (m->nodes[child].cb_rows >= m->nodes[best].cb_rows)
             best = child;
     if (best >= 0 && gain_in_parent(m, best) > 0)
         join_parent(m, best);
@@ -66,7 +66,7 @@ static void merge_children(struct merger *m, int first, int rows)
         const struct supernode *node = &m->nodes[child];
         const int both =
             sibling < 0 ? 0
-                        : (int)smaller((int64_t)node->boundary + m->nodes[sibling].boundary, rows);
+                        : (int)smaller((int64_t)node->cb_rows + m->nodes[sibling].cb_rows, rows);
         const double with_sibling = sibling < 0 ? 0 : gain_of(m, child, sibling, both);
         if (gain_in_parent(m, child) > fmax(with_sibling, 0)) {
             join_parent(m, child);
@@ -89,7 +89,7 @@ static void merge_all(struct merger *m, int count)
         m->first_child[parent] = node;
     }
     for (int node = 0; node < count; node++)
-        merge_children(m, m->first_child[node], m->nodes[node].pivots + m->nodes[node].boundary);
+        merge_children(m, m->first_child[node], m->nodes[node].pivots + m->nodes[node].cb_rows);
     merge_children(m, m->first_child[count], 0);
 }
 

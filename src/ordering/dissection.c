@@ -24,7 +24,7 @@ struct level {
     struct dissection *dissection;
     int first_piece, attempts;
     int *nodes[ATTEMPTS]; /* in each piece's range, what sv_scotch_split lists */
-    int sizes[MOST_PIECES][ATTEMPTS][PARTS];
+    int sizes[MAX_PIECES][ATTEMPTS][PARTS];
 };
 
 /* Scotch's time is quadratic in a hub's degree. Those that AMD would call dense go last. */

@@ -5,10 +5,10 @@
 #include "ordering/orders.h"
 #include "structure/structure.h"
 
-/* Unknowns that are eliminated together, above `boundary` further rows at the most. */
+/* Unknowns that are eliminated together, above `cb_rows` further rows at the most. */
 struct supernode {
     int parent; /* a later one, or -1 */
-    int pivots, boundary;
+    int pivots, cb_rows;
 };
 
 struct forest {
@@ -21,10 +21,10 @@ struct forest {
  * The time to fill, factor and invert a front, in flops. It owes nothing to the machine. The terms
  * beyond the flops are for passing the boundary on, for each stored entry, and for the calls.
  */
-static inline double front_weight(double pivots, double boundary)
+static inline double front_weight(double pivots, double cb_rows)
 {
-    const double flops = block_cost(pivots, boundary);
-    return flops + 45 * boundary * boundary + 100 * pivots * (pivots + boundary) + 20000;
+    const double flops = block_cost(pivots, cb_rows);
+    return flops + 45 * cb_rows * cb_rows + 100 * pivots * (pivots + cb_rows) + 20000;
 }
 
 /* supernodes.c: for a forest that has only its unknowns, in their order. No zeros are added. */

@@ -3,7 +3,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-enum { MOST_THREADS = 32, USUAL_STACK_BYTES = 8 << 20 };
+enum { MAX_THREADS = 32, USUAL_STACK_BYTES = 8 << 20 };
 
 struct jobs {
     bool (*job)(void *context, int index);
@@ -31,9 +31,9 @@ static void *take_jobs(void *argument)
 bool sv_run_jobs(int threads, int count, bool (*job)(void *context, int index), void *context)
 {
     struct jobs jobs = {.job = job, .context = context, .count = count};
-    pthread_t others[MOST_THREADS - 1];
+    pthread_t others[MAX_THREADS - 1];
     int started = 0;
-    while (started + 1 < MOST_THREADS && started + 1 < threads && started + 1 < count &&
+    while (started + 1 < MAX_THREADS && started + 1 < threads && started + 1 < count &&
            pthread_create(&others[started], NULL, take_jobs, &jobs) == 0)
         started++;
     take_jobs(&jobs);
@@ -44,7 +44,6 @@ bool sv_run_jobs(int threads, int count, bool (*job)(void *context, int index), 
 
 size_t sv_jobs_bytes(int threads)
 {
-    return threads > 1
-               ? (size_t)USUAL_STACK_BYTES * (threads < MOST_THREADS ? threads : MOST_THREADS)
-               : 0;
+    return threads > 1 ? (size_t)USUAL_STACK_BYTES * (threads < MAX_THREADS ? threads : MAX_THREADS)
+                       : 0;
 }

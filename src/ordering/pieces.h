@@ -4,7 +4,7 @@
 
 #include "ordering/orders.h"
 
-enum { SPLIT_LEVELS = 8, MOST_PIECES = (2 << SPLIT_LEVELS) - 1 };
+enum { SPLIT_LEVELS = 8, MAX_PIECES = (2 << SPLIT_LEVELS) - 1 };
 
 /* Its two halves and then its separator, unless it is a leaf. */
 struct piece {
@@ -17,7 +17,7 @@ struct dissection {
     const struct adjacency *graph;
     int *order, *position; /* each other's inverses, while pieces are being split */
     int piece_count;
-    struct piece pieces[MOST_PIECES]; /* level after level */
+    struct piece pieces[MAX_PIECES]; /* level after level */
 };
 
 /* Moves the leaves to the front of the order, and finds the separators a cheap order after them. */

@@ -138,7 +138,7 @@ static bool gather_supernodes(struct elimination *e, struct forest *forest)
         struct supernode *node = &forest->nodes[node_at[j]];
         node->parent = e->parent[j] < 0 ? -1 : node_at[e->parent[j]];
         node->pivots++;
-        node->boundary = e->counts[j] - 1;
+        node->cb_rows = e->counts[j] - 1;
     }
     return true;
 }

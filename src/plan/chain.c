@@ -45,18 +45,18 @@ static void cut_block(struct plan *plan, int64_t block, int front)
 static bool allocate_columns(struct plan *plan)
 {
     const struct structure *s = &plan->structure;
-    const int64_t borders = plan->chain.partition_count *
-                            (2 * divide_up(s->b, plan->layout.tile) + block_columns(plan, s->n));
-    int64_t most = borders;
+    const int64_t cb_columns = plan->chain.partition_count *
+                               (2 * divide_up(s->b, plan->layout.tile) + block_columns(plan, s->n));
+    int64_t most = cb_columns;
     for (int64_t block = 0; block <= s->n; block++)
         most += block_columns(plan, block);
     plan->columns = most < INT32_MAX ? sv_allocate(most + 1, sizeof *plan->columns) : NULL;
     plan->chain.block_column = sv_allocate(s->n + 1, sizeof *plan->chain.block_column);
     plan->fronts = sv_allocate(plan->chain.partition_count, sizeof *plan->fronts);
-    plan->borders = sv_allocate(borders + 1, sizeof *plan->borders);
-    plan->links = sv_allocate(borders, sizeof *plan->links);
-    return plan->columns && plan->chain.block_column && plan->fronts && plan->borders &&
-           plan->links;
+    plan->cb_columns = sv_allocate(cb_columns + 1, sizeof *plan->cb_columns);
+    plan->maps = sv_allocate(cb_columns, sizeof *plan->maps);
+    return plan->columns && plan->chain.block_column && plan->fronts && plan->cb_columns &&
+           plan->maps;
 }
 
 /* A partition without an interior has no front. */
@@ -82,28 +82,28 @@ static void cut_fronts(struct plan *plan)
             continue;
         int64_t boundary[BOUNDARY_BLOCKS];
         list_boundary(plan, p, boundary);
-        front->first_border = plan->all_columns;
+        front->first_cb = plan->all_columns;
         for (int side = 0; side < BOUNDARY_BLOCKS; side++)
             cut_block(plan, boundary[side], (int)(front - plan->fronts));
-        front++->end_border = plan->all_columns;
+        front++->end_cb = plan->all_columns;
     }
 }
 
 /* The parent eliminates the first block of the boundary, and has all the others too. */
-static void link_fronts(struct plan *plan)
+static void map_cb_rows(struct plan *plan)
 {
-    const int borders = plan->all_columns - plan->column_count;
+    const int cb_columns = plan->all_columns - plan->column_count;
     const struct column *columns = plan->columns + plan->column_count;
-    for (int c = 0; c < borders; c++)
-        plan->borders[c] = (struct border){column_at(plan, columns[c].position), c};
-    plan->borders[borders].first_link = borders;
+    for (int c = 0; c < cb_columns; c++)
+        plan->cb_columns[c] = (struct cb_column){column_at(plan, columns[c].position), c};
+    plan->cb_columns[cb_columns].first_map = cb_columns;
     for (struct front *f = plan->fronts; f < plan->fronts + plan->front_count; f++) {
-        const int first = f->first_border - plan->column_count;
+        const int first = f->first_cb - plan->column_count;
         f->parent =
-            f->first_border < f->end_border ? plan->columns[plan->borders[first].origin].front : -1;
-        for (int c = first; c < f->end_border - plan->column_count; c++)
-            plan->links[c] = (struct link){
-                sv_column_in_front(plan, &plan->fronts[f->parent], plan->borders[c].origin), 0,
+            f->first_cb < f->end_cb ? plan->columns[plan->cb_columns[first].origin].front : -1;
+        for (int c = first; c < f->end_cb - plan->column_count; c++)
+            plan->maps[c] = (struct row_map){
+                sv_column_in_front(plan, &plan->fronts[f->parent], plan->cb_columns[c].origin), 0,
                 columns[c].size, -1};
     }
 }
@@ -140,8 +140,8 @@ static bool cut_runs(struct plan *plan)
                 return false;
         }
     for (const struct front *f = plan->fronts; f <= last; f++)
-        for (int c = f->first_border, end; c < f->end_border; c = end) {
-            end = packs ? f->end_border : c + 1;
+        for (int c = f->first_cb, end; c < f->end_cb; c = end) {
+            end = packs ? f->end_cb : c + 1;
             if (!sv_add_run(plan, c, end, packs, f->level + 1))
                 return false;
         }
@@ -153,6 +153,6 @@ bool sv_build_chain(struct plan *plan, const struct sparse_input *input, const i
     if (!sv_order_blocks(plan) || !allocate_columns(plan))
         return false;
     cut_fronts(plan);
-    link_fronts(plan);
+    map_cb_rows(plan);
     return sv_find_chain_tiles(plan, input, positions) && cut_runs(plan) && sv_schedule(plan);
 }

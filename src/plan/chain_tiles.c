@@ -10,7 +10,7 @@
 /* Trimmed tiles come in few heights, so that they can reuse each other's memory. */
 enum { HEIGHT_STEP = 16 };
 
-struct analysis {
+struct symbolic {
     struct plan *plan;
     int64_t tile_count, tile_capacity;
     int across; /* the most columns that a block has, but for the arrow */
@@ -24,12 +24,12 @@ struct analysis {
 };
 
 /* `side` is 0, 1 or 2 for the block before that of column k, its own and the one after. */
-static uint16_t *occupied_at(const struct analysis *s, int k, int64_t side, int64_t tile_row)
+static uint16_t *occupied_at(const struct symbolic *s, int k, int64_t side, int64_t tile_row)
 {
     return &s->occupied[(3LL * k + side) * s->across + tile_row];
 }
 
-static bool find_occupied_rows(struct analysis *s, const struct sparse_input *input,
+static bool find_occupied_rows(struct symbolic *s, const struct sparse_input *input,
                                const int64_t *positions)
 {
     const struct plan *plan = s->plan;
@@ -61,7 +61,7 @@ static bool find_occupied_rows(struct analysis *s, const struct sparse_input *in
 }
 
 /* Gives the column being built, k, at least `rows` rows of tile row i. */
-static void include(struct analysis *s, int k, int i, int rows, bool in_a)
+static void include(struct symbolic *s, int k, int i, int rows, bool in_a)
 {
     if (s->tile_in_row[i] < diagonal_tile(s->plan, k)) {
         s->tile_in_row[i] = s->tile_count++;
@@ -73,7 +73,7 @@ static void include(struct analysis *s, int k, int i, int rows, bool in_a)
 }
 
 /* The arrow is taken to be full. */
-static void include_entries_of_a(struct analysis *s, int k, int64_t own)
+static void include_entries_of_a(struct symbolic *s, int k, int64_t own)
 {
     const struct plan *plan = s->plan;
     const int64_t n = plan->structure.n;
@@ -96,11 +96,11 @@ static void include_entries_of_a(struct analysis *s, int k, int64_t own)
     }
 }
 
-static void include_boundary(struct analysis *s, int k, const struct front *child)
+static void include_cb(struct symbolic *s, int k, const struct front *child)
 {
-    const struct link *end = first_link(s->plan, child->end_border);
-    for (const struct link *link = first_link(s->plan, child->first_border); link < end; link++)
-        include(s, k, link->column, link->rows, false);
+    const struct row_map *end = first_map(s->plan, child->end_cb);
+    for (const struct row_map *map = first_map(s->plan, child->first_cb); map < end; map++)
+        include(s, k, map->column, map->rows, false);
 }
 
 static int by_row(const void *x, const void *y)
@@ -117,7 +117,7 @@ static void sort_by_row(struct tile *tiles, int64_t count)
         }
 }
 
-static bool open_column(struct analysis *s, int k)
+static bool open_column(struct symbolic *s, int k)
 {
     /* A column reaches its own block, the two beside it, two on the boundary, and the arrow. */
     const int64_t most = 5LL * s->across + block_columns(s->plan, s->plan->structure.n);
@@ -126,7 +126,7 @@ static bool open_column(struct analysis *s, int k)
                       sizeof(struct tile));
 }
 
-static void build_column(struct analysis *s, int k, int64_t block)
+static void build_column(struct symbolic *s, int k, int64_t block)
 {
     struct plan *plan = s->plan;
     include_entries_of_a(s, k, block);
@@ -134,7 +134,7 @@ static void build_column(struct analysis *s, int k, int64_t block)
         for (int64_t t = diagonal_tile(plan, child) + 1; t < end_tile(plan, child); t++)
             include(s, k, plan->tiles[t].row, plan->tiles[t].rows, false);
     for (int f = s->first_front[k]; f >= 0; f = s->next_front[f])
-        include_boundary(s, k, &plan->fronts[f]);
+        include_cb(s, k, &plan->fronts[f]);
 
     struct tile *tiles = plan->tiles + diagonal_tile(plan, k);
     const int64_t count = s->tile_count - diagonal_tile(plan, k);
@@ -145,14 +145,14 @@ static void build_column(struct analysis *s, int k, int64_t block)
     }
 }
 
-static bool build_tiles(struct analysis *s)
+static bool build_tiles(struct symbolic *s)
 {
     struct plan *plan = s->plan;
     for (int k = 0; k < plan->all_columns; k++)
         s->tile_in_row[k] = s->first_child[k] = s->first_front[k] = -1;
     for (int f = 0; f < plan->front_count; f++)
         if (plan->fronts[f].parent >= 0) {
-            const int k = first_link(plan, plan->fronts[f].first_border)->column;
+            const int k = first_map(plan, plan->fronts[f].first_cb)->column;
             s->next_front[f] = s->first_front[k];
             s->first_front[k] = f;
         }
@@ -166,7 +166,7 @@ static bool build_tiles(struct analysis *s)
     for (; k < plan->all_columns; k++) {
         if (!open_column(s, k))
             return false;
-        for (int i = k; i < front_of(plan, k)->end_border; i++)
+        for (int i = k; i < front_of(plan, k)->end_cb; i++)
             include(s, k, i, plan->columns[i].size, false);
     }
     plan->columns[plan->all_columns].first_tile = s->tile_count;
@@ -177,7 +177,7 @@ bool sv_find_chain_tiles(struct plan *plan, const struct sparse_input *input,
                          const int64_t *positions)
 {
     int(*lists)[plan->all_columns] = sv_allocate(4, sizeof *lists);
-    struct analysis s = {.plan = plan,
+    struct symbolic s = {.plan = plan,
                          .across = (int)divide_up(plan->structure.b, plan->layout.tile),
                          .tile_in_row = sv_allocate(plan->all_columns, sizeof *s.tile_in_row)};
     bool done = lists && s.tile_in_row && (!input || find_occupied_rows(&s, input, positions));

@@ -7,15 +7,15 @@ void sv_free_plan(struct plan *plan)
     sv_free_pattern(plan->pattern);
     FREE_ALL((void *)plan->structure.starts, plan->chain.partitions, plan->chain.order,
              plan->chain.block_column, plan->rows, plan->fronts, plan->columns, plan->tiles,
-             plan->runs, plan->parcels, plan->borders, plan->links, plan->scattered, plan->places,
-             plan->schedule, plan->births, plan->first_birth);
+             plan->runs, plan->chunks, plan->cb_columns, plan->maps, plan->cb_positions,
+             plan->relative_indices, plan->schedule, plan->new_chunks, plan->first_new_chunk);
     *plan = (struct plan){0};
 }
 
 int64_t sv_plan_bytes(const struct plan *plan)
 {
     const struct structure *s = &plan->structure;
-    const int64_t borders = plan->all_columns - plan->column_count;
+    const int64_t cb_columns = plan->all_columns - plan->column_count;
     const size_t per_block = sizeof *plan->chain.order + sizeof *plan->chain.block_column;
     return (int64_t)((plan->pattern ? plan->pattern->entry_count * sizeof(struct entry) +
                                           count_tiles(plan) * sizeof(int64_t)
@@ -27,10 +27,11 @@ int64_t sv_plan_bytes(const struct plan *plan)
                      plan->all_columns * sizeof(struct column) +
                      diagonal_tile(plan, plan->all_columns) * sizeof(struct tile) +
                      plan->all_runs * (sizeof(struct run) + 2 * sizeof(int)) +
-                     plan->parcel_count * (sizeof(struct parcel) + sizeof(int)) +
-                     borders * sizeof(struct border) +
-                     plan->borders[borders].first_link * sizeof(struct link) +
-                     plan->scattered_count * (sizeof *plan->scattered + sizeof *plan->places));
+                     plan->chunk_count * (sizeof(struct chunk) + sizeof(int)) +
+                     cb_columns * sizeof(struct cb_column) +
+                     plan->cb_columns[cb_columns].first_map * sizeof(struct row_map) +
+                     plan->cb_position_count *
+                         (sizeof *plan->cb_positions + sizeof *plan->relative_indices));
 }
 
 int64_t sv_factor_entries(const struct plan *plan)
@@ -58,9 +59,9 @@ int sv_column_in_front(const struct plan *plan, const struct front *front, int j
 {
     if (j < front->end_column)
         return j;
-    int low = front->first_border;
-    for (int left = front->end_border - low; left > 1; left -= left / 2)
-        if (plan->borders[low + left / 2 - plan->column_count].origin <= j)
+    int low = front->first_cb;
+    for (int left = front->end_cb - low; left > 1; left -= left / 2)
+        if (plan->cb_columns[low + left / 2 - plan->column_count].origin <= j)
             low += left / 2;
     return low;
 }

@@ -2,26 +2,26 @@
 #include "base/memory.h"
 #include "plan/symbolic.h"
 
-static bool add_parcel(struct plan *plan, int64_t scalars)
+static bool add_chunk(struct plan *plan, int64_t scalars)
 {
-    const int parcel = (int)larger(plan->parcel_count, STACK_PARCEL + 1);
-    if (parcel == INT32_MAX ||
-        !sv_reserve(&plan->parcels, &plan->parcel_capacity, parcel + 1, sizeof *plan->parcels))
+    const int chunk = (int)larger(plan->chunk_count, STACK_CHUNK + 1);
+    if (chunk == INT32_MAX ||
+        !sv_reserve(&plan->chunks, &plan->chunk_capacity, chunk + 1, sizeof *plan->chunks))
         return false;
-    plan->parcels[STACK_PARCEL] = (struct parcel){0};
-    plan->parcels[parcel] = (struct parcel){(int)scalars, plan->all_runs - 1};
-    plan->parcel_count = parcel + 1;
+    plan->chunks[STACK_CHUNK] = (struct chunk){0};
+    plan->chunks[chunk] = (struct chunk){(int)scalars, plan->all_runs - 1};
+    plan->chunk_count = chunk + 1;
     return true;
 }
 
 /* Stacks a column's tiles into one panel at `offset`, and returns where the next may start. */
-static int64_t pack_column(struct plan *plan, int k, int parcel, int64_t offset)
+static int64_t pack_column(struct plan *plan, int k, int chunk, int64_t offset)
 {
     struct tile *const first = plan->tiles + diagonal_tile(plan, k);
     struct tile *const end = plan->tiles + end_tile(plan, k);
     int rows = 0;
     for (struct tile *tile = first; tile < end; rows += tile->rows, tile++) {
-        tile->parcel = parcel;
+        tile->chunk = chunk;
         tile->offset = (int)offset + rows;
     }
     const int ld = sv_leading_dimension(plan->type, rows);
@@ -46,14 +46,14 @@ static bool place_alone(struct plan *plan, int k)
     for (int64_t t = diagonal_tile(plan, k); t < end_tile(plan, k); t++) {
         struct tile *tile = &plan->tiles[t];
         tile->ld = (uint16_t)sv_leading_dimension(plan->type, tile->rows);
-        if (!add_parcel(plan, (int64_t)tile->ld * plan->columns[k].size))
+        if (!add_chunk(plan, (int64_t)tile->ld * plan->columns[k].size))
             return false;
-        tile->parcel = plan->parcel_count - 1;
+        tile->chunk = plan->chunk_count - 1;
     }
     return true;
 }
 
-bool sv_add_run(struct plan *plan, int first, int end, bool is_packed, double moment)
+bool sv_add_run(struct plan *plan, int first, int end, bool is_packed, double time)
 {
     if (!sv_reserve(&plan->runs, &plan->run_capacity, plan->all_runs + 1, sizeof *plan->runs))
         return false;
@@ -61,17 +61,17 @@ bool sv_add_run(struct plan *plan, int first, int end, bool is_packed, double mo
     *run = (struct run){.first = first,
                         .end = end,
                         .front = plan->columns[end - 1].front,
-                        .first_parcel = (int)larger(plan->parcel_count, STACK_PARCEL + 1),
+                        .first_chunk = (int)larger(plan->chunk_count, STACK_CHUNK + 1),
                         .is_packed = is_packed,
-                        .moment = moment};
+                        .time = time};
     plan->run_count += first < plan->column_count;
     int64_t scalars = 0;
     for (int k = first; k < end; k++) {
         admit_column(plan, k, run);
         if (is_packed)
-            scalars = pack_column(plan, k, run->first_parcel, scalars);
+            scalars = pack_column(plan, k, run->first_chunk, scalars);
     }
-    return is_packed ? add_parcel(plan, scalars) : place_alone(plan, first);
+    return is_packed ? add_chunk(plan, scalars) : place_alone(plan, first);
 }
 
 /* The nearest boundary on the stack among the ancestors of a front, up to `root`; or -1. */
@@ -79,41 +79,41 @@ static int stacked_above(const struct plan *plan, int front, int root)
 {
     for (front = plan->fronts[front].parent; front < root; front = plan->fronts[front].parent) {
         const struct front *f = &plan->fronts[front];
-        if (f->first_border < f->end_border && is_stacked(plan, f->first_border))
-            return f->first_border;
+        if (f->first_cb < f->end_cb && is_stacked(plan, f->first_cb))
+            return f->first_cb;
     }
     return -1;
 }
 
 /* A boundary lies after those of its ancestors, which are the ones in use beside it. */
-static void push_boundary(struct plan *plan, int c, int below)
+static void push_cb(struct plan *plan, int c, int below)
 {
     int64_t offset = 0;
     if (below >= 0) {
         offset =
-            pack_column(plan, below, STACK_PARCEL, plan->tiles[diagonal_tile(plan, below)].offset);
+            pack_column(plan, below, STACK_CHUNK, plan->tiles[diagonal_tile(plan, below)].offset);
         plan->columns[c].offset = plan->columns[below].offset + plan->columns[below].size;
     }
     plan->stacked_scalars =
-        larger(plan->stacked_scalars, pack_column(plan, c, STACK_PARCEL, offset));
+        larger(plan->stacked_scalars, pack_column(plan, c, STACK_CHUNK, offset));
     plan->stacked_rows =
         (int)larger(plan->stacked_rows, plan->columns[c].offset + plan->columns[c].size);
 }
 
-void sv_enclose_boundaries(struct plan *plan, const bool *is_entered)
+void sv_place_inner_cbs(struct plan *plan, const bool *has_outer_child)
 {
     struct run *run = &plan->runs[plan->all_runs - 1];
-    struct parcel *parcel = &plan->parcels[run->first_parcel];
+    struct chunk *chunk = &plan->chunks[run->first_chunk];
     for (int f = run->front - 1; f >= plan->columns[run->first].front; f--) {
-        const int c = plan->fronts[f].first_border;
-        if (c == plan->fronts[f].end_border)
+        const int c = plan->fronts[f].first_cb;
+        if (c == plan->fronts[f].end_cb)
             continue;
         plan->columns[c].run = plan->all_runs - 1;
-        if (is_entered[f]) {
+        if (has_outer_child[f]) {
             admit_column(plan, c, run);
-            parcel->scalars = (int)pack_column(plan, c, run->first_parcel, parcel->scalars);
+            chunk->scalars = (int)pack_column(plan, c, run->first_chunk, chunk->scalars);
         } else {
-            push_boundary(plan, c, stacked_above(plan, f, run->front));
+            push_cb(plan, c, stacked_above(plan, f, run->front));
         }
     }
 }

@@ -6,7 +6,7 @@
 
 struct tracer {
     const struct plan *plan;
-    const struct home *homes;
+    const struct location *locations;
     const int64_t *rows;
     struct paths *paths;
     int64_t visit_count, capacity;
@@ -17,9 +17,7 @@ struct tracer {
 static int run_after(const struct plan *plan, int front)
 {
     const struct front *f = &plan->fronts[front];
-    return f->first_border == f->end_border
-               ? -1
-               : plan->columns[first_link(plan, f->first_border)->column].run;
+    return f->first_cb == f->end_cb ? -1 : plan->columns[first_map(plan, f->first_cb)->column].run;
 }
 
 /* Goes up from a run, until it meets this vector's path. */
@@ -43,7 +41,7 @@ static bool climb(struct tracer *t, int vector, int run)
 
 static int run_of_unknown(const struct tracer *t, int64_t unknown)
 {
-    return t->plan->columns[t->homes[unknown].column].run;
+    return t->plan->columns[t->locations[unknown].column].run;
 }
 
 /* Also counts each run's seeds, two stations further on, for a counting sort. */
@@ -51,7 +49,7 @@ static bool trace(struct tracer *t, int vector)
 {
     for (struct term x = before_terms(t->paths->source, t->rows[vector]); next_term(&x);) {
         const int run = run_of_unknown(t, x.unknown);
-        t->paths->stations[run + 2].first_seed++;
+        t->paths->runs[run + 2].first_nonzero++;
         if (!climb(t, vector, run))
             return false;
     }
@@ -80,17 +78,17 @@ static int visits_before(const struct tracer *t, struct visit key)
     return (int)low;
 }
 
-static void open_stations(const struct tracer *t)
+static void list_run_panels(const struct tracer *t)
 {
     const struct plan *plan = t->plan;
     for (int r = 0; r < plan->all_runs; r++) {
-        struct station *station = &t->paths->stations[r];
+        struct run_panel *run_panel = &t->paths->runs[r];
         const int front = plan->runs[r].front;
-        station->first_visit = visits_before(t, (struct visit){.front = front});
-        station->width =
-            visits_before(t, (struct visit){.front = front, .run = r + 1}) - station->first_visit;
-        station[1].first_square = station->first_square + station->width;
-        station[2].first_seed += station[1].first_seed;
+        run_panel->first_visit = visits_before(t, (struct visit){.front = front});
+        run_panel->width =
+            visits_before(t, (struct visit){.front = front, .run = r + 1}) - run_panel->first_visit;
+        run_panel[1].first_square = run_panel->first_square + run_panel->width;
+        run_panel[2].first_nonzero += run_panel[1].first_nonzero;
     }
 }
 
@@ -100,17 +98,17 @@ static void place_vector(const struct tracer *t, int vector, int head, const int
     const struct plan *plan = t->plan;
     struct paths *paths = t->paths;
     for (int v = head; v >= 0; v = chain[v])
-        t->latest[paths->visits[v].front] = v - paths->stations[paths->visits[v].run].first_visit;
+        t->latest[paths->visits[v].front] = v - paths->runs[paths->visits[v].run].first_visit;
     for (int v = head; v >= 0; v = chain[v]) {
         const int next = run_after(plan, paths->visits[v].front);
         paths->visits[v].next_place = next < 0 ? 0 : t->latest[plan->runs[next].front];
     }
     for (struct term x = before_terms(paths->source, t->rows[vector]); next_term(&x);) {
-        const struct home home = t->homes[x.unknown];
+        const struct location location = t->locations[x.unknown];
         const int run = run_of_unknown(t, x.unknown);
-        paths->seeds[paths->stations[run + 1].first_seed++] =
-            (struct seed){x.entry, plan->columns[home.column].offset + home.offset,
-                          t->latest[plan->runs[run].front]};
+        paths->nonzeros[paths->runs[run + 1].first_nonzero++] =
+            (struct nonzero){x.entry, plan->columns[location.column].offset + location.offset,
+                             t->latest[plan->runs[run].front]};
     }
 }
 
@@ -132,24 +130,25 @@ static bool place_vectors(const struct tracer *t, int count)
     return true;
 }
 
-bool sv_find_paths(const struct plan *plan, const struct home *homes, const struct row_list *source,
-                   const int64_t *rows, int count, struct paths *paths)
+bool sv_find_paths(const struct plan *plan, const struct location *locations,
+                   const struct row_list *source, const int64_t *rows, int count,
+                   struct paths *paths)
 {
     *paths = (struct paths){.source = source,
-                            .stations = sv_allocate(plan->all_runs + 2LL, sizeof(struct station))};
-    struct tracer t = {plan, homes, rows, paths,
+                            .runs = sv_allocate(plan->all_runs + 2LL, sizeof(struct run_panel))};
+    struct tracer t = {plan, locations, rows, paths,
                        .latest = sv_allocate(plan->front_count, sizeof *t.latest)};
-    bool done = paths->stations && t.latest;
+    bool done = paths->runs && t.latest;
     for (int vector = 0; done && vector < count; vector++)
         done = trace(&t, vector);
     if (done) {
         if (paths->visits)
             qsort(paths->visits, t.visit_count, sizeof *paths->visits, by_arrival);
-        open_stations(&t);
-        const struct station *end = &paths->stations[plan->all_runs];
-        paths->seeds = sv_allocate(end[1].first_seed, sizeof *paths->seeds);
+        list_run_panels(&t);
+        const struct run_panel *end = &paths->runs[plan->all_runs];
+        paths->nonzeros = sv_allocate(end[1].first_nonzero, sizeof *paths->nonzeros);
         paths->squares = sv_allocate(end->first_square, sizeof *paths->squares);
-        done = paths->seeds && paths->squares && (!paths->visits || place_vectors(&t, count));
+        done = paths->nonzeros && paths->squares && (!paths->visits || place_vectors(&t, count));
     }
     sv_free(t.latest);
     return done;
@@ -157,12 +156,12 @@ bool sv_find_paths(const struct plan *plan, const struct home *homes, const stru
 
 void sv_free_paths(struct paths *paths)
 {
-    FREE_ALL(paths->stations, paths->visits, paths->seeds, paths->squares);
+    FREE_ALL(paths->runs, paths->visits, paths->nonzeros, paths->squares);
 }
 
 void sv_sum_squares(const struct plan *plan, const struct paths *paths, double *sums)
 {
-    for (const struct station *s = paths->stations; s < paths->stations + plan->run_count; s++)
+    for (const struct run_panel *s = paths->runs; s < paths->runs + plan->run_count; s++)
         for (int j = 0; j < s->width; j++)
             sums[paths->visits[s->first_visit + j].vector] += paths->squares[s->first_square + j];
 }

@@ -17,28 +17,29 @@ struct visit {
 };
 
 /* An entry of the source, and where it goes among its run's vectors. */
-struct seed {
+struct nonzero {
     int64_t entry;
     int row, place;
 };
 
 /* What a run has of the panel. */
-struct station {
+struct run_panel {
     int first_visit, width;
-    int64_t first_seed, first_square;
+    int64_t first_nonzero, first_square;
 };
 
 struct paths {
     const struct row_list *source;
-    struct station *stations; /* by run, and one more */
+    struct run_panel *runs;   /* by run, and one more */
     struct visit *visits;     /* front after front */
-    struct seed *seeds;       /* run after run */
+    struct nonzero *nonzeros; /* run after run */
     double *squares;          /* for the tasks: each run's sum for each of its vectors */
 };
 
 /* The vectors are the adjoints of these rows. The paths are to be freed in any case. */
-bool sv_find_paths(const struct plan *plan, const struct home *homes, const struct row_list *source,
-                   const int64_t *rows, int count, struct paths *paths);
+bool sv_find_paths(const struct plan *plan, const struct location *locations,
+                   const struct row_list *source, const int64_t *rows, int count,
+                   struct paths *paths);
 void sv_free_paths(struct paths *paths);
 
 /* Adds each vector's squares to its sum. */

@@ -2,67 +2,68 @@
 
 #include "base/memory.h"
 
-static bool is_before(struct home x, struct home y)
+static bool is_before(struct location x, struct location y)
 {
     return x.column != y.column ? x.column < y.column : x.offset < y.offset;
 }
 
-struct home *sv_find_homes(const struct plan *plan)
+struct location *sv_locate_rows(const struct plan *plan)
 {
-    struct home *homes = sv_allocate(plan->structure.size, sizeof *homes);
-    for (int k = 0; homes && k < plan->column_count; k++)
+    struct location *locations = sv_allocate(plan->structure.size, sizeof *locations);
+    for (int k = 0; locations && k < plan->column_count; k++)
         for (int i = 0; i < plan->columns[k].size; i++)
-            homes[row_at(plan, plan->columns[k].position + i)] = (struct home){k, i};
-    return homes;
+            locations[row_at(plan, plan->columns[k].position + i)] = (struct location){k, i};
+    return locations;
 }
 
-static bool starts_after(const struct plan *plan, int border, struct home row, int64_t position)
+static bool starts_after(const struct plan *plan, int cb_column, struct location row,
+                         int64_t position)
 {
-    const int origin = plan->borders[border - plan->column_count].origin;
+    const int origin = plan->cb_columns[cb_column - plan->column_count].origin;
     return origin != row.column ? origin > row.column
-                                : true_position(plan, plan->columns[border].position) > position;
+                                : true_position(plan, plan->columns[cb_column].position) > position;
 }
 
 /* The same row, as a front that has it among its pivots or on its boundary sees it. */
-static struct home home_in_front(const struct plan *plan, const struct front *front,
-                                 struct home row)
+static struct location locate_in_front(const struct plan *plan, const struct front *front,
+                                       struct location row)
 {
     if (row.column < front->end_column)
         return row;
     const int64_t position = plan->columns[row.column].position + row.offset;
-    struct home found = {front->first_border, 0};
-    for (int left = front->end_border - found.column; left > 1; left -= left / 2)
+    struct location found = {front->first_cb, 0};
+    for (int left = front->end_cb - found.column; left > 1; left -= left / 2)
         if (!starts_after(plan, found.column + left / 2, row, position))
             found.column += left / 2;
-    const struct column *border = &plan->columns[found.column];
-    if (border->position < plan->structure.size)
-        return (struct home){found.column, row.offset};
-    const int *positions = plan->scattered + (border->position - plan->structure.size);
-    for (int left = border->size; left > 1; left -= left / 2)
+    const struct column *cb_column = &plan->columns[found.column];
+    if (cb_column->position < plan->structure.size)
+        return (struct location){found.column, row.offset};
+    const int *positions = plan->cb_positions + (cb_column->position - plan->structure.size);
+    for (int left = cb_column->size; left > 1; left -= left / 2)
         found.offset += positions[found.offset + left / 2] <= position ? left / 2 : 0;
     return found;
 }
 
-bool sv_factor_holds(const struct plan *plan, struct home x, struct home y)
+bool sv_factor_holds(const struct plan *plan, struct location x, struct location y)
 {
-    const struct home j = is_before(x, y) ? x : y, later = is_before(x, y) ? y : x;
+    const struct location j = is_before(x, y) ? x : y, later = is_before(x, y) ? y : x;
     const struct front *front = front_of(plan, j.column);
-    if (later.column >= front->end_column && front->first_border == front->end_border)
+    if (later.column >= front->end_column && front->first_cb == front->end_cb)
         return false;
-    const struct home i = home_in_front(plan, front, later);
+    const struct location i = locate_in_front(plan, front, later);
     const struct tile *tile = &plan->tiles[find_tile(plan, i.column, j.column)];
     return tile->row == i.column && i.offset < tile->rows &&
            true_position(plan, plan->columns[i.column].position + i.offset) ==
                plan->columns[later.column].position + later.offset;
 }
 
-static int64_t locate(const struct plan *plan, const struct home *homes,
+static int64_t locate(const struct plan *plan, const struct location *locations,
                       const struct entry_cursor *at, struct entry *entry)
 {
-    const bool adjoint = is_before(homes[at->row], homes[at->col]);
-    const struct home j = homes[adjoint ? at->row : at->col],
-                      i = home_in_front(plan, front_of(plan, j.column),
-                                        homes[adjoint ? at->col : at->row]);
+    const bool adjoint = is_before(locations[at->row], locations[at->col]);
+    const struct location j = locations[adjoint ? at->row : at->col],
+                          i = locate_in_front(plan, front_of(plan, j.column),
+                                              locations[adjoint ? at->col : at->row]);
     entry->code = at->index * ENTRY_FLAGS + (adjoint ? ENTRY_ADJOINT : 0) +
                   (at->input->both_triangles && at->row < at->col ? ENTRY_MIRROR : 0);
     entry->row = (uint16_t)i.offset;
@@ -72,21 +73,21 @@ static int64_t locate(const struct plan *plan, const struct home *homes,
 
 /* A counting sort by tile. */
 static void sort_entries(const struct plan *plan, const struct sparse_input *input,
-                         const struct home *homes, struct pattern *pattern)
+                         const struct location *locations, struct pattern *pattern)
 {
     int64_t *first = pattern->first_entry;
     struct entry entry;
     for (struct entry_cursor at = before_entries(input); next_entry(&at);)
-        first[locate(plan, homes, &at, &entry) + 2]++;
+        first[locate(plan, locations, &at, &entry) + 2]++;
     for (int64_t t = 0; t < count_tiles(plan); t++)
         first[t + 2] += first[t + 1];
     for (struct entry_cursor at = before_entries(input); next_entry(&at);) {
-        const int64_t tile = locate(plan, homes, &at, &entry);
+        const int64_t tile = locate(plan, locations, &at, &entry);
         pattern->entries[first[tile + 1]++] = entry;
     }
 }
 
-struct pattern *sv_make_pattern(const struct plan *plan, const struct home *homes,
+struct pattern *sv_make_pattern(const struct plan *plan, const struct location *locations,
                                 const struct sparse_input *input)
 {
     struct pattern *pattern = sv_allocate(1, sizeof *pattern);
@@ -99,16 +100,16 @@ struct pattern *sv_make_pattern(const struct plan *plan, const struct home *home
         sv_free_pattern(pattern);
         return NULL;
     }
-    sort_entries(plan, input, homes, pattern);
+    sort_entries(plan, input, locations, pattern);
     return pattern;
 }
 
 /* Even an empty diagonal tile may have a shift or a pin. */
 bool sv_place_entries(struct plan *plan, const struct sparse_input *input, bool marks_tiles)
 {
-    struct home *homes = sv_find_homes(plan);
-    plan->pattern = homes ? sv_make_pattern(plan, homes, input) : NULL;
-    sv_free(homes);
+    struct location *locations = sv_locate_rows(plan);
+    plan->pattern = locations ? sv_make_pattern(plan, locations, input) : NULL;
+    sv_free(locations);
     for (int k = 0; plan->pattern && marks_tiles && k < plan->column_count; k++)
         for (int64_t t = diagonal_tile(plan, k); t < end_tile(plan, k); t++)
             plan->tiles[t].in_a = t == diagonal_tile(plan, k) || has_entries(plan->pattern, t);

@@ -36,18 +36,18 @@ static inline bool has_entries(const struct pattern *pattern, int64_t tile)
 }
 
 /* Where a row is eliminated. Homes compare as their column, then their offset in it. */
-struct home {
+struct location {
     int column, offset;
 };
 
 /* By row; NULL if memory has run out. */
-struct home *sv_find_homes(const struct plan *plan);
+struct location *sv_locate_rows(const struct plan *plan);
 
 /* Whether a tile of the factor, and so of the selected inverse, has a place for these two rows. */
-bool sv_factor_holds(const struct plan *plan, struct home x, struct home y);
+bool sv_factor_holds(const struct plan *plan, struct location x, struct location y);
 
 /* Of entries that the factor holds; NULL if memory has run out. */
-struct pattern *sv_make_pattern(const struct plan *plan, const struct home *homes,
+struct pattern *sv_make_pattern(const struct plan *plan, const struct location *locations,
                                 const struct sparse_input *input);
 void sv_free_pattern(struct pattern *pattern);
 

@@ -16,24 +16,24 @@
 
 struct front {
     int first_column, end_column; /* its pivots */
-    int first_border, end_border; /* the columns of its boundary */
+    int first_cb, end_cb;         /* the columns of its boundary */
     int parent;                   /* a later front, or -1 */
     int level, index;             /* see serinv_tile_info */
     struct group group;
-    int lag;           /* see struct pool */
-    bool opens_parent; /* inside a bundle, it is the first to join its parent */
+    int lag;            /* see struct pool */
+    bool clears_parent; /* inside a bundle, it is the first to join its parent */
 };
 
 struct tile {
     int row; /* a column's number */
-    int parcel, offset;
+    int chunk, offset;
     uint16_t rows, ld; /* fewer rows than that column has, where the others stay zero */
     bool in_a;         /* else it starts as zero */
 };
 
 /*
  * The tiles of column k are the diagonal one, then R(k) in increasing order. A boundary's rows need
- * not be consecutive: positions from the matrix's size on stand for those in `scattered`.
+ * not be consecutive: positions from the matrix's size on stand for those in `cb_positions`.
  */
 struct column {
     int64_t position, first_tile;
@@ -42,27 +42,27 @@ struct column {
 };
 
 /* What a boundary's column has besides. */
-struct border {
+struct cb_column {
     int origin; /* the column whose pivots include its first row */
-    int first_link;
+    int first_map;
 };
 
 /* Rows of a boundary's column that fall into one column of the parent's front. */
-struct link {
+struct row_map {
     int column;
     int first, rows;
-    int64_t places; /* where the plan lists their offsets in that column; -1 if they fill it */
+    int64_t first_index; /* where the plan lists their offsets in that column; -1 if they fill it */
 };
 
 /* The unit of storage, dependency and communication: a tile, or all those of a packed run. */
-struct parcel {
+struct chunk {
     int scalars, run;
 };
 
 /* Boundaries that live only while a bundle's task runs lie in its worker's memory. */
-enum { STACK_PARCEL = 0 };
+enum { STACK_CHUNK = 0 };
 
-struct toll {
+struct task_cost {
     double flops, seconds;
 };
 
@@ -75,13 +75,14 @@ enum { MAX_REACH = 2, PLANNED_ACTIONS = 3 };
  */
 struct run {
     int first, end, front; /* the front is the last column's */
-    int first_parcel, rows, step;
+    int first_chunk, rows, step;
     bool is_packed;
-    double moment; /* the steps are sorted by this */
+    double time; /* the steps are sorted by this */
 
     /* Of a bundle. */
-    int reach[MAX_REACH], reached;      /* the other runs that it updates */
-    struct toll tolls[PLANNED_ACTIONS]; /* to factor, to invert, and to substitute one vector */
+    int reach[MAX_REACH], reached; /* the other runs that it updates */
+    struct task_cost
+        costs[PLANNED_ACTIONS]; /* to factor, to invert, and to substitute one vector */
 };
 
 /* How a chain is eliminated. */
@@ -110,22 +111,22 @@ struct plan {
     struct column *columns;
     struct tile *tiles;
     struct run *runs; /* like the columns, those of pivots first */
-    struct parcel *parcels;
-    int front_count, column_count, all_columns, run_count, all_runs, parcel_count;
-    int64_t run_capacity, parcel_capacity;
+    struct chunk *chunks;
+    int front_count, column_count, all_columns, run_count, all_runs, chunk_count;
+    int64_t run_capacity, chunk_capacity;
 
-    struct border *borders; /* from column `column_count` on */
-    struct link *links;
-    int *scattered;
-    uint16_t *places; /* beside `scattered` */
-    int64_t scattered_count;
+    struct cb_column *cb_columns; /* from column `column_count` on */
+    struct row_map *maps;
+    int *cb_positions;
+    uint16_t *relative_indices; /* beside `cb_positions` */
+    int64_t cb_position_count;
 
     /* The stack holds boundaries, and after them a column's workspace or some vectors' rows. */
     int64_t stacked_scalars, widest_column;
     int stacked_rows;
 
-    int *schedule;             /* the run of each step */
-    int *births, *first_birth; /* by step, the parcels that it is the first to touch */
+    int *schedule;                     /* the run of each step */
+    int *new_chunks, *first_new_chunk; /* by step, the parcels that it is the first to touch */
 };
 
 static inline const struct front *front_of(const struct plan *plan, int column)
@@ -165,12 +166,12 @@ static inline int64_t find_tile(const struct plan *plan, int i, int column)
 }
 
 /* Those of a boundary's column end where the next column's start. */
-static inline const struct link *first_link(const struct plan *plan, int column)
+static inline const struct row_map *first_map(const struct plan *plan, int column)
 {
-    return &plan->links[plan->borders[column - plan->column_count].first_link];
+    return &plan->maps[plan->cb_columns[column - plan->column_count].first_map];
 }
 
-static inline bool is_boundary(const struct plan *plan, const struct run *run)
+static inline bool is_cb(const struct plan *plan, const struct run *run)
 {
     return run->first >= plan->column_count;
 }
@@ -184,18 +185,18 @@ static inline int pivot_rows(const struct plan *plan, int k)
 
 static inline bool is_stacked(const struct plan *plan, int column)
 {
-    return plan->tiles[diagonal_tile(plan, column)].parcel == STACK_PARCEL;
+    return plan->tiles[diagonal_tile(plan, column)].chunk == STACK_CHUNK;
 }
 
-static inline int end_parcel(const struct plan *plan, const struct run *run)
+static inline int end_chunk(const struct plan *plan, const struct run *run)
 {
-    return run + 1 < plan->runs + plan->all_runs ? run[1].first_parcel : plan->parcel_count;
+    return run + 1 < plan->runs + plan->all_runs ? run[1].first_chunk : plan->chunk_count;
 }
 
 static inline int64_t true_position(const struct plan *plan, int64_t position)
 {
     const int64_t size = plan->structure.size;
-    return position < size ? position : plan->scattered[position - size];
+    return position < size ? position : plan->cb_positions[position - size];
 }
 
 static inline int64_t row_at(const struct plan *plan, int64_t position)

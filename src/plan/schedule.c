@@ -7,34 +7,34 @@
 #include "base/memory.h"
 #include "plan/symbolic.h"
 
-struct turn {
-    double moment;
+struct step_key {
+    double time;
     int front, run;
 };
 
 /* At one moment, a front goes before its ancestors, and its pivots before its boundary. */
-static int by_turn(const void *left, const void *right)
+static int by_time(const void *left, const void *right)
 {
-    const struct turn *x = left, *y = right;
-    if (x->moment != y->moment)
-        return x->moment > y->moment ? 1 : -1;
+    const struct step_key *x = left, *y = right;
+    if (x->time != y->time)
+        return x->time > y->time ? 1 : -1;
     return x->front != y->front ? x->front - y->front : x->run - y->run;
 }
 
 static bool sort_steps(struct plan *plan)
 {
-    struct turn *turns = sv_allocate(plan->all_runs, sizeof *turns);
-    plan->schedule = turns ? sv_allocate(plan->all_runs, sizeof *plan->schedule) : NULL;
+    struct step_key *keys = sv_allocate(plan->all_runs, sizeof *keys);
+    plan->schedule = keys ? sv_allocate(plan->all_runs, sizeof *plan->schedule) : NULL;
     if (plan->schedule) {
         for (int r = 0; r < plan->all_runs; r++)
-            turns[r] = (struct turn){plan->runs[r].moment, plan->runs[r].front, r};
-        qsort(turns, plan->all_runs, sizeof *turns, by_turn);
+            keys[r] = (struct step_key){plan->runs[r].time, plan->runs[r].front, r};
+        qsort(keys, plan->all_runs, sizeof *keys, by_time);
         for (int step = 0; step < plan->all_runs; step++) {
-            plan->schedule[step] = turns[step].run;
-            plan->runs[turns[step].run].step = step;
+            plan->schedule[step] = keys[step].run;
+            plan->runs[keys[step].run].step = step;
         }
     }
-    sv_free(turns);
+    sv_free(keys);
     return plan->schedule;
 }
 
@@ -63,65 +63,66 @@ static void touch_by_elimination(struct plan *plan, int r, struct touch *touches
     }
 }
 
-static void touch_by_join(const struct plan *plan, const struct run *run, struct touch *touches)
+static void touch_by_assembly(const struct plan *plan, const struct run *run, struct touch *touches)
 {
-    const struct link *own_end = first_link(plan, run->end),
-                      *end = first_link(plan, plan->fronts[run->front].end_border);
+    const struct row_map *own_end = first_map(plan, run->end),
+                         *end = first_map(plan, plan->fronts[run->front].end_cb);
     /* In a sparse chain, no pivot may have reached these. */
-    for (int c = run->first; c < plan->fronts[run->front].end_border; c++) {
+    for (int c = run->first; c < plan->fronts[run->front].end_cb; c++) {
         touches[c].as_row = run->step;
         if (c < run->end)
             touches[c].as_column = run->step;
     }
-    for (const struct link *link = first_link(plan, run->first); link < end; link++) {
-        touches[link->column].as_row = run->step;
-        if (link < own_end)
-            touches[link->column].as_column = run->step;
+    for (const struct row_map *map = first_map(plan, run->first); map < end; map++) {
+        touches[map->column].as_row = run->step;
+        if (map < own_end)
+            touches[map->column].as_column = run->step;
     }
 }
 
-static void find_births(struct plan *plan, struct touch *touches, int *born)
+static void find_first_uses(struct plan *plan, struct touch *touches, int *first_use)
 {
     for (int step = plan->all_runs - 1; step >= 0; step--) {
         const int r = plan->schedule[step];
-        if (is_boundary(plan, &plan->runs[r]))
-            touch_by_join(plan, &plan->runs[r], touches);
+        if (is_cb(plan, &plan->runs[r]))
+            touch_by_assembly(plan, &plan->runs[r], touches);
         else
             touch_by_elimination(plan, r, touches);
     }
-    for (int parcel = 0; parcel < plan->parcel_count; parcel++)
-        born[parcel] = plan->all_runs;
+    for (int chunk = 0; chunk < plan->chunk_count; chunk++)
+        first_use[chunk] = plan->all_runs;
     for (int j = 0; j < plan->all_columns; j++)
         for (int64_t t = diagonal_tile(plan, j); t < end_tile(plan, j); t++) {
             const struct tile *tile = &plan->tiles[t];
-            born[tile->parcel] = (int)smaller(
-                born[tile->parcel], larger(touches[j].as_column, touches[tile->row].as_row));
+            first_use[tile->chunk] = (int)smaller(
+                first_use[tile->chunk], larger(touches[j].as_column, touches[tile->row].as_row));
         }
 }
 
 /* A counting sort. */
-static void list_births(struct plan *plan, const int *born)
+static void list_new_chunks(struct plan *plan, const int *first_use)
 {
-    int *first = plan->first_birth;
-    for (int parcel = STACK_PARCEL + 1; parcel < plan->parcel_count; parcel++)
-        first[born[parcel] + 2]++;
+    int *first = plan->first_new_chunk;
+    for (int chunk = STACK_CHUNK + 1; chunk < plan->chunk_count; chunk++)
+        first[first_use[chunk] + 2]++;
     for (int step = 0; step < plan->all_runs; step++)
         first[step + 2] += first[step + 1];
-    for (int parcel = STACK_PARCEL + 1; parcel < plan->parcel_count; parcel++)
-        plan->births[first[born[parcel] + 1]++] = parcel;
+    for (int chunk = STACK_CHUNK + 1; chunk < plan->chunk_count; chunk++)
+        plan->new_chunks[first[first_use[chunk] + 1]++] = chunk;
 }
 
 bool sv_schedule(struct plan *plan)
 {
     struct touch *touches = sv_allocate(plan->all_columns, sizeof *touches);
-    int *born = sv_allocate(plan->parcel_count, sizeof *born);
-    plan->births = sv_allocate(plan->parcel_count, sizeof *plan->births);
-    plan->first_birth = sv_allocate(plan->all_runs + 2LL, sizeof *plan->first_birth);
-    const bool done = touches && born && plan->births && plan->first_birth && sort_steps(plan);
+    int *first_use = sv_allocate(plan->chunk_count, sizeof *first_use);
+    plan->new_chunks = sv_allocate(plan->chunk_count, sizeof *plan->new_chunks);
+    plan->first_new_chunk = sv_allocate(plan->all_runs + 2LL, sizeof *plan->first_new_chunk);
+    const bool done =
+        touches && first_use && plan->new_chunks && plan->first_new_chunk && sort_steps(plan);
     if (done) {
-        find_births(plan, touches, born);
-        list_births(plan, born);
+        find_first_uses(plan, touches, first_use);
+        list_new_chunks(plan, first_use);
     }
-    FREE_ALL(touches, born);
+    FREE_ALL(touches, first_use);
     return done;
 }

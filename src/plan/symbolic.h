@@ -56,20 +56,20 @@ bool sv_build_tree(struct plan *plan, const struct adjacency *graph, const struc
 /* tree_runs.c: sets the runs, once there are tiles. */
 bool sv_cut_tree_runs(struct plan *plan, const struct tree *tree);
 
-/* row_structure.c: sets the plan's rows and `scattered`, and where each branch's part starts. */
-bool sv_find_boundaries(struct plan *plan, const struct adjacency *graph,
-                        const struct forest *forest, const struct tree *tree, int64_t *starts);
+/* row_structure.c: sets the plan's rows and `cb_positions`, and where each branch's part starts. */
+bool sv_find_row_structure(struct plan *plan, const struct adjacency *graph,
+                           const struct forest *forest, const struct tree *tree, int64_t *starts);
 
 /* ---- Both ---- */
 
 /* packing.c: appends the run of these columns, and gives their tiles parcels. Pivots go first. */
-bool sv_add_run(struct plan *plan, int first, int end, bool is_packed, double moment);
+bool sv_add_run(struct plan *plan, int first, int end, bool is_packed, double time);
 
 /*
  * packing.c: finds room for the boundaries inside the latest run, a bundle. One that is joined by a
- * front outside the bundle must outlast the task, and `is_entered` says which those are.
+ * front outside the bundle must outlast the task, and `has_outer_child` says which those are.
  */
-void sv_enclose_boundaries(struct plan *plan, const bool *is_entered);
+void sv_place_inner_cbs(struct plan *plan, const bool *has_outer_child);
 
 /* schedule.c: sorts the runs into steps, and finds when each parcel is first needed. */
 bool sv_schedule(struct plan *plan);

@@ -9,21 +9,20 @@ struct cut {
     int width;
 };
 
-static int column_width(const struct plan *plan, const struct branch *branch)
+static int column_width(const struct plan *plan, const struct node *node)
 {
-    return branch->bundle >= 0 ? MAX_TILE : plan->layout.tile;
+    return node->bundle >= 0 ? MAX_TILE : plan->layout.tile;
 }
 
-static struct cut pivots_of(const struct plan *plan, const struct branch *branch, int64_t position)
+static struct cut pivots_of(const struct plan *plan, const struct node *node, int64_t position)
 {
-    return (struct cut){position, branch->pivots, column_width(plan, branch)};
+    return (struct cut){position, node->pivots, column_width(plan, node)};
 }
 
-static struct cut boundary_of(const struct plan *plan, const struct branch *branch,
-                              const int64_t *start)
+static struct cut cb_of(const struct plan *plan, const struct node *node, const int64_t *start)
 {
     return (struct cut){plan->structure.size + start[0], start[1] - start[0],
-                        column_width(plan, branch)};
+                        column_width(plan, node)};
 }
 
 static void cut_columns(struct plan *plan, int front, struct cut cut)
@@ -37,48 +36,49 @@ static void cut_columns(struct plan *plan, int front, struct cut cut)
 
 static bool allocate_tiles(struct plan *plan, const struct tree *tree, const int64_t *starts)
 {
-    int64_t columns = 0, borders = 0, tiles = 0;
+    int64_t columns = 0, cb_columns = 0, tiles = 0;
     for (int f = 0; f < tree->count; f++) {
-        const struct cut pivots = pivots_of(plan, &tree->branches[f], 0),
-                         boundary = boundary_of(plan, &tree->branches[f], starts + f);
-        const int64_t below = divide_up(boundary.rows, boundary.width),
+        const struct cut pivots = pivots_of(plan, &tree->nodes[f], 0),
+                         cb = cb_of(plan, &tree->nodes[f], starts + f);
+        const int64_t below = divide_up(cb.rows, cb.width),
                       across = divide_up(pivots.rows, pivots.width) + below;
         columns += across;
-        borders += below;
+        cb_columns += below;
         tiles += across * (across + 1) / 2;
     }
     plan->fronts = sv_allocate(tree->count, sizeof *plan->fronts);
     plan->columns = columns < INT32_MAX ? sv_allocate(columns + 1, sizeof *plan->columns) : NULL;
     plan->tiles = sv_allocate(tiles, sizeof *plan->tiles);
-    plan->borders = sv_allocate(borders + 1, sizeof *plan->borders);
-    plan->places = sv_allocate(plan->scattered_count, sizeof *plan->places);
-    return plan->fronts && plan->columns && plan->tiles && plan->borders && plan->places;
+    plan->cb_columns = sv_allocate(cb_columns + 1, sizeof *plan->cb_columns);
+    plan->relative_indices = sv_allocate(plan->cb_position_count, sizeof *plan->relative_indices);
+    return plan->fronts && plan->columns && plan->tiles && plan->cb_columns &&
+           plan->relative_indices;
 }
 
 static void cut_fronts(struct plan *plan, const struct tree *tree, const int64_t *starts)
 {
     plan->front_count = tree->count;
-    for (int f = 0, position = 0; f < tree->count; position += tree->branches[f++].pivots) {
-        const struct branch *branch = &tree->branches[f];
+    for (int f = 0, position = 0; f < tree->count; position += tree->nodes[f++].pivots) {
+        const struct node *node = &tree->nodes[f];
         plan->fronts[f] = (struct front){.first_column = plan->all_columns,
-                                         .parent = branch->parent,
+                                         .parent = node->parent,
                                          .index = f,
-                                         .group = sv_make_group(branch->first_rank, branch->ranks)};
-        cut_columns(plan, f, pivots_of(plan, branch, position));
+                                         .group = sv_make_group(node->first_rank, node->ranks)};
+        cut_columns(plan, f, pivots_of(plan, node, position));
         plan->fronts[f].end_column = plan->all_columns;
     }
     plan->column_count = plan->all_columns;
     for (int f = 0; f < tree->count; f++) {
-        plan->fronts[f].first_border = plan->all_columns;
-        cut_columns(plan, f, boundary_of(plan, &tree->branches[f], starts + f));
-        plan->fronts[f].end_border = plan->all_columns;
+        plan->fronts[f].first_cb = plan->all_columns;
+        cut_columns(plan, f, cb_of(plan, &tree->nodes[f], starts + f));
+        plan->fronts[f].end_cb = plan->all_columns;
     }
 }
 
-/* The next column of the same front, or its end_border. */
+/* The next column of the same front, or its end_cb. */
 static int column_after(const struct front *front, int k)
 {
-    return k + 1 == front->end_column && k < front->first_border ? front->first_border : k + 1;
+    return k + 1 == front->end_column && k < front->first_cb ? front->first_cb : k + 1;
 }
 
 static void list_tiles(struct plan *plan)
@@ -87,7 +87,7 @@ static void list_tiles(struct plan *plan)
     for (int k = 0; k < plan->all_columns; k++) {
         const struct front *front = front_of(plan, k);
         plan->columns[k].first_tile = t;
-        for (int i = k; i < front->end_border; i = column_after(front, i))
+        for (int i = k; i < front->end_cb; i = column_after(front, i))
             plan->tiles[t++] = (struct tile){.row = i, .rows = (uint16_t)plan->columns[i].size};
     }
     plan->columns[plan->all_columns].first_tile = t;
@@ -103,11 +103,11 @@ static int pivot_column_at(const struct plan *plan, int64_t position)
 }
 
 static void advance_to(const struct plan *plan, const struct front *front, int64_t position,
-                       struct home *at)
+                       struct location *at)
 {
     const struct column *column = &plan->columns[at->column];
     while (true_position(plan, column->position + column->size - 1) < position) {
-        *at = (struct home){column_after(front, at->column), 0};
+        *at = (struct location){column_after(front, at->column), 0};
         column = &plan->columns[at->column];
     }
     if (at->column < plan->column_count)
@@ -117,31 +117,31 @@ static void advance_to(const struct plan *plan, const struct front *front, int64
 }
 
 /* A boundary and its parent's front are both sorted, so one pass finds the one in the other. */
-static bool link_fronts(struct plan *plan)
+static bool map_cb_rows(struct plan *plan)
 {
     int64_t capacity = 0;
     int count = 0;
-    struct home at = {0};
+    struct location at = {0};
     for (int c = plan->column_count; c < plan->all_columns; c++) {
         const struct front *front = front_of(plan, c), *parent = &plan->fronts[front->parent];
         const int64_t start = plan->columns[c].position - plan->structure.size;
-        if (c == front->first_border)
-            at = (struct home){parent->first_column, 0};
-        plan->borders[c - plan->column_count] =
-            (struct border){pivot_column_at(plan, plan->scattered[start]), count};
+        if (c == front->first_cb)
+            at = (struct location){parent->first_column, 0};
+        plan->cb_columns[c - plan->column_count] =
+            (struct cb_column){pivot_column_at(plan, plan->cb_positions[start]), count};
         for (int i = 0; i < plan->columns[c].size; i++) {
-            advance_to(plan, parent, plan->scattered[start + i], &at);
-            if (i == 0 || at.column != plan->links[count - 1].column) {
+            advance_to(plan, parent, plan->cb_positions[start + i], &at);
+            if (i == 0 || at.column != plan->maps[count - 1].column) {
                 if (count == INT32_MAX ||
-                    !sv_reserve(&plan->links, &capacity, count + 1, sizeof *plan->links))
+                    !sv_reserve(&plan->maps, &capacity, count + 1, sizeof *plan->maps))
                     return false;
-                plan->links[count++] = (struct link){at.column, i, 0, start + i};
+                plan->maps[count++] = (struct row_map){at.column, i, 0, start + i};
             }
-            plan->links[count - 1].rows++;
-            plan->places[start + i] = (uint16_t)at.offset;
+            plan->maps[count - 1].rows++;
+            plan->relative_indices[start + i] = (uint16_t)at.offset;
         }
     }
-    plan->borders[plan->all_columns - plan->column_count].first_link = count;
+    plan->cb_columns[plan->all_columns - plan->column_count].first_map = count;
     return true;
 }
 
@@ -149,12 +149,12 @@ bool sv_build_tree(struct plan *plan, const struct adjacency *graph, const struc
                    const struct tree *tree)
 {
     int64_t *starts = sv_allocate(tree->count + 1LL, sizeof *starts);
-    const bool is_cut = starts && sv_find_boundaries(plan, graph, forest, tree, starts) &&
+    const bool is_cut = starts && sv_find_row_structure(plan, graph, forest, tree, starts) &&
                         allocate_tiles(plan, tree, starts);
     if (is_cut) {
         cut_fronts(plan, tree, starts);
         list_tiles(plan);
     }
     sv_free(starts);
-    return is_cut && link_fronts(plan) && sv_cut_tree_runs(plan, tree) && sv_schedule(plan);
+    return is_cut && map_cb_rows(plan) && sv_cut_tree_runs(plan, tree) && sv_schedule(plan);
 }

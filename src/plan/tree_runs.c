@@ -5,26 +5,26 @@
 /* When a front would run if weights were times; for a bundle, at its last front. */
 struct timing {
     double start, finish;
-    double waiting;  /* entries in its children's boundaries */
-    bool has_joiner; /* from inside its bundle */
+    double waiting;       /* entries in its children's boundaries */
+    bool has_inner_child; /* from inside its bundle */
 };
 
 static int unit_of(const struct tree *tree, int f)
 {
-    return tree->branches[f].bundle < 0 ? f : tree->branches[f].bundle;
+    return tree->nodes[f].bundle < 0 ? f : tree->nodes[f].bundle;
 }
 
 static void time_fronts(struct plan *plan, const struct tree *tree, double *clocks,
-                        struct timing *timings, bool *is_entered)
+                        struct timing *timings, bool *has_outer_child)
 {
     for (int f = 0; f < tree->count; f++) {
-        const struct branch *branch = &tree->branches[f];
+        const struct node *node = &tree->nodes[f];
         const struct group group = plan->fronts[f].group;
         struct timing *own = &timings[unit_of(tree, f)];
-        own->finish += branch_weight(branch) / group.ranks;
+        own->finish += node_weight(node) / group.ranks;
         if (unit_of(tree, f) != f) {
-            plan->fronts[f].opens_parent = !timings[branch->parent].has_joiner;
-            timings[branch->parent].has_joiner = true;
+            plan->fronts[f].clears_parent = !timings[node->parent].has_inner_child;
+            timings[node->parent].has_inner_child = true;
             continue;
         }
         for (int rank = group.first; in_group(group, rank); rank++)
@@ -32,32 +32,32 @@ static void time_fronts(struct plan *plan, const struct tree *tree, double *cloc
         own->finish += own->start;
         for (int rank = group.first; in_group(group, rank); rank++)
             clocks[rank] = own->finish;
-        if (branch->parent < 0)
+        if (node->parent < 0)
             continue;
-        struct timing *above = &timings[unit_of(tree, branch->parent)];
+        struct timing *above = &timings[unit_of(tree, node->parent)];
         above->start = fmax(above->start, own->finish);
-        timings[branch->parent].waiting += (double)branch->boundary * branch->boundary;
-        is_entered[branch->parent] = true;
+        timings[node->parent].waiting += (double)node->cb_rows * node->cb_rows;
+        has_outer_child[node->parent] = true;
     }
 }
 
 /* Boundaries wait until their parent starts, unless together they would outgrow its front. */
-static double moment_of_join(const struct tree *tree, const struct timing *timings, int f)
+static double time_of_assembly(const struct tree *tree, const struct timing *timings, int f)
 {
-    const struct branch *child = &tree->branches[f], *parent = &tree->branches[child->parent];
-    const double rows = (double)parent->pivots + parent->boundary;
+    const struct node *child = &tree->nodes[f], *parent = &tree->nodes[child->parent];
+    const double rows = (double)parent->pivots + parent->cb_rows;
     return timings[child->parent].waiting > 2 * rows * rows && child->stage == parent->stage
                ? timings[f].finish
                : timings[unit_of(tree, child->parent)].start;
 }
 
 static bool add_runs(struct plan *plan, const struct tree *tree, const struct timing *timings,
-                     const bool *is_entered)
+                     const bool *has_outer_child)
 {
     for (int k = 0, end; k < plan->column_count; k = end) {
         const int f = unit_of(tree, plan->columns[k].front);
         const struct front *front = &plan->fronts[f];
-        const bool packs = tree->branches[f].bundle >= 0;
+        const bool packs = tree->nodes[f].bundle >= 0;
         const double done =
             packs ? 0
                   : (double)(k - front->first_column) / (front->end_column - front->first_column);
@@ -66,12 +66,12 @@ static bool add_runs(struct plan *plan, const struct tree *tree, const struct ti
                         timings[f].start + done * (timings[f].finish - timings[f].start)))
             return false;
         if (packs)
-            sv_enclose_boundaries(plan, is_entered);
+            sv_place_inner_cbs(plan, has_outer_child);
     }
     for (int c = plan->column_count; c < plan->all_columns; c++) {
         const int f = plan->columns[c].front;
-        if (unit_of(tree, f) == f && !sv_add_run(plan, c, c + 1, tree->branches[f].bundle >= 0,
-                                                 moment_of_join(tree, timings, f)))
+        if (unit_of(tree, f) == f && !sv_add_run(plan, c, c + 1, tree->nodes[f].bundle >= 0,
+                                                 time_of_assembly(tree, timings, f)))
             return false;
     }
     return true;
@@ -81,12 +81,12 @@ bool sv_cut_tree_runs(struct plan *plan, const struct tree *tree)
 {
     double *clocks = sv_allocate(plan->layout.ranks, sizeof *clocks);
     struct timing *timings = sv_allocate(tree->count, sizeof *timings);
-    bool *is_entered = sv_allocate(tree->count, sizeof *is_entered);
-    bool done = clocks && timings && is_entered;
+    bool *has_outer_child = sv_allocate(tree->count, sizeof *has_outer_child);
+    bool done = clocks && timings && has_outer_child;
     if (done) {
-        time_fronts(plan, tree, clocks, timings, is_entered);
-        done = add_runs(plan, tree, timings, is_entered);
+        time_fronts(plan, tree, clocks, timings, has_outer_child);
+        done = add_runs(plan, tree, timings, has_outer_child);
     }
-    FREE_ALL(clocks, timings, is_entered);
+    FREE_ALL(clocks, timings, has_outer_child);
     return done;
 }

@@ -14,23 +14,23 @@ enum {
 };
 
 /* About what it takes to wake the workers, register some data and wait for a task. */
-static const double MOMENT = 2e-4;
+static const double WAKE_SECONDS = 2e-4;
 
 /* With one tile to a block a narrower band saves nothing, so the caller's order stays. */
-static bool build_chain(const struct study *study, struct plan *plan)
+static bool build_chain(const struct analysis *analysis, struct plan *plan)
 {
     const struct structure *s = &plan->structure;
-    if (!study->chain.skips_tiles)
+    if (!analysis->chain.skips_tiles)
         return sv_build_chain(plan, NULL, NULL);
     const bool narrows = plan->layout.tile < s->b || plan->layout.is_repeatable;
     int64_t *positions = sv_allocate(s->size, sizeof *positions);
     plan->rows = positions ? sv_allocate(s->size, sizeof *plan->rows) : NULL;
     for (int64_t row = 0; plan->rows && row < s->size; row++) {
-        positions[row] = narrows ? position_in_band(s, &study->band, study->positions[row])
-                                 : study->positions[row];
+        positions[row] = narrows ? position_in_band(s, &analysis->band, analysis->positions[row])
+                                 : analysis->positions[row];
         plan->rows[positions[row]] = row;
     }
-    const bool done = plan->rows && sv_build_chain(plan, study->brief->sparse, positions);
+    const bool done = plan->rows && sv_build_chain(plan, analysis->problem->sparse, positions);
     sv_free(positions);
     return done;
 }
@@ -53,43 +53,43 @@ static int lag_in_chain(const struct plan *plan, const struct front *front, int 
 static int lag_in_tree(const struct plan *plan, const struct front *front, int workers)
 {
     const int64_t across =
-        (int64_t)front->end_column - front->first_column + front->end_border - front->first_border;
+        (int64_t)front->end_column - front->first_column + front->end_cb - front->first_cb;
     return across * across < 8LL * workers
                ? 2 * workers + 2
                : sv_columns_in_flight(&plan->layout, across * plan->layout.tile, front->group,
                                       workers);
 }
 
-static bool build_plan(const struct study *study, const struct workload *workload,
-                       const struct proposal *proposal, struct plan *plan)
+static bool build_plan(const struct analysis *analysis, const struct target *target,
+                       const struct candidate *candidate, struct plan *plan)
 {
-    const struct sparse_input *sparse = study->brief->sparse;
-    const bool is_chain = proposal->order == SERINV_ORDER_CHAIN;
-    *plan = (struct plan){.type = workload->type,
-                          .order = proposal->order,
-                          .structure = study->chain.structure,
-                          .layout = proposal->layout};
+    const struct sparse_input *sparse = analysis->problem->sparse;
+    const bool is_chain = candidate->order == SERINV_ORDER_CHAIN;
+    *plan = (struct plan){.type = target->type,
+                          .order = candidate->order,
+                          .structure = analysis->chain.structure,
+                          .layout = candidate->layout};
     struct structure *s = &plan->structure;
     if (s->starts && !(s->starts = sv_duplicate(s->starts, s->n + 1, sizeof *s->starts)))
         return false;
-    if (!(is_chain ? build_chain(study, plan)
-                   : sv_build_tree(plan, &study->graph, &proposal->forest, &proposal->tree)))
+    if (!(is_chain ? build_chain(analysis, plan)
+                   : sv_build_tree(plan, &analysis->graph, &candidate->forest, &candidate->tree)))
         return false;
     /* The workload is rank 0's, whose kernels may be others. */
-    plan->layout.fuses = has_fused_kernels(workload) && study->brief->cpu_kernels == ON_NATIVE;
+    plan->layout.fuses = has_fused_kernels(target) && analysis->problem->cpu_kernels == ON_NATIVE;
     plan->layout.speeds = NULL; /* these two are not the plan's to keep */
     plan->layout.slices = NULL;
     for (struct front *front = plan->fronts; front < plan->fronts + plan->front_count; front++)
-        front->lag = (is_chain ? lag_in_chain : lag_in_tree)(plan, front, busy_tasks(workload));
-    if (plan->layout.bundles && workload->method->sweeps[ACTION_SOLVE][1]->changes & WORKSPACE)
+        front->lag = (is_chain ? lag_in_chain : lag_in_tree)(plan, front, busy_tasks(target));
+    if (plan->layout.bundles && target->method->sweeps[ACTION_SOLVE][1]->changes & WORKSPACE)
         plan->stacked_rows += (int)larger(s->b, s->a);
-    sv_price_bundles(workload, plan);
-    return !sparse || sv_place_entries(plan, sparse, !workload->method->pivots_in_blocks);
+    sv_set_bundle_costs(target, plan);
+    return !sparse || sv_place_entries(plan, sparse, !target->method->pivots_in_blocks);
 }
 
-static bool streams(const struct brief *brief, serinv_goal goal)
+static bool streams(const struct problem *problem, serinv_goal goal)
 {
-    return goal == SERINV_GOAL_LOGDET && brief->constraints <= 0;
+    return goal == SERINV_GOAL_LOGDET && problem->constraints <= 0;
 }
 
 /*
@@ -97,172 +97,175 @@ static bool streams(const struct brief *brief, serinv_goal goal)
  * blocks and handles of. A tree's contribution blocks would add a third to that, so there they
  * share their memory with the factor.
  */
-static enum retention retention_of(const struct brief *brief, const struct design *design)
+static enum retention retention_of(const struct problem *problem, const struct design *design)
 {
-    if (brief->in_arrays)
+    if (problem->in_arrays)
         return RETAIN_IN_ARRAYS;
-    if (streams(brief, design->goal))
+    if (streams(problem, design->goal))
         return RETAIN_NOTHING;
-    return design->plan.order == SERINV_ORDER_CHAIN && works_in_place(brief->method)
+    return design->plan.order == SERINV_ORDER_CHAIN && works_in_place(problem->method)
                ? RETAIN_ALL
                : RETAIN_FACTOR;
 }
 
 /* The review of a Hermitian inverse needs its diagonal, so that is extracted even if it is kept. */
-static void set_policy(const struct brief *brief, const struct workload *workload, serinv_goal goal,
+static void set_policy(const struct problem *problem, const struct target *target, serinv_goal goal,
                        struct design *design)
 {
-    const struct method *method = design->method = brief->method;
+    const struct method *method = design->method = problem->method;
     const bool measures = method->review.probes > 0,
-               verifies = brief->verifies && workload->inverts;
+               verifies = problem->verifies && target->inverts;
     design->goal = goal;
-    design->window = 1024 + 256LL * busy_tasks(workload);
+    design->window = 1024 + 256LL * busy_tasks(target);
     struct policy *policy = &design->policy;
-    policy->retention = retention_of(brief, design);
-    policy->keeps_factor = !works_in_place(method) || (brief->keeps_factor && workload->inverts);
+    policy->retention = retention_of(problem, design);
+    policy->keeps_factor = !works_in_place(method) || (problem->keeps_factor && target->inverts);
     policy->keeps_inverse =
         policy->keeps_factor ? goal == SERINV_GOAL_BLOCKS : policy->retention == RETAIN_ALL;
     policy->reviews_inverse = verifies || (measures && !policy->keeps_inverse);
     const bool extracts =
-        workload->inverts && !brief->in_arrays && (is_hermitian(method) || !policy->keeps_inverse);
-    design->demands = (struct demands){.entries = brief->sparse ? brief->sparse->entries : -1,
-                                       .is_hermitian = is_hermitian(method),
-                                       .has_pins = brief->constraints > 0,
-                                       .has_gpus = workload->gpus > 0,
-                                       .extracts_diagonal = extracts,
-                                       .extracts_pattern =
-                                           extracts && brief->sparse && goal >= SERINV_GOAL_PATTERN,
-                                       .verifies = verifies,
-                                       .measures = measures,
-                                       .sketches = measures && !policy->keeps_inverse,
-                                       .workers = workload->cpus + workload->gpus};
+        target->inverts && !problem->in_arrays && (is_hermitian(method) || !policy->keeps_inverse);
+    design->needs = (struct needs){.entries = problem->sparse ? problem->sparse->entries : -1,
+                                   .is_hermitian = is_hermitian(method),
+                                   .has_pins = problem->constraints > 0,
+                                   .has_gpus = target->gpus > 0,
+                                   .extracts_diagonal = extracts,
+                                   .extracts_pattern =
+                                       extracts && problem->sparse && goal >= SERINV_GOAL_PATTERN,
+                                   .verifies = verifies,
+                                   .measures = measures,
+                                   .sketches = measures && !policy->keeps_inverse,
+                                   .workers = target->cpus + target->gpus};
 }
 
 /* Their basis; and twice as many vectors, before their solve, in it and after it; and probes. */
-static double constraint_bytes(const struct brief *brief)
+static double constraint_bytes(const struct problem *problem)
 {
-    const double k = larger(brief->constraints, 0), probes = k > 0 ? 4 : 0;
-    return ((5 * k + probes + 1.25 * fmin(2 * k + probes, VECTOR_PANEL)) * brief->structure.size) *
-               scalar_bytes(brief->type) +
+    const double k = larger(problem->constraints, 0), probes = k > 0 ? 4 : 0;
+    return ((5 * k + probes + 1.25 * fmin(2 * k + probes, VECTOR_PANEL)) *
+            problem->structure.size) *
+               scalar_bytes(problem->type) +
            12 * k * k * sizeof(double complex);
 }
 
-static double bytes_beside_tiles(const struct brief *brief, const struct design *design,
+static double bytes_beside_tiles(const struct problem *problem, const struct design *design,
                                  const struct policy *policy)
 {
     /* Probes take an array and a panel, which are negligible beside a whole inverse. */
     const double copies = policy->keeps_inverse                 ? 0
                           : policy->retention == RETAIN_NOTHING ? 1
                                                                 : 2.25,
-                 probes = copies * brief->method->review.probes;
-    return (double)sv_plan_bytes(&design->plan) + constraint_bytes(brief) +
-           probes * brief->structure.size * scalar_bytes(brief->type) +
-           sv_contents_bytes(&design->plan, &design->demands) +
-           (double)design->window * TASK_BYTES +
-           (double)design->demands.workers * KERNEL_SCRATCH_BYTES;
+                 probes = copies * problem->method->review.probes;
+    return (double)sv_plan_bytes(&design->plan) + constraint_bytes(problem) +
+           probes * problem->structure.size * scalar_bytes(problem->type) +
+           sv_host_data_bytes(&design->plan, &design->needs) + (double)design->window * TASK_BYTES +
+           (double)design->needs.workers * KERNEL_SCRATCH_BYTES;
 }
 
-static serinv_status fit_policy(const struct brief *brief, const struct workload *workload,
+static serinv_status fit_policy(const struct problem *problem, const struct target *target,
                                 const struct design *design, struct policy *policy,
-                                struct rehearsal *work)
+                                struct usage *work)
 {
-    const struct casting casting = {&design->plan, workload, &design->demands, brief->channel};
-    const double beside = bytes_beside_tiles(brief, design, policy),
+    const struct dry_setup setup = {&design->plan, target, &design->needs, problem->channel};
+    const double beside = bytes_beside_tiles(problem, design, policy),
                  room = design->allowed_bytes - beside;
-    serinv_status status = sv_rehearse(&casting, policy, work);
+    serinv_status status = sv_dry_run(&setup, policy, work);
     if (!status && work->bytes > room && policy->retention != RETAIN_NOTHING &&
         design->goal < SERINV_GOAL_BLOCKS)
-        status = sv_fit_checkpoints(&casting, room, policy, work);
+        status = sv_fit_checkpoints(&setup, room, policy, work);
     work->bytes += beside;
     return status;
 }
 
-static serinv_status fit_memory(const struct brief *brief, const struct workload *workload,
+static serinv_status fit_memory(const struct problem *problem, const struct target *target,
                                 struct design *design)
 {
-    TRY(fit_policy(brief, workload, design, &design->policy, &design->work));
-    if (design->work.bytes > design->allowed_bytes && design->goal > brief->goal) {
-        set_policy(brief, workload, brief->goal, design);
-        TRY(fit_policy(brief, workload, design, &design->policy, &design->work));
+    TRY(fit_policy(problem, target, design, &design->policy, &design->work));
+    if (design->work.bytes > design->allowed_bytes && design->goal > problem->goal) {
+        set_policy(problem, target, problem->goal, design);
+        TRY(fit_policy(problem, target, design, &design->policy, &design->work));
     }
-    if (design->policy.retention != RETAIN_NOTHING || !design->demands.measures)
+    if (design->policy.retention != RETAIN_NOTHING || !design->needs.measures)
         return SERINV_OK;
     design->solving = design->policy;
     design->solving.retention = RETAIN_FACTOR;
-    return fit_policy(brief, workload, design, &design->solving, &design->solving_work);
+    return fit_policy(problem, target, design, &design->solving, &design->solving_work);
 }
 
 /*
  * Of a rank's tiles in a chain of equal, full blocks, without a plan: a few percent below the least
  * that a rehearsal finds. Of other matrices, next to nothing is known.
  */
-static double estimate_tile_bytes(const struct study *study, const struct proposal *proposal)
+static double estimate_tile_bytes(const struct analysis *analysis,
+                                  const struct candidate *candidate)
 {
-    const struct brief *brief = study->brief;
-    const struct structure *s = &study->chain.structure;
-    const double n = s->n, b = s->b, a = s->a, bytes = scalar_bytes(brief->type);
-    if (proposal->order != SERINV_ORDER_CHAIN)
+    const struct problem *problem = analysis->problem;
+    const struct structure *s = &analysis->chain.structure;
+    const double n = s->n, b = s->b, a = s->a, bytes = scalar_bytes(problem->type);
+    if (candidate->order != SERINV_ORDER_CHAIN)
         return 0;
-    if (study->chain.skips_tiles || s->starts)
-        return 0.5 * b * b * bytes / proposal->layout.ranks;
+    if (analysis->chain.skips_tiles || s->starts)
+        return 0.5 * b * b * bytes / candidate->layout.ranks;
     const double column = b * (1.5 * b + a), checkpoint = 0.5 * (b + a) * (b + a);
     double scalars = (n - 1) * column + checkpoint;
-    if (streams(brief, brief->goal))
+    if (streams(problem, problem->goal))
         scalars = fmin(scalars, column + checkpoint);
-    else if (brief->goal < SERINV_GOAL_BLOCKS)
+    else if (problem->goal < SERINV_GOAL_BLOCKS)
         scalars = fmin(scalars, 2 * sqrt(n * column * checkpoint));
-    return scalars * bytes / proposal->layout.ranks;
+    return scalars * bytes / candidate->layout.ranks;
 }
 
 /* The least that the plan and its rehearsal take. That has a slot for each tile that is kept. */
-static double estimate_plan_bytes(const struct brief *brief, const struct proposal *proposal)
+static double estimate_plan_bytes(const struct problem *problem, const struct candidate *candidate)
 {
-    const bool has_slots = proposal->order == SERINV_ORDER_CHAIN && !proposal->layout.bundles &&
-                           !brief->in_arrays && !streams(brief, brief->goal);
-    return proposal->prediction.tiles *
+    const bool has_slots = candidate->order == SERINV_ORDER_CHAIN && !candidate->layout.bundles &&
+                           !problem->in_arrays && !streams(problem, problem->goal);
+    return candidate->cost.tiles *
            (PLAN_BYTES_PER_TILE +
-            (double)(has_slots * sizeof(struct slot)) / proposal->layout.ranks);
+            (double)(has_slots * sizeof(struct slot)) / candidate->layout.ranks);
 }
 
 /*
  * A large plan takes long to build. It is not attempted if it would itself exhaust the machine, or
  * if its tiles would, even were they half as large as estimated.
  */
-static bool is_out_of_reach(const struct study *study, const struct proposal *proposal,
+static bool is_out_of_reach(const struct analysis *analysis, const struct candidate *candidate,
                             double limit)
 {
-    const double tiles = proposal->prediction.tiles;
+    const double tiles = candidate->cost.tiles;
     if (tiles < MANY_TILES)
         return false;
-    const double bytes = estimate_plan_bytes(study->brief, proposal),
+    const double bytes = estimate_plan_bytes(analysis->problem, candidate),
                  free_bytes = sv_free_memory(1, sv_runtime()->started);
     double is_too_large =
         tiles > INT32_MAX / 2 || bytes > fmin(fmax(limit, 1e9), free_bytes) ||
-        bytes + estimate_tile_bytes(study, proposal) / 2 > fmax(limit, free_bytes);
-    sv_reduce(study->brief->channel, REDUCE_MAX, &is_too_large, 1);
+        bytes + estimate_tile_bytes(analysis, candidate) / 2 > fmax(limit, free_bytes);
+    sv_reduce(analysis->problem->channel, REDUCE_MAX, &is_too_large, 1);
     return is_too_large;
 }
 
-serinv_status sv_realise(const struct study *study, const struct workload *workload,
-                         const struct proposal *proposal, double limit, struct design *design)
+serinv_status sv_build_design(const struct analysis *analysis, const struct target *target,
+                              const struct candidate *candidate, double limit,
+                              struct design *design)
 {
-    const struct brief *brief = study->brief;
-    const struct prediction *prediction = &proposal->prediction;
+    const struct problem *problem = analysis->problem;
+    const struct plan_cost *cost = &candidate->cost;
     *design = (struct design){.allowed_bytes = limit};
-    if (is_out_of_reach(study, proposal, limit)) {
+    if (is_out_of_reach(analysis, candidate, limit)) {
         design->work.bytes =
-            estimate_plan_bytes(brief, proposal) + estimate_tile_bytes(study, proposal);
+            estimate_plan_bytes(problem, candidate) + estimate_tile_bytes(analysis, candidate);
         return SERINV_OK;
     }
-    TRY(sv_agree_on_memory(brief->channel, build_plan(study, workload, proposal, &design->plan)));
-    set_policy(brief, workload, brief->keeps_blocks ? SERINV_GOAL_BLOCKS : brief->goal, design);
-    design->is_momentary = brief->in_arrays && prediction->seconds < MOMENT;
-    if (brief->in_arrays)
+    TRY(sv_agree_on_memory(problem->channel,
+                           build_plan(analysis, target, candidate, &design->plan)));
+    set_policy(problem, target, problem->keeps_blocks ? SERINV_GOAL_BLOCKS : problem->goal, design);
+    design->runs_inline = problem->in_arrays && cost->seconds < WAKE_SECONDS;
+    if (problem->in_arrays)
         return SERINV_OK;
-    TRY(fit_memory(brief, workload, design));
-    design->work.bytes = fmax(design->work.bytes, proposal->analysis_bytes);
+    TRY(fit_memory(problem, target, design));
+    design->work.bytes = fmax(design->work.bytes, candidate->analysis_bytes);
     /* The prediction knows nothing of the exact pattern, or of recomputation. */
-    design->seconds = prediction->seconds * design->work.flops / prediction->flops;
+    design->seconds = cost->seconds * design->work.flops / cost->flops;
     return SERINV_OK;
 }
 

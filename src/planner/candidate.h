@@ -3,12 +3,12 @@
 #define SERINV_PLANNER_CANDIDATE_H
 
 #include "ordering/band.h"
+#include "planner/layouts.h"
 #include "planner/planner.h"
-#include "planner/predict.h"
 
 /* What has been learnt of the pattern. It owes nothing to the machine. */
-struct study {
-    const struct brief *brief;
+struct analysis {
+    const struct problem *problem;
 
     struct chain_shape chain; /* its `starts` are the study's */
     int64_t *positions;       /* of each row in that chain, before the band is narrowed */
@@ -20,44 +20,46 @@ struct study {
 };
 
 /* What the ranks plan with: the first rank's machine, and the least memory of any. */
-struct survey {
+struct resources {
     struct rates rates;
-    struct workload workload; /* points to those */
-    double memory;            /* that a rank may use */
-    int threads;              /* that this rank may plan on */
+    struct target target; /* points to those */
+    double memory;        /* that a rank may use */
+    int threads;          /* that this rank may plan on */
 };
 
 /* resources.c: collective. `speeds` is zero, and has room for every rank. */
-void sv_survey(const struct brief *brief, struct survey *survey, double *speeds);
+void sv_find_resources(const struct problem *problem, struct resources *resources, double *speeds);
 
-struct proposal {
+struct candidate {
     serinv_order order;
     struct forest forest; /* this and the tree are zero for the chain */
     struct tree tree;
     double analysis_bytes; /* that finding the order has taken */
     struct layout layout;
-    struct prediction prediction;
+    struct plan_cost cost;
 };
 
-/* study.c: finds the chain. The study is to be freed in any case. */
-bool sv_study_chain(const struct brief *brief, struct study *study);
-void sv_free_study(struct study *study);
+/* analysis.c: finds the chain. The study is to be freed in any case. */
+bool sv_analyse_chain(const struct problem *problem, struct analysis *analysis);
+void sv_free_analysis(struct analysis *analysis);
 
-/* study.c: about what it takes to find a fill-reducing order. */
-double sv_analysis_seconds(const struct study *study, serinv_order order, int threads);
-double sv_analysis_bytes(const struct study *study, serinv_order order);
+/* analysis.c: about what it takes to find a fill-reducing order. */
+double sv_analysis_seconds(const struct analysis *analysis, serinv_order order, int threads);
+double sv_analysis_bytes(const struct analysis *analysis, serinv_order order);
 
-/* study.c: the forest of a fill-reducing order. It is to be freed in any case. */
-bool sv_study_forest(struct study *study, serinv_order order, int threads, struct forest *forest);
+/* analysis.c: the forest of a fill-reducing order. It is to be freed in any case. */
+bool sv_analyse_tree(struct analysis *analysis, serinv_order order, int threads,
+                     struct forest *forest);
 
 /* find_chain.c: sets the structure and the positions, where the brief leaves them open. */
-bool sv_find_chain(struct study *study);
+bool sv_find_chain(struct analysis *analysis);
 
 /* find_chain.c: sets `node_of` and `sparse_rows`, unless they are set. */
-bool sv_find_dense_rows(struct study *study);
+bool sv_find_dense_rows(struct analysis *analysis);
 
-/* realise.c: builds the proposal's plan and fits it into `limit` bytes, or as near as it can. */
-serinv_status sv_realise(const struct study *study, const struct workload *workload,
-                         const struct proposal *proposal, double limit, struct design *design);
+/* build.c: builds the proposal's plan and fits it into `limit` bytes, or as near as it can. */
+serinv_status sv_build_design(const struct analysis *analysis, const struct target *target,
+                              const struct candidate *candidate, double limit,
+                              struct design *design);
 
 #endif

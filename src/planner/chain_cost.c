@@ -3,71 +3,72 @@
  * level takes as long as its slowest partition.
  */
 #include "mapping/mapping.h"
-#include "planner/predict.h"
+#include "planner/layouts.h"
 
 /* For a level of some partitions. */
-struct pricing {
-    struct tariff tariff;
+struct level_model {
+    struct cost_model model;
     const struct chain_shape *shape;
     const struct layout *layout;
     struct group group;
     double share; /* of a rank, that one partition has */
 };
 
-static struct pricing pricing_of(const struct workload *w, const struct chain_shape *shape,
-                                 const struct layout *layout, int count)
+static struct level_model level_model_of(const struct target *w, const struct chain_shape *shape,
+                                         const struct layout *layout, int count)
 {
     const struct group group = sv_partition_group(layout, 0, (int)larger(layout->ranks / count, 1));
     const int64_t sharers = divide_up(count, layout->ranks);
     const int in_flight =
         sv_columns_in_flight(layout, shape->structure.b, group, (int)(busy_tasks(w) / sharers));
-    return (struct pricing){{w, layout->bundles, in_flight}, shape, layout, group, 1.0 / sharers};
+    return (struct level_model){
+        {w, layout->bundles, in_flight}, shape, layout, group, 1.0 / sharers};
 }
 
-static double seconds_of(const struct pricing *p, const struct bill *bill, struct group group)
+static double seconds_of(const struct level_model *p, const struct cost *cost, struct group group)
 {
-    const struct workload *w = p->tariff.workload;
-    return p->layout->bundles ? bill->cpu / fmin(p->share * larger(w->cpus, 1), 1)
-                              : sv_seconds_of(w, bill, p->layout->tile, group, p->share);
+    const struct target *w = p->model.target;
+    return p->layout->bundles ? cost->cpu / fmin(p->share * larger(w->cpus, 1), 1)
+                              : sv_seconds_of(w, cost, p->layout->tile, group, p->share);
 }
 
-static struct bill price_block(const struct pricing *p, int64_t full, int64_t reach)
+static struct cost cost_of_block(const struct level_model *p, int64_t full, int64_t reach)
 {
     const struct structure *s = &p->shape->structure;
-    return sv_price_block(&p->tariff, (struct block){s->b, full, reach, s->a, p->layout->tile,
-                                                     p->layout->arrow_tile});
+    return sv_pivots_cost(
+        &p->model, (struct block){s->b, full, reach, s->a, p->layout->tile, p->layout->arrow_tile});
 }
 
-static struct bill price_chain_block(const struct pricing *p, int level, bool with_fill)
+static struct cost cost_in_chain(const struct level_model *p, int level, bool with_fill)
 {
     const int64_t b = p->shape->structure.b;
-    return price_block(p, with_fill ? b : 0, level == 0 ? p->shape->reach : b);
+    return cost_of_block(p, with_fill ? b : 0, level == 0 ? p->shape->reach : b);
 }
 
 /* The boundaries are summed, and later refilled, across the ranks. */
-static double seconds_to_join(const struct pricing *p, int count)
+static double assembly_seconds(const struct level_model *p, int count)
 {
-    const struct workload *w = p->tariff.workload;
+    const struct target *w = p->model.target;
     const struct structure *s = &p->shape->structure;
     const double entries = 0.5 * (s->b + s->a) * (s->b + s->a) * (count > 2 ? 4 : 1);
     const double per_entry = w->rates->kernels[ON_BLAS][w->type][KERNEL_ADD].per_entry;
     const bool is_spread = p->layout->ranks > 1;
-    const double link = is_spread * scalar_bytes(w->type) * w->rates->per_byte;
-    return 2 * (entries * (2 * per_entry + link) / p->group.ranks / p->share +
+    const double sending = is_spread * scalar_bytes(w->type) * w->rates->per_byte;
+    return 2 * (entries * (2 * per_entry + sending) / p->group.ranks / p->share +
                 is_spread * w->rates->latency) +
            8 * count * w->rates->per_task;
 }
 
-static void add_level(const struct pricing *p, int level, const struct partition *partitions,
-                      int count, struct prediction *total)
+static void add_level(const struct level_model *p, int level, const struct partition *partitions,
+                      int count, struct plan_cost *total)
 {
     const struct layout *layout = p->layout;
-    const struct bill bills[] = {price_chain_block(p, level, false),
-                                 count > 1 ? price_chain_block(p, level, true) : (struct bill){0}};
+    const struct cost costs[] = {cost_in_chain(p, level, false),
+                                 count > 1 ? cost_in_chain(p, level, true) : (struct cost){0}};
     double slowest = 0, on_rank = 0;
     for (int index = 0; index < count; index++) {
         const struct partition *partition = &partitions[index];
-        const struct bill *bill = &bills[has_fill(layout->scheme, index, count)];
+        const struct cost *cost = &costs[has_fill(layout->scheme, index, count)];
         /* Without its boundary; the last block of all has no block below it. */
         int64_t interior = partition->blocks - (index < count - 1 || count == 1);
         if (layout->scheme == SERINV_SCHEME_PAPER && index > 0)
@@ -76,12 +77,12 @@ static void add_level(const struct pricing *p, int level, const struct partition
         /* Partitions on one rank take each other's idle time. */
         if (index > 0 && partition->group.first != partition[-1].group.first)
             on_rank = 0;
-        on_rank += blocks * seconds_of(p, bill, partition->group) * p->share;
-        slowest = fmax(slowest, fmax(on_rank, blocks * (layout->bundles ? bill->cpu : bill->path)));
-        total->flops += interior * bill->flops;
-        total->tasks += interior * bill->tasks / layout->ranks;
+        on_rank += blocks * seconds_of(p, cost, partition->group) * p->share;
+        slowest = fmax(slowest, fmax(on_rank, blocks * (layout->bundles ? cost->cpu : cost->path)));
+        total->flops += interior * cost->flops;
+        total->tasks += interior * cost->tasks / layout->ranks;
     }
-    total->seconds += slowest + (count > 1 ? seconds_to_join(p, count) : 0);
+    total->seconds += slowest + (count > 1 ? assembly_seconds(p, count) : 0);
 }
 
 static double fewest_tiles(const struct chain_shape *shape, const struct layout *layout)
@@ -91,23 +92,23 @@ static double fewest_tiles(const struct chain_shape *shape, const struct layout 
     return s->n * across * ((shape->skips_tiles ? 1 : 1.5 * across) + down) + down * down / 2;
 }
 
-struct prediction sv_predict_chain(const struct workload *workload, const struct chain_shape *shape,
-                                   const struct layout *layout, struct partition *partitions)
+struct plan_cost sv_chain_cost(const struct target *target, const struct chain_shape *shape,
+                               const struct layout *layout, struct partition *partitions)
 {
     const struct structure *s = &shape->structure;
-    struct prediction total = {.tiles = fewest_tiles(shape, layout)};
+    struct plan_cost total = {.tiles = fewest_tiles(shape, layout)};
     int64_t length = s->n;
     for (int level = 0, count = 0; count != 1; level++) {
         count = sv_count_partitions(layout, level, count, length);
         sv_balance(s, layout, level, length, count, partitions);
-        const struct pricing p = pricing_of(workload, shape, layout, count);
+        const struct level_model p = level_model_of(target, shape, layout, count);
         add_level(&p, level, partitions, count, &total);
         length = smaller(length, reduced_length(layout->scheme, count));
     }
-    const struct pricing p = pricing_of(workload, shape, layout, 1);
-    const struct bill ends[] = {
-        price_block(&p, 0, -1),
-        sv_price_block(&p.tariff, (struct block){s->a, 0, -1, 0, layout->arrow_tile, 1})};
+    const struct level_model p = level_model_of(target, shape, layout, 1);
+    const struct cost ends[] = {
+        cost_of_block(&p, 0, -1),
+        sv_pivots_cost(&p.model, (struct block){s->a, 0, -1, 0, layout->arrow_tile, 1})};
     for (int end = 0; end < COUNT_OF(ends); end++) {
         total.seconds += seconds_of(&p, &ends[end], partitions->group);
         total.flops += ends[end].flops;
@@ -116,11 +117,10 @@ struct prediction sv_predict_chain(const struct workload *workload, const struct
     return total;
 }
 
-double sv_predict_balance(const struct workload *workload, const struct chain_shape *shape,
-                          const struct layout *layout)
+double sv_even_balance(const struct target *target, const struct chain_shape *shape,
+                       const struct layout *layout)
 {
-    const struct pricing p = pricing_of(workload, shape, layout, layout->partitions);
-    const struct bill plain = price_chain_block(&p, 0, false),
-                      filled = price_chain_block(&p, 0, true);
+    const struct level_model p = level_model_of(target, shape, layout, layout->partitions);
+    const struct cost plain = cost_in_chain(&p, 0, false), filled = cost_in_chain(&p, 0, true);
     return seconds_of(&p, &filled, p.group) / seconds_of(&p, &plain, p.group);
 }

@@ -1,6 +1,6 @@
 /* Tries tile sizes, partition counts and nesting depths for a chain, and keeps the fastest. */
 #include "base/memory.h"
-#include "planner/predict.h"
+#include "planner/layouts.h"
 
 enum { TILE_STEP = 8 /* whole vectors */, DEEPEST_NESTING = 8 };
 
@@ -8,14 +8,14 @@ enum { TILE_STEP = 8 /* whole vectors */, DEEPEST_NESTING = 8 };
 static const double MARGIN = 0.995;
 
 struct search {
-    const struct workload *workload;
+    const struct target *target;
     struct chain_shape shape;
     const struct layout *request;
     int most_partitions;
     bool may_bundle;
     struct partition *space;
     struct layout best;
-    struct prediction prediction;
+    struct plan_cost cost;
 };
 
 static int even_tile(int64_t size, int64_t pieces)
@@ -30,17 +30,16 @@ static void try_partitions(struct search *search, struct layout layout, int64_t 
     layout.partitions = (int)partitions;
     if (layout.balance < 0)
         layout.balance =
-            partitions == 1 ? 1 : sv_predict_balance(search->workload, &search->shape, &layout);
+            partitions == 1 ? 1 : sv_even_balance(search->target, &search->shape, &layout);
     const int asked = layout.nesting;
     for (int depth = 0; depth <= DEEPEST_NESTING && (depth == 0 || partitions >> depth > 1);
          depth++) {
         layout.nesting = asked < 0 ? depth : asked;
-        const struct prediction prediction =
-            sv_predict_chain(search->workload, &search->shape, &layout, search->space);
-        if (score_of(search->workload, &prediction) <
-            MARGIN * score_of(search->workload, &search->prediction)) {
+        const struct plan_cost cost =
+            sv_chain_cost(search->target, &search->shape, &layout, search->space);
+        if (score_of(search->target, &cost) < MARGIN * score_of(search->target, &search->cost)) {
             search->best = layout;
-            search->prediction = prediction;
+            search->cost = cost;
         }
         if (asked >= 0)
             break;
@@ -62,7 +61,7 @@ static void try_tile(struct search *search, int tile, int arrow_tile, bool bundl
     for (int count = 2; count < layout.ranks; count++)
         if (layout.ranks % count == 0 || count == 2)
             try_partitions(search, layout, count);
-    const int workers = (int)larger(search->workload->cpus, 2);
+    const int workers = (int)larger(search->target->cpus, 2);
     for (int each = 1; each <= workers; each++)
         if (workers % each == 0)
             try_partitions(search, layout,
@@ -81,7 +80,7 @@ static void try_bundled_or_not(struct search *search, int tile, int arrow_tile)
 static void try_tiles(struct search *search)
 {
     const struct structure *s = &search->shape.structure;
-    const int largest = largest_tile(search->workload);
+    const int largest = largest_tile(search->target);
     /* Fewer, larger tiles first; the count grows by at least an eighth. */
     for (int64_t pieces = divide_up(s->b, largest);; pieces += 1 + pieces / 8) {
         const int tile = even_tile(s->b, pieces);
@@ -108,19 +107,19 @@ static struct chain_shape evened(struct chain_shape shape)
     return shape;
 }
 
-bool sv_lay_out_chain(const struct workload *workload, const struct chain_shape *shape,
-                      struct layout *layout, struct prediction *prediction)
+bool sv_lay_out_chain(const struct target *target, const struct chain_shape *shape,
+                      struct layout *layout, struct plan_cost *cost)
 {
     const struct structure *s = &shape->structure;
     const int64_t useful =
-        layout->partitions > 0 ? layout->partitions : layout->ranks * larger(workload->cpus, 2);
+        layout->partitions > 0 ? layout->partitions : layout->ranks * larger(target->cpus, 2);
     struct search search = {
-        .workload = workload,
+        .target = target,
         .shape = evened(*shape),
         .request = layout,
-        .may_bundle = larger(s->b, s->a) <= LARGEST_CPU_TILE && workload->cpus > 0,
+        .may_bundle = larger(s->b, s->a) <= LARGEST_CPU_TILE && target->cpus > 0,
         .most_partitions = (int)smaller(smaller(useful, (s->n + 1) / 2), INT32_MAX / 4),
-        .prediction.seconds = INFINITY};
+        .cost.seconds = INFINITY};
     search.space =
         sv_allocate(larger(search.most_partitions, layout->ranks) + 1, sizeof *search.space);
     if (!search.space)
@@ -128,7 +127,7 @@ bool sv_lay_out_chain(const struct workload *workload, const struct chain_shape 
     const int tile = (int)smaller(layout->tile, MAX_TILE);
     if (tile > 0)
         try_tile(&search, (int)smaller(tile, s->b), (int)larger(smaller(tile, s->a), 1), false);
-    else if (workload->method->pivots_in_blocks)
+    else if (target->method->pivots_in_blocks)
         try_bundled_or_not(&search, (int)s->b, (int)larger(s->a, 1));
     else
         try_tiles(&search);
@@ -136,6 +135,6 @@ bool sv_lay_out_chain(const struct workload *workload, const struct chain_shape 
     *layout = search.best;
     if (tile <= 0 && layout->tile >= search.shape.structure.b) /* then no block need be cut */
         layout->tile = (int)larger(layout->tile, smaller(s->b, LARGEST_CPU_TILE / 2));
-    *prediction = search.prediction;
+    *cost = search.cost;
     return true;
 }

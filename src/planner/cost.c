@@ -1,50 +1,50 @@
 #include "planner/cost.h"
 
-struct tally {
+struct cost_sum {
     struct sink sink;
-    const struct tariff *tariff;
-    struct bill bill;
+    const struct cost_model *model;
+    struct cost cost;
 };
 
-static struct bill price_operation(const struct tariff *tariff, const struct formula *formula,
-                                   bool is_urgent)
+static struct cost operation_cost(const struct cost_model *model, const struct operation *operation,
+                                  bool is_urgent)
 {
-    const struct workload *w = tariff->workload;
+    const struct target *w = model->target;
     /*
      * Between real kernels, the runtime finds its data out of cache and takes twice as long. To
      * find a fused kernel's pieces and take in its results costs about as much as its call.
      */
-    const double overhead = !tariff->is_bundled ? 2 * w->rates->per_task
-                            : is_fused(formula)
-                                ? w->rates->kernels[ON_NATIVE][w->type][formula->op].per_call
+    const double overhead = !model->is_bundled ? 2 * w->rates->per_task
+                            : is_fused(operation)
+                                ? w->rates->kernels[ON_NATIVE][w->type][operation->op].per_call
                                 : 0;
     const double cpu =
-        overhead + formula_seconds(w->rates->kernels[w->cpu_kernels][w->type], formula);
+        overhead + operation_seconds(w->rates->kernels[w->cpu_kernels][w->type], operation);
     const double gpu =
-        tariff->is_bundled || !w->gpus || !has_trait(formula->op, ON_GPU)
+        model->is_bundled || !w->gpus || !has_trait(operation->op, ON_GPU)
             ? cpu
-            : overhead + formula_seconds(w->rates->kernels[ON_CUDA][w->type], formula);
-    return (struct bill){.cpu = cpu,
+            : overhead + operation_seconds(w->rates->kernels[ON_CUDA][w->type], operation);
+    return (struct cost){.cpu = cpu,
                          .gpu = gpu,
                          .path = !is_urgent ? 0
                                  : w->cpus  ? fmin(cpu, gpu)
                                             : gpu,
-                         .flops = formula_flops(w->type, formula),
-                         .tasks = !tariff->is_bundled};
+                         .flops = operation_flops(w->type, operation),
+                         .tasks = !model->is_bundled};
 }
 
-static void charge(struct sink *sink, int rank, const struct formula *formula, enum urgency urgency,
-                   const struct view *operands)
+static void add_to_sum(struct sink *sink, int rank, const struct operation *operation,
+                       enum priority priority, const struct view *operands)
 {
     (void)rank, (void)operands;
-    struct tally *tally = (struct tally *)sink;
-    const struct bill bill = price_operation(tally->tariff, formula, urgency >= URGENCY_NEXT);
-    add_bill(&tally->bill, 1, &bill);
+    struct cost_sum *cost_sum = (struct cost_sum *)sink;
+    const struct cost cost = operation_cost(cost_sum->model, operation, priority >= PRIORITY_NEXT);
+    add_cost(&cost_sum->cost, 1, &cost);
 }
 
 /* A front of one column, above up to two tiles of one height. */
-static struct bill price_model(const struct tariff *tariff, enum action action, int width,
-                               int tiles, int64_t height, bool fuses)
+static struct cost model_front_cost(const struct cost_model *model, enum action action, int width,
+                                    int tiles, int64_t height, bool fuses)
 {
     struct column columns[4] = {{0}};
     struct tile list[6];
@@ -57,21 +57,21 @@ static struct bill price_model(const struct tariff *tariff, enum action action, 
     }
     struct run run = {.is_packed = true};
     struct datum datum = {0};
-    const struct plan plan = {.type = tariff->workload->type,
+    const struct plan plan = {.type = model->target->type,
                               .layout.fuses = fuses,
                               .columns = columns,
                               .tiles = list,
                               .runs = &run};
-    struct tally tally = {.sink.emit = charge, .tariff = tariff};
-    const struct method *method = tariff->workload->method;
+    struct cost_sum cost_sum = {.sink.emit = add_to_sum, .model = model};
+    const struct method *method = model->target->method;
     struct storage storage = {&plan, method, .sign = is_hermitian(method)};
     for (enum plane plane = 0; plane < PLANE_COUNT; plane++)
         storage.planes[plane] = &datum;
-    struct graph g = graph_on(&storage, &tally.sink, PHASE_FACTOR);
+    struct graph g = graph_on(&storage, &cost_sum.sink, PHASE_FACTOR);
     g.vectors = 1;
     g.sweep = method->sweeps[action][0];
     g.sweep->column(&g, 0);
-    return tally.bill;
+    return cost_sum.cost;
 }
 
 /*
@@ -79,57 +79,61 @@ static struct bill price_model(const struct tariff *tariff, enum action action, 
  * models give all three parts. The flops are those of the same rows in any number of tiles: they
  * are quadratic in the rows, and three models give that too.
  */
-static double exact_flops(const struct tariff *tariff, enum action action, struct profile column,
-                          const struct bill *none)
+static double exact_flops(const struct cost_model *model, enum action action, struct profile column,
+                          const struct cost *none)
 {
-    const double one = price_model(tariff, action, column.width, 1, 1, false).flops - none->flops,
-                 two = price_model(tariff, action, column.width, 1, 2, false).flops - none->flops;
+    const double one =
+                     model_front_cost(model, action, column.width, 1, 1, false).flops - none->flops,
+                 two =
+                     model_front_cost(model, action, column.width, 1, 2, false).flops - none->flops;
     const double rows = column.rows;
     return none->flops + rows * one + rows * (rows - 1) / 2 * (two - 2 * one);
 }
 
-struct bill sv_price_column(const struct tariff *tariff, enum action action, struct profile column)
+struct cost sv_column_cost(const struct cost_model *model, enum action action,
+                           struct profile column)
 {
-    if (tariff->is_bundled && has_fused_kernels(tariff->workload) &&
-        sv_is_fused(tariff->workload->type, column.width, column.tiles, column.rows))
-        return price_model(tariff, action, column.width, column.tiles > 0, column.rows, true);
+    if (model->is_bundled && has_fused_kernels(model->target) &&
+        sv_is_fused(model->target->type, column.width, column.tiles, column.rows))
+        return model_front_cost(model, action, column.width, column.tiles > 0, column.rows, true);
     const int64_t height = llround((double)column.rows / larger(column.tiles, 1));
-    struct bill bill = price_model(tariff, action, column.width, column.tiles > 0, height, false);
+    struct cost cost =
+        model_front_cost(model, action, column.width, column.tiles > 0, height, false);
     if (column.tiles > 1) {
         const double tiles = column.tiles, pairs = tiles * (tiles - 1) / 2;
-        const struct bill one = bill, none = price_model(tariff, action, column.width, 0, 0, false),
-                          two = price_model(tariff, action, column.width, 2, height, false);
-        add_bill(&bill, tiles - 1 - 2 * pairs, &one);
-        add_bill(&bill, pairs + 1 - tiles, &none);
-        add_bill(&bill, pairs, &two);
-        bill.flops = exact_flops(tariff, action, column, &none);
+        const struct cost one = cost,
+                          none = model_front_cost(model, action, column.width, 0, 0, false),
+                          two = model_front_cost(model, action, column.width, 2, height, false);
+        add_cost(&cost, tiles - 1 - 2 * pairs, &one);
+        add_cost(&cost, pairs + 1 - tiles, &none);
+        add_cost(&cost, pairs, &two);
+        cost.flops = exact_flops(model, action, column, &none);
         /* A tile of the inverse is a chain of products. The columns in flight overlap. */
         const double product =
             fmin(two.cpu - 2 * one.cpu + none.cpu, two.gpu - 2 * one.gpu + none.gpu) / 2;
-        bill.path = one.path;
+        cost.path = one.path;
         if (action == ACTION_INVERT)
-            bill.path += product * fmax(0.5, 1.5 * tiles / tariff->in_flight - 2);
+            cost.path += product * fmax(0.5, 1.5 * tiles / model->in_flight - 2);
     }
-    return bill;
+    return cost;
 }
 
 /* A tile of a boundary falls into about four of its parent's. */
-struct bill sv_price_boundary(const struct tariff *tariff, double rows, int tile)
+struct cost sv_cb_cost(const struct cost_model *model, double rows, int tile)
 {
-    struct bill bill = {0};
+    struct cost cost = {0};
     if (rows == 0)
-        return bill;
+        return cost;
     const double across = ceil(rows / tile), tiles = across * (across + 1) / 2;
-    const int side = (int)ceil(rows / across), pieces = tariff->is_bundled ? 1 : 2;
-    const struct bill clear =
-        price_operation(tariff, &(struct formula){.op = KERNEL_ZERO, .m = side, .n = side}, false);
-    const struct bill piece = price_operation(
-        tariff, &(struct formula){.op = HOST_EXTEND_ADD, .m = side / pieces, .n = side / pieces},
+    const int side = (int)ceil(rows / across), pieces = model->is_bundled ? 1 : 2;
+    const struct cost clear =
+        operation_cost(model, &(struct operation){.op = KERNEL_ZERO, .m = side, .n = side}, false);
+    const struct cost piece = operation_cost(
+        model, &(struct operation){.op = HOST_EXTEND_ADD, .m = side / pieces, .n = side / pieces},
         false);
-    add_bill(&bill, tiles, &clear);
-    add_bill(&bill, (tiles - across / 2) * pieces * pieces * (1 + tariff->workload->inverts),
-             &piece);
-    return bill;
+    add_cost(&cost, tiles, &clear);
+    add_cost(&cost, (tiles - across / 2) * pieces * pieces * (1 + model->target->inverts), &piece);
+    return cost;
 }
 
 struct profile sv_profile_of(const struct plan *plan, int k)
@@ -140,7 +144,8 @@ struct profile sv_profile_of(const struct plan *plan, int k)
     return profile;
 }
 
-static void price_bundle(const struct tariff *tariff, const struct plan *plan, struct run *run)
+static void set_bundle_costs(const struct cost_model *model, const struct plan *plan,
+                             struct run *run)
 {
     for (int k = run->first, alike; k < run->end; k += alike) {
         const struct profile column = sv_profile_of(plan, k);
@@ -151,17 +156,17 @@ static void price_bundle(const struct tariff *tariff, const struct plan *plan, s
                 break;
         }
         for (enum action action = 0; action < (int)PLANNED_ACTIONS; action++) {
-            const struct bill bill = sv_price_column(tariff, action, column);
-            run->tolls[action].flops += alike * bill.flops;
-            run->tolls[action].seconds += alike * bill.cpu;
+            const struct cost cost = sv_column_cost(model, action, column);
+            run->costs[action].flops += alike * cost.flops;
+            run->costs[action].seconds += alike * cost.cpu;
         }
     }
 }
 
-void sv_price_bundles(const struct workload *workload, struct plan *plan)
+void sv_set_bundle_costs(const struct target *target, struct plan *plan)
 {
-    const struct tariff tariff = {workload, true, 1};
+    const struct cost_model model = {target, true, 1};
     for (struct run *run = plan->runs; run < plan->runs + plan->run_count; run++)
         if (run->is_packed)
-            price_bundle(&tariff, plan, run);
+            set_bundle_costs(&model, plan, run);
 }

@@ -6,7 +6,7 @@
 #include "models/rates.h"
 
 /* The machine that a plan is for, and what is asked of it. */
-struct workload {
+struct target {
     serinv_type type;
     const struct method *method;
     bool inverts;
@@ -16,38 +16,38 @@ struct workload {
 };
 
 /* A GPU keeps as many tasks busy as several cores. */
-static inline int busy_tasks(const struct workload *workload)
+static inline int busy_tasks(const struct target *target)
 {
-    return workload->cpus + 4 * workload->gpus;
+    return target->cpus + 4 * target->gpus;
 }
 
-static inline bool has_fused_kernels(const struct workload *workload)
+static inline bool has_fused_kernels(const struct target *target)
 {
-    return workload->cpu_kernels == ON_NATIVE;
+    return target->cpu_kernels == ON_NATIVE;
 }
 
-struct tariff {
-    const struct workload *workload;
+struct cost_model {
+    const struct target *target;
     bool is_bundled; /* so operations are not tasks, and run on a CPU */
     int in_flight;   /* columns of one front */
 };
 
 /* Seconds of work if all of it ran on a CPU, or on a GPU, and on the critical path. */
-struct bill {
+struct cost {
     double cpu, gpu, path;
     double flops, tasks;
     double tiles, columns;
 };
 
-static inline void add_bill(struct bill *sum, double times, const struct bill *bill)
+static inline void add_cost(struct cost *sum, double times, const struct cost *cost)
 {
-    sum->cpu += times * bill->cpu;
-    sum->gpu += times * bill->gpu;
-    sum->path += times * bill->path;
-    sum->flops += times * bill->flops;
-    sum->tasks += times * bill->tasks;
-    sum->tiles += times * bill->tiles;
-    sum->columns += times * bill->columns;
+    sum->cpu += times * cost->cpu;
+    sum->gpu += times * cost->gpu;
+    sum->path += times * cost->path;
+    sum->flops += times * cost->flops;
+    sum->tasks += times * cost->tasks;
+    sum->tiles += times * cost->tiles;
+    sum->columns += times * cost->columns;
 }
 
 /* All that a column's cost depends on: its width, and the tiles and rows below its diagonal. */
@@ -59,12 +59,13 @@ struct profile {
 struct profile sv_profile_of(const struct plan *plan, int k);
 
 /* Flops and tasks are exact. Substitution is for one vector. */
-struct bill sv_price_column(const struct tariff *tariff, enum action action, struct profile column);
+struct cost sv_column_cost(const struct cost_model *model, enum action action,
+                           struct profile column);
 
 /* Clearing a boundary and joining it to its parent; and copying it back, to invert. */
-struct bill sv_price_boundary(const struct tariff *tariff, double rows, int tile);
+struct cost sv_cb_cost(const struct cost_model *model, double rows, int tile);
 
 /* Sets the tolls of a plan's bundles. */
-void sv_price_bundles(const struct workload *workload, struct plan *plan);
+void sv_set_bundle_costs(const struct target *target, struct plan *plan);
 
 #endif

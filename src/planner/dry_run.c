@@ -6,7 +6,7 @@
 
 struct dry_stream {
     struct stream stream;
-    struct tariff tariff;
+    struct cost_model model;
 };
 
 /* It has a real sweep's accesses, and takes time for each tile rather than for each operation. */
@@ -43,16 +43,16 @@ static void dry_column(struct graph *g, int k)
     }
     if (has_pivots && sv_owner(plan, kk, k) == g->sink->rank) {
         struct dry_stream *dry = (struct dry_stream *)g->sink;
-        const struct bill bill = sv_price_column(
-            &dry->tariff, ((const struct dry_sweep *)g->sweep)->action, sv_profile_of(plan, k));
-        dry->stream.flops += bill.flops;
-        dry->stream.tasks += bill.tasks;
+        const struct cost cost = sv_column_cost(
+            &dry->model, ((const struct dry_sweep *)g->sweep)->action, sv_profile_of(plan, k));
+        dry->stream.flops += cost.flops;
+        dry->stream.tasks += cost.tasks;
     }
 }
 
-static void dry_join(struct graph *g, int c)
+static void dry_assemble(struct graph *g, int c)
 {
-    ((const struct dry_sweep *)g->sweep)->real->join(g, c);
+    ((const struct dry_sweep *)g->sweep)->real->assemble(g, c);
     dry_column(g, c);
 }
 
@@ -61,8 +61,8 @@ static void skip_column(struct graph *g, int k)
     (void)g, (void)k;
 }
 
-static void run_dry(const struct casting *casting, const struct storage *storage,
-                    struct stream *stream, struct rehearsal *total)
+static void run_dry(const struct dry_setup *setup, const struct storage *storage,
+                    struct stream *stream, struct usage *total)
 {
     static const struct sweep reading = {skip_column, .reads = FACTORS};
     if (storage->policy.retention == RETAIN_ALL)
@@ -78,12 +78,12 @@ static void run_dry(const struct casting *casting, const struct storage *storage
     stream->flops = flops;
     stream->tasks = tasks;
 
-    struct contents contents;
-    sv_describe_contents(&contents, casting->plan, casting->demands);
-    g.arguments.destinations = contents.results;
+    struct host_data host;
+    sv_describe_host_data(&host, setup->plan, setup->needs);
+    g.arguments.destinations = host.results;
     g.sweeps[REVIEWING_SWEEP] =
         storage->policy.reviews_inverse ? storage->method->review.of_inverse : NULL;
-    if (casting->workload->inverts)
+    if (setup->target->inverts)
         sv_graph_run(g, ACTION_INVERT);
     total->flops += stream->flops;
     total->tasks += stream->tasks;
@@ -91,43 +91,42 @@ static void run_dry(const struct casting *casting, const struct storage *storage
         fmax(total->bytes, stream->tiles.bytes + storage->count * (double)sizeof(struct datum));
 }
 
-static bool play(const struct casting *casting, const struct policy *policy, int rank,
-                 struct rehearsal *total)
+static bool run_rank(const struct dry_setup *setup, const struct policy *policy, int rank,
+                     struct usage *total)
 {
-    struct method method = *casting->workload->method;
+    struct method method = *setup->target->method;
     struct dry_sweep sweeps[2];
     for (enum action action = ACTION_FACTOR; action <= ACTION_INVERT; action++) {
         sweeps[action] =
             (struct dry_sweep){*method.sweeps[action][0], method.sweeps[action][0], action};
         sweeps[action].sweep.column = dry_column;
-        sweeps[action].sweep.join = dry_join;
+        sweeps[action].sweep.assemble = dry_assemble;
         method.sweeps[action][0] = &sweeps[action].sweep;
     }
-    struct dry_stream dry = {sv_open_stream(casting->plan, rank), {casting->workload, false, 1}};
-    dry.stream.tiles.imaginary = true;
+    struct dry_stream dry = {sv_open_stream(setup->plan, rank), {setup->target, false, 1}};
+    dry.stream.tiles.is_dry = true;
     struct storage storage;
-    const bool has_room = sv_create_storage(&storage, casting->plan, &method, policy, rank);
+    const bool has_room = sv_create_storage(&storage, setup->plan, &method, policy, rank);
     if (has_room)
-        run_dry(casting, &storage, &dry.stream, total);
+        run_dry(setup, &storage, &dry.stream, total);
     sv_destroy_storage(&storage);
     sv_close_stream(&dry.stream);
-    return has_room && !dry.stream.starved;
+    return has_room && !dry.stream.lacks_memory;
 }
 
-serinv_status sv_rehearse(const struct casting *casting, const struct policy *policy,
-                          struct rehearsal *rehearsal)
+serinv_status sv_dry_run(const struct dry_setup *setup, const struct policy *policy,
+                         struct usage *usage)
 {
-    struct channel *channel = casting->channel;
-    *rehearsal = (struct rehearsal){0};
+    struct channel *channel = setup->channel;
+    *usage = (struct usage){0};
     bool done = true;
-    for (int rank = channel->rank; done && rank < casting->plan->layout.ranks;
-         rank += channel->ranks)
-        done = play(casting, policy, rank, rehearsal);
+    for (int rank = channel->rank; done && rank < setup->plan->layout.ranks; rank += channel->ranks)
+        done = run_rank(setup, policy, rank, usage);
     /* Memory, or infinity for a rank that ran out of it. */
-    double work[] = {rehearsal->flops, rehearsal->tasks, rehearsal->factor_flops},
-           bytes = done ? rehearsal->bytes : INFINITY;
+    double work[] = {usage->flops, usage->tasks, usage->factor_flops},
+           bytes = done ? usage->bytes : INFINITY;
     sv_reduce(channel, REDUCE_SUM, work, COUNT_OF(work));
     sv_reduce(channel, REDUCE_MAX, &bytes, 1);
-    *rehearsal = (struct rehearsal){work[0], work[1], bytes, work[2]};
+    *usage = (struct usage){work[0], work[1], bytes, work[2]};
     return isinf(bytes) ? FAIL_MEMORY() : SERINV_OK;
 }

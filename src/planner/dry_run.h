@@ -5,28 +5,28 @@
 #include "planner/cost.h"
 
 /* Work summed over the ranks, and the memory of the fullest. */
-struct rehearsal {
+struct usage {
     double flops, tasks, bytes;
     double factor_flops; /* of those */
 };
 
-struct casting {
+struct dry_setup {
     const struct plan *plan;
-    const struct workload *workload;
-    const struct demands *demands;
+    const struct target *target;
+    const struct needs *needs;
     struct channel *channel; /* with one rank, that rank plays all of the plan's */
 };
 
 /* Collective, like the next. It takes time for each tile, and not for each task. */
-serinv_status sv_rehearse(const struct casting *casting, const struct policy *policy,
-                          struct rehearsal *rehearsal);
+serinv_status sv_dry_run(const struct dry_setup *setup, const struct policy *policy,
+                         struct usage *usage);
 
 /*
  * checkpoints.c: changes a policy that keeps the factor to one with checkpoints that stays within
  * `bytes`, keeping as much as it can. If none does, the rehearsal is that of the leanest. The
  * caller frees the policy's cuts.
  */
-serinv_status sv_fit_checkpoints(const struct casting *casting, double bytes, struct policy *policy,
-                                 struct rehearsal *rehearsal);
+serinv_status sv_fit_checkpoints(const struct dry_setup *setup, double bytes, struct policy *policy,
+                                 struct usage *usage);
 
 #endif

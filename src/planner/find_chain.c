@@ -11,7 +11,7 @@
 static const double WORTH_A_CHANGE = 0.8;
 
 struct finder {
-    struct study *study;
+    struct analysis *analysis;
     int32_t *space; /* for an envelope */
     double bar;     /* the cost to beat */
 };
@@ -32,26 +32,26 @@ static struct envelope envelope_of(const struct sparse_input *input, const int *
 
 static bool adopt(struct finder *finder, struct structure found, const int *node_of)
 {
-    struct study *study = finder->study;
-    struct structure *best = &study->chain.structure;
+    struct analysis *analysis = finder->analysis;
+    struct structure *best = &analysis->chain.structure;
     if (structure_cost(&found) >= finder->bar)
         return false;
     finder->bar = structure_cost(&found);
     sv_free((void *)best->starts);
     *best = found;
     for (int64_t row = 0, arrow = found.size - found.a; row < found.size; row++)
-        study->positions[row] = node_of[row] < 0 ? arrow++ : node_of[row];
+        analysis->positions[row] = node_of[row] < 0 ? arrow++ : node_of[row];
     return true;
 }
 
 /* The rows without a number are the arrow. */
 static bool try_arrow(struct finder *finder, const int *node_of, int64_t rest)
 {
-    const struct study *study = finder->study;
-    const int64_t size = study->brief->structure.size;
+    const struct analysis *analysis = finder->analysis;
+    const int64_t size = analysis->problem->structure.size;
     const struct envelope envelope =
-        envelope_of(study->brief->sparse, node_of, rest, finder->space);
-    if (node_of == study->node_of && rest < size) {
+        envelope_of(analysis->problem->sparse, node_of, rest, finder->space);
+    if (node_of == analysis->node_of && rest < size) {
         struct structure equal;
         sv_find_structure(&envelope, (struct givens){-1, 0, ARROW_LAST}, &equal);
         adopt(finder, structure_of(size, equal.b, size - rest, false), node_of);
@@ -68,35 +68,36 @@ static bool try_arrow(struct finder *finder, const int *node_of, int64_t rest)
     return true;
 }
 
-bool sv_find_dense_rows(struct study *study)
+bool sv_find_dense_rows(struct analysis *analysis)
 {
-    const struct sparse_input *input = study->brief->sparse;
-    if (study->node_of)
+    const struct sparse_input *input = analysis->problem->sparse;
+    if (analysis->node_of)
         return true;
-    study->node_of = sv_allocate(input->size, sizeof *study->node_of);
-    return study->node_of &&
-           (study->sparse_rows = sv_number_sparse_rows(input, study->node_of)) >= 0;
+    analysis->node_of = sv_allocate(input->size, sizeof *analysis->node_of);
+    return analysis->node_of &&
+           (analysis->sparse_rows = sv_number_sparse_rows(input, analysis->node_of)) >= 0;
 }
 
 /* An arrow need not be dense by the measure of its rows, so the first one found is tried too. */
-static bool try_other_chains(struct study *study, int32_t *space)
+static bool try_other_chains(struct analysis *analysis, int32_t *space)
 {
-    const struct structure first = study->chain.structure;
-    struct finder finder = {study, space, WORTH_A_CHANGE * structure_cost(&first)};
-    if (!sv_find_dense_rows(study))
+    const struct structure first = analysis->chain.structure;
+    struct finder finder = {analysis, space, WORTH_A_CHANGE * structure_cost(&first)};
+    if (!sv_find_dense_rows(analysis))
         return false;
 
-    if (first.a != first.size - study->sparse_rows) {
+    if (first.a != first.size - analysis->sparse_rows) {
         int *node_of = sv_allocate(first.size, sizeof *node_of);
         for (int64_t row = 0; node_of && row < first.size; row++)
-            node_of[row] =
-                study->positions[row] < first.size - first.a ? (int)study->positions[row] : -1;
+            node_of[row] = analysis->positions[row] < first.size - first.a
+                               ? (int)analysis->positions[row]
+                               : -1;
         const bool done = node_of && try_arrow(&finder, node_of, first.size - first.a);
         sv_free(node_of);
         if (!done)
             return false;
     }
-    return try_arrow(&finder, study->node_of, study->sparse_rows);
+    return try_arrow(&finder, analysis->node_of, analysis->sparse_rows);
 }
 
 /*
@@ -110,25 +111,25 @@ static void merge_tiny_blocks(struct structure *s)
         *s = structure_of(s->size, MERGED_ROWS, s->a, s->arrow_first);
 }
 
-bool sv_find_chain(struct study *study)
+bool sv_find_chain(struct analysis *analysis)
 {
-    const struct brief *brief = study->brief;
-    const struct structure *given = &brief->structure;
+    const struct problem *problem = analysis->problem;
+    const struct structure *given = &problem->structure;
     int32_t *space = sv_allocate(given->size, ENVELOPE_INTEGERS_PER_ROW * sizeof *space);
     if (!space)
         return false;
-    const struct envelope envelope = envelope_of(brief->sparse, NULL, given->size, space);
+    const struct envelope envelope = envelope_of(problem->sparse, NULL, given->size, space);
     const enum arrow_side side = given->arrow_first ? ARROW_FIRST
                                  : given->a >= 0    ? ARROW_LAST
                                                     : ARROW_ANYWHERE;
     sv_find_structure(&envelope, (struct givens){given->b, given->a, side},
-                      &study->chain.structure);
-    if (brief->merges_blocks)
-        merge_tiny_blocks(&study->chain.structure);
+                      &analysis->chain.structure);
+    if (problem->merges_blocks)
+        merge_tiny_blocks(&analysis->chain.structure);
     for (int64_t row = 0; row < given->size; row++)
-        study->positions[row] = shift_to_position(&study->chain.structure, row);
-    const bool is_free = given->b < 0 && given->a < 0 && !has_whole_blocks(brief);
-    const bool done = !is_free || try_other_chains(study, space);
+        analysis->positions[row] = shift_to_position(&analysis->chain.structure, row);
+    const bool is_free = given->b < 0 && given->a < 0 && !has_whole_blocks(problem);
+    const bool done = !is_free || try_other_chains(analysis, space);
     sv_free(space);
     return done;
 }

@@ -6,7 +6,7 @@
 #include "structure/sparse_input.h"
 
 /* All that a plan is made from, checked. */
-struct brief {
+struct problem {
     serinv_type type;
     const struct method *method;
     struct structure structure;        /* with n = 0, a negative b or a is to be found */
@@ -25,35 +25,35 @@ struct brief {
 };
 
 /* No tile of a block is left out, and the rows stay in their order. */
-static inline bool has_whole_blocks(const struct brief *brief)
+static inline bool has_whole_blocks(const struct problem *problem)
 {
-    return brief->goal == SERINV_GOAL_BLOCKS || brief->method->pivots_in_blocks;
+    return problem->goal == SERINV_GOAL_BLOCKS || problem->method->pivots_in_blocks;
 }
 
-enum { MOST_CANDIDATES = 3 };
+enum { MAX_CANDIDATES = 3 };
 
 struct design {
     struct plan plan;
     const struct method *method;
     serinv_goal goal;
     struct policy policy;
-    struct demands demands; /* but for the workers, which the runtime will know */
-    int64_t window;         /* tasks in flight */
-    struct rehearsal work;
+    struct needs needs; /* but for the workers, which the runtime will know */
+    int64_t window;     /* tasks in flight */
+    struct usage work;
     double seconds;
 
     /* Where the factor streams: for a review that has to solve, and the bytes that it needs. */
     struct policy solving;
-    struct rehearsal solving_work;
+    struct usage solving_work;
     double allowed_bytes;
 
-    bool is_momentary; /* the caller's thread had better do it all */
-    serinv_candidate candidates[MOST_CANDIDATES];
+    bool runs_inline; /* the caller's thread had better do it all */
+    serinv_candidate candidates[MAX_CANDIDATES];
     int candidate_count;
 };
 
 /* Collective. The design is to be freed in any case. */
-serinv_status sv_design(const struct brief *brief, struct design *design);
+serinv_status sv_design(const struct problem *problem, struct design *design);
 void sv_free_design(struct design *design);
 
 #endif

@@ -6,60 +6,62 @@
 #include "mpi/channel.h"
 #include "runtime/runtime.h"
 
-static void survey_this_rank(const struct brief *brief, struct survey *survey)
+static void describe_this_rank(const struct problem *problem, struct resources *resources)
 {
     const struct runtime *runtime = sv_runtime();
-    struct workload *workload = &survey->workload;
+    struct target *target = &resources->target;
     if (runtime->started) {
-        survey->rates = runtime->rates;
-        workload->cpus = runtime->cpus;
-        workload->gpus = runtime->gpus;
+        resources->rates = runtime->rates;
+        target->cpus = runtime->cpus;
+        target->gpus = runtime->gpus;
     } else {
         char origin[ORIGIN_BYTES];
         const struct share share = sv_share_machine(NO_NEIGHBOURS, -1);
-        sv_load_rates(&survey->rates, origin);
-        workload->cpus = (int)larger(share.cpus, !share.gpus);
-        workload->gpus = share.gpus;
+        sv_load_rates(&resources->rates, origin);
+        target->cpus = (int)larger(share.cpus, !share.gpus);
+        target->gpus = share.gpus;
     }
-    survey->threads = (int)larger(workload->cpus, 1);
-    if (brief->workers > 0)
-        workload->cpus = (int)brief->workers;
-    workload->type = brief->type;
-    workload->inverts = brief->goal >= SERINV_GOAL_DIAGONAL;
-    workload->cpu_kernels = brief->cpu_kernels;
+    resources->threads = (int)larger(target->cpus, 1);
+    if (problem->workers > 0)
+        target->cpus = (int)problem->workers;
+    target->type = problem->type;
+    target->inverts = problem->goal >= SERINV_GOAL_DIAGONAL;
+    target->cpu_kernels = problem->cpu_kernels;
 }
 
-static double speed_of(const struct survey *survey)
+static double speed_of(const struct resources *resources)
 {
     const struct kernel_call typical = {.op = KERNEL_GEMM, .m = 384, .n = 384, .k = 384};
-    const struct workload *w = &survey->workload;
-    return w->cpus / sv_kernel_seconds(survey->rates.kernels[w->cpu_kernels][w->type], &typical) +
-           w->gpus / sv_kernel_seconds(survey->rates.kernels[ON_CUDA][w->type], &typical);
+    const struct target *w = &resources->target;
+    return w->cpus /
+               sv_kernel_seconds(resources->rates.kernels[w->cpu_kernels][w->type], &typical) +
+           w->gpus / sv_kernel_seconds(resources->rates.kernels[ON_CUDA][w->type], &typical);
 }
 
-static double memory_limit(const struct brief *brief)
+static double memory_limit(const struct problem *problem)
 {
-    double limit = brief->memory;
+    double limit = problem->memory;
     if (limit < 0)
-        limit = brief->is_hypothetical || brief->in_arrays
-                    ? 0x1p62
-                    : (double)sv_free_memory(brief->channel->ranks_on_node, sv_runtime()->started);
+        limit =
+            problem->is_hypothetical || problem->in_arrays
+                ? 0x1p62
+                : (double)sv_free_memory(problem->channel->ranks_on_node, sv_runtime()->started);
     limit = -limit;
-    sv_reduce(brief->channel, REDUCE_MAX, &limit, 1);
+    sv_reduce(problem->channel, REDUCE_MAX, &limit, 1);
     return -limit;
 }
 
-void sv_survey(const struct brief *brief, struct survey *survey, double *speeds)
+void sv_find_resources(const struct problem *problem, struct resources *resources, double *speeds)
 {
-    struct channel *channel = brief->channel;
-    memset(survey, 0, sizeof *survey);
-    survey_this_rank(brief, survey);
-    const int threads = survey->threads;
-    speeds[channel->rank] = speed_of(survey);
+    struct channel *channel = problem->channel;
+    memset(resources, 0, sizeof *resources);
+    describe_this_rank(problem, resources);
+    const int threads = resources->threads;
+    speeds[channel->rank] = speed_of(resources);
     sv_reduce(channel, REDUCE_SUM, speeds, channel->ranks);
-    sv_broadcast(channel, survey, sizeof *survey);
-    survey->workload.method = brief->method;
-    survey->workload.rates = &survey->rates;
-    survey->threads = threads;
-    survey->memory = memory_limit(brief);
+    sv_broadcast(channel, resources, sizeof *resources);
+    resources->target.method = problem->method;
+    resources->target.rates = &resources->rates;
+    resources->threads = threads;
+    resources->memory = memory_limit(problem);
 }

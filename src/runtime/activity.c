@@ -14,17 +14,17 @@
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_rwlock_t kernel_gate = OPEN_GATE;
 static int working, needing_workers, blas_threads;
-static bool governs;
+static bool pauses;
 
-void sv_govern_workers(void)
+void sv_pause_idle_workers(void)
 {
     starpu_pause();
-    governs = true;
+    pauses = true;
 }
 
-void sv_release_workers(void)
+void sv_resume_workers(void)
 {
-    governs = false;
+    pauses = false;
     starpu_resume();
     sv_wake_workers();
 }
@@ -34,9 +34,9 @@ void sv_begin_work(bool needs_workers)
     pthread_mutex_lock(&lock);
     if (working++ == 0)
         blas_threads = sv_blas_set_threads(1);
-    if (needs_workers && needing_workers++ == 0 && governs)
+    if (needs_workers && needing_workers++ == 0 && pauses)
         starpu_resume();
-    if (needs_workers && governs)
+    if (needs_workers && pauses)
         sv_wake_workers();
     pthread_mutex_unlock(&lock);
 }
@@ -44,7 +44,7 @@ void sv_begin_work(bool needs_workers)
 void sv_end_work(bool needs_workers)
 {
     pthread_mutex_lock(&lock);
-    if (needs_workers && --needing_workers == 0 && governs)
+    if (needs_workers && --needing_workers == 0 && pauses)
         starpu_pause();
     if (--working == 0)
         sv_blas_set_threads(blas_threads);
@@ -78,7 +78,7 @@ void sv_continue_activity(void)
 void sv_forget_activity(void)
 {
     working = needing_workers = 0;
-    governs = false;
+    pauses = false;
     kernel_gate = (pthread_rwlock_t)OPEN_GATE; /* its owner and its waiters were other threads */
     pthread_mutex_unlock(&lock);
 }

@@ -5,8 +5,8 @@
 #include <stdbool.h>
 
 /* From the start of a StarPU that is ours to just before its shutdown, idle workers rest. */
-void sv_govern_workers(void);
-void sv_release_workers(void);
+void sv_pause_idle_workers(void);
+void sv_resume_workers(void);
 
 /* Between these, BLAS is single-threaded, and the workers are awake if need be. They nest. */
 void sv_begin_work(bool needs_workers);

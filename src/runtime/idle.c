@@ -14,8 +14,8 @@ enum {
     /* Waking takes tens of microseconds, so a worker first yields for a while. */
     YIELDING_MICROSECONDS = 300,
     /* Naps end by themselves too, since some policies hand tasks on without a push. */
-    SHORT_NAP_NANOSECONDS = 1000000,
-    LONG_NAP_NANOSECONDS = 20000000,
+    SHORT_SLEEP_NANOSECONDS = 1000000,
+    LONG_SLEEP_NANOSECONDS = 20000000,
     SECOND = 1000000000,
 };
 
@@ -40,11 +40,11 @@ void sv_wake_workers(void)
     pthread_mutex_unlock(&lock);
 }
 
-static void nap(unsigned calls_seen)
+static void sleep_once(unsigned calls_seen)
 {
     struct timespec until;
     clock_gettime(CLOCK_REALTIME, &until);
-    until.tv_nsec += in_flight > 0 ? SHORT_NAP_NANOSECONDS : LONG_NAP_NANOSECONDS;
+    until.tv_nsec += in_flight > 0 ? SHORT_SLEEP_NANOSECONDS : LONG_SLEEP_NANOSECONDS;
     until.tv_sec += until.tv_nsec / SECOND;
     until.tv_nsec %= SECOND;
     pthread_mutex_lock(&lock);
@@ -63,7 +63,7 @@ static int push_task(struct starpu_task *task)
 }
 
 /* The thread that drives a GPU polls for its kernels and copies between pops. */
-static bool may_nap(void)
+static bool may_sleep(void)
 {
     return in_flight == 0 || starpu_worker_get_type(starpu_worker_get_id()) == STARPU_CPU_WORKER;
 }
@@ -82,15 +82,15 @@ static struct starpu_task *pop_task(unsigned context)
     if (idle_since == 0)
         idle_since = starpu_timing_now();
     starpu_worker_relax_on(); /* others may push to this worker meanwhile */
-    if (starpu_timing_now() - idle_since > YIELDING_MICROSECONDS && may_nap())
-        nap(calls_now);
+    if (starpu_timing_now() - idle_since > YIELDING_MICROSECONDS && may_sleep())
+        sleep_once(calls_now);
     else
         sched_yield();
     starpu_worker_relax_off();
     return NULL;
 }
 
-struct starpu_sched_policy *sv_with_naps(struct starpu_sched_policy *policy)
+struct starpu_sched_policy *sv_with_idle_sleep(struct starpu_sched_policy *policy)
 {
 #ifdef STARPU_SIMGRID
     return policy; /* simulated workers block by themselves */

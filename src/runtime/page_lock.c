@@ -8,7 +8,7 @@
 
 #include "runtime/runtime.h"
 
-static _Atomic int64_t unpinned_bytes;
+static _Atomic int64_t unlocked_bytes;
 
 struct request {
     int (*change)(void *memory, size_t bytes);
@@ -42,25 +42,25 @@ static bool on_our_device(struct request request)
     return request.is_done;
 }
 
-bool sv_pin(void *memory, size_t bytes)
+bool sv_lock_pages(void *memory, size_t bytes)
 {
     if (sv_runtime()->gpus == 0)
         return false;
-    const bool is_pinned = on_our_device((struct request){starpu_memory_pin, memory, bytes, false});
-    if (!is_pinned)
-        unpinned_bytes += (int64_t)bytes;
-    return is_pinned;
+    const bool is_locked = on_our_device((struct request){starpu_memory_pin, memory, bytes, false});
+    if (!is_locked)
+        unlocked_bytes += (int64_t)bytes;
+    return is_locked;
 }
 
 /* Memory that is freed while pinned would corrupt later copies, which is worse than a context. */
-void sv_unpin(void *memory, size_t bytes)
+void sv_unlock_pages(void *memory, size_t bytes)
 {
-    if (!sv_runtime()->is_orphan &&
+    if (!sv_runtime()->is_forked &&
         !on_our_device((struct request){starpu_memory_unpin, memory, bytes, false}))
         starpu_memory_unpin(memory, bytes);
 }
 
-int64_t sv_unpinned_bytes(void)
+int64_t sv_unlocked_bytes(void)
 {
-    return unpinned_bytes;
+    return unlocked_bytes;
 }

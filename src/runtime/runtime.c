@@ -89,7 +89,7 @@ static serinv_status launch_starpu(const struct launch *launch, struct saved_env
     struct starpu_conf conf;
     starpu_conf_init(&conf);
     configure(&conf, &share, saved);
-    conf.sched_policy = sv_with_naps(policy);
+    conf.sched_policy = sv_with_idle_sleep(policy);
     conf.calibrate = launch->calibration != NULL;
     struct affinity affinity;
     sv_unbind_thread(&affinity);
@@ -120,7 +120,7 @@ static void destroy_gpu_context(void *unused)
 }
 #endif
 
-static serinv_status equip_workers(void)
+static serinv_status prepare_workers(void)
 {
     runtime.cpus = (int)starpu_cpu_worker_get_count();
 #ifdef SERINV_WITH_CUDA
@@ -197,7 +197,7 @@ static serinv_status start(const struct launch *launch)
     if (status)
         return status;
     adopt_scheduler();
-    if ((status = equip_workers()) || (!runtime.is_ours && (status = check_running(launch)))) {
+    if ((status = prepare_workers()) || (!runtime.is_ours && (status = check_running(launch)))) {
         leave_starpu();
         return status;
     }
@@ -206,7 +206,7 @@ static serinv_status start(const struct launch *launch)
     runtime.serial = ++starts;
     runtime.started = true;
     if (runtime.is_ours)
-        sv_govern_workers();
+        sv_pause_idle_workers();
     return SERINV_OK;
 }
 
@@ -226,7 +226,7 @@ serinv_status sv_start_runtime(const struct launch *launch)
         return FAIL(SERINV_ERROR_STATE,
                     "the library waits for tasks, so it cannot be used inside one");
     pthread_mutex_lock(&lock);
-    const serinv_status status = runtime.is_orphan ? start_alone()
+    const serinv_status status = runtime.is_forked ? start_alone()
                                  : runtime.started ? check_running(launch)
                                                    : start(launch);
     pthread_mutex_unlock(&lock);
@@ -236,7 +236,7 @@ serinv_status sv_start_runtime(const struct launch *launch)
 static void stop(void)
 {
     if (runtime.is_ours)
-        sv_release_workers();
+        sv_resume_workers();
     if (stop_hook)
         stop_hook();
     if (runtime.started)
@@ -247,7 +247,7 @@ serinv_status sv_stop_runtime(void)
 {
     pthread_mutex_lock(&lock);
     const int alive = matrices;
-    if (!alive && !runtime.is_orphan)
+    if (!alive && !runtime.is_forked)
         stop();
     pthread_mutex_unlock(&lock);
     return alive ? FAIL(SERINV_ERROR_STATE, "matrices are still alive (%d): destroy them first",
@@ -301,7 +301,7 @@ static void after_fork_in_parent(void)
 static void after_fork_in_child(void)
 {
     if (starpu_is_initialized()) {
-        runtime.is_orphan = true;
+        runtime.is_forked = true;
         runtime.is_ours = false;
         runtime.cpus = 1;
         runtime.gpus = runtime.unused_cores = runtime.unused_gpus = 0;

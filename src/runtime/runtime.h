@@ -13,7 +13,7 @@
 struct runtime {
     atomic_bool started;
     bool is_ours;
-    bool is_orphan; /* forked from a process that ran StarPU: the caller's thread does the work */
+    bool is_forked; /* forked from a process that ran StarPU: the caller's thread does the work */
     unsigned forks; /* between the first process and this one */
     int cpus, gpus, unused_cores, unused_gpus;
     unsigned serial; /* differs from one start to the next */
@@ -58,10 +58,10 @@ serinv_status sv_find_scheduler(const char *name, bool has_gpus,
 /* ---- page_lock.c ---- */
 
 /* Whether the memory is now pinned, and so must be unpinned. Without GPUs it never is. */
-bool sv_pin(void *memory, size_t bytes);
-void sv_unpin(void *memory, size_t bytes);
+bool sv_lock_pages(void *memory, size_t bytes);
+void sv_unlock_pages(void *memory, size_t bytes);
 
 /* All that this process has failed to pin. Copies of such memory are right, but they block. */
-int64_t sv_unpinned_bytes(void);
+int64_t sv_unlocked_bytes(void);
 
 #endif

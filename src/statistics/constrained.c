@@ -27,7 +27,7 @@ serinv_status sv_constrain_plan(serinv_plan *plan, const struct row_list *c, con
 /* A row that has a pin gets this one's strength. */
 static void pin(serinv_matrix *matrix, int64_t row, double root)
 {
-    double *roots = matrix->contents.pin_roots;
+    double *roots = matrix->host.pin_roots;
     if (roots[row] == 0)
         kriging_of(matrix)->pinned[kriging_of(matrix)->pins++] = row;
     roots[row] = root > 0 ? root : OWN_SCALE;
@@ -37,7 +37,7 @@ void sv_reset_pins(serinv_matrix *matrix)
 {
     struct kriging *kriging = kriging_of(matrix);
     while (kriging->pins > 0)
-        matrix->contents.pin_roots[kriging->pinned[--kriging->pins]] = 0;
+        matrix->host.pin_roots[kriging->pinned[--kriging->pins]] = 0;
     for (int i = 0; i < kriging->constraints->count; i++)
         pin(matrix, kriging->constraints->pins[i], 0);
     kriging->spare_pins = kriging->constraints->count;
@@ -51,7 +51,7 @@ static serinv_status gather_scales(serinv_matrix *matrix, double **scales)
     *scales = sv_allocate(size, sizeof **scales);
     TRY(sv_agree_on_memory(&matrix->channel, *scales));
     for (int64_t position = 0; position < size; position++)
-        (*scales)[row_at(plan, position)] = matrix->contents.scales[position];
+        (*scales)[row_at(plan, position)] = matrix->host.scales[position];
     sv_reduce(&matrix->channel, REDUCE_MAX, *scales, size);
     return SERINV_OK;
 }
@@ -89,8 +89,8 @@ serinv_status sv_pin_vague_unknowns(serinv_matrix *matrix, bool *has_changed)
 static void factor_again(serinv_matrix *matrix)
 {
     sv_forget_tiles(matrix);
-    sv_clear_failure(&matrix->contents);
-    matrix->vetted = STATE_FILLED;
+    sv_clear_failure(&matrix->host);
+    matrix->reviewed = STATE_FILLED;
     sv_submit_fill(matrix);
     sv_submit_factor(matrix);
 }
@@ -98,7 +98,7 @@ static void factor_again(serinv_matrix *matrix)
 /* A has no more null vectors, exact or nearly so, than the constraints can take away. */
 static bool factor_with_spare_pin(serinv_matrix *matrix, int64_t row)
 {
-    if (kriging_of(matrix)->spare_pins == 0 || matrix->contents.pin_roots[row] != 0)
+    if (kriging_of(matrix)->spare_pins == 0 || matrix->host.pin_roots[row] != 0)
         return false;
     kriging_of(matrix)->spare_pins--;
     pin(matrix, row, 0);
@@ -112,7 +112,7 @@ static bool factor_with_spare_pin(serinv_matrix *matrix, int64_t row)
  */
 static serinv_status pin_until_definite(serinv_matrix *matrix)
 {
-    const struct failure *failure = &matrix->contents.health.failure;
+    const struct failure *failure = &matrix->host.health.failure;
     serinv_status status;
     while ((status = sv_finish(matrix)) && failure->is_singular)
         if (!factor_with_spare_pin(matrix, failure->row))
@@ -128,7 +128,7 @@ static serinv_status solve_for_kriging(serinv_matrix *matrix, double *scales,
     struct stream *stream = &matrix->stream;
     for (int p = 0; p < kriging->pins; p++) {
         const int64_t row = kriging->pinned[p];
-        kriging->roots[p] = pin_root(&matrix->contents, row, scales[row]);
+        kriging->roots[p] = pin_root(&matrix->host, row, scales[row]);
         scales[row] = hypot(scales[row], kriging->roots[p]);
     }
     const int order = kriging_order(kriging);
@@ -140,7 +140,7 @@ static serinv_status solve_for_kriging(serinv_matrix *matrix, double *scales,
         if (!(status = sv_prepare_kriging(kriging, stream, columns, scales)) &&
             !sv_assess_kriging(kriging, stream, scales, probes, found))
             status = FAIL_MEMORY();
-        status = sv_conclude(matrix, status);
+        status = sv_finish_call(matrix, status);
     }
     if (!status)
         sv_broadcast(&matrix->channel, found, sizeof *found);
@@ -173,7 +173,7 @@ serinv_status sv_finish_constrained_factor(serinv_matrix *matrix)
 {
     struct cancellation found = {0};
     serinv_status status =
-        matrix->contents.source.kind == FROM_VALUES ? SERINV_OK : fit_pins_to_blocks(matrix);
+        matrix->host.source.kind == FROM_VALUES ? SERINV_OK : fit_pins_to_blocks(matrix);
     while (!status && !(status = prepare_kriging(matrix, &found)) &&
            found.ratio > fmax(TOLERATED_LOSS, found.norm) &&
            factor_with_spare_pin(matrix, found.row))
@@ -199,7 +199,7 @@ serinv_status sv_substitute_constrained(serinv_matrix *matrix, enum action actio
     sv_submit_vectors(
         matrix, action,
         (struct vectors){x, .count = vectors.count, .kind = vectors.kind, .seed = vectors.seed});
-    sv_await_ledger(&matrix->ledger);
+    sv_await_tracker(&matrix->tracker);
     void *mean = sv_constrained_mean(kriging, stream, vectors.mean);
     const bool done = mean && sv_correct_vectors(kriging, stream, x, vectors.count,
                                                  action == ACTION_BACKWARD_SOLVE);
@@ -208,9 +208,9 @@ serinv_status sv_substitute_constrained(serinv_matrix *matrix, enum action actio
             add_to_scalar(kriging->type, x.data, entry_index(x, i, j),
                           read_scalar(kriging->type, mean, i));
     sv_free(mean);
-    return sv_conclude(matrix, done ? sv_refuse_overflow(!sv_is_all_finite(
-                                          kriging->type, kriging->size, vectors.count, x))
-                                    : FAIL_MEMORY());
+    return sv_finish_call(matrix, done ? sv_refuse_overflow(!sv_is_all_finite(
+                                             kriging->type, kriging->size, vectors.count, x))
+                                       : FAIL_MEMORY());
 }
 
 /* Row after row, a block of a Hermitian matrix is the conjugate of its mirror image. */

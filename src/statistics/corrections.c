@@ -3,22 +3,23 @@
 #include "plan/pattern.h"
 #include "statistics/kriging.h"
 
-enum { PANEL = 512, ROWS_AT_ONCE = 1 << 14, CHORES = 64 };
+enum { PANEL = 512, ROWS_AT_ONCE = 1 << 14, LOOP_TASKS = 64 };
 
 /*
  * X += Y J' G M for the measures M, which it frees. A sample's pins are undone by the factor
  * S / (1 + S), with which the covariance comes out right without further noise.
  */
-static bool shift_vectors(const struct kriging *k, struct stream *stream, double complex *measures,
-                          struct rectangle x, int64_t count, bool are_samples)
+static bool shift_vectors(const struct kriging *k, struct stream *stream,
+                          double complex *projections, struct rectangle x, int64_t count,
+                          bool are_samples)
 {
     const int64_t r = k->constraints->count, m = kriging_order(k);
-    void *steps = measures ? sv_allocate(m * count, scalar_bytes(k->type)) : NULL;
+    void *steps = projections ? sv_allocate(m * count, scalar_bytes(k->type)) : NULL;
     for (int64_t j = 0; steps && j < count; j++)
         for (int64_t i = 0; i < m; i++) {
             double complex sum = 0;
             for (int64_t l = 0; l < (i < r ? i + 1 : m); l++)
-                sum += k->mixing[i + l * m] * measures[l + j * m];
+                sum += k->mixing[i + l * m] * projections[l + j * m];
             const double factor = i < r         ? -1
                                   : are_samples ? k->slack[i - r] / (1 + k->slack[i - r])
                                                 : 1;
@@ -34,7 +35,7 @@ static bool shift_vectors(const struct kriging *k, struct stream *stream, double
                                                   .b = {steps, m, false},
                                                   .c = x,
                                                   .adjoint_a = true});
-    FREE_ALL(measures, steps);
+    FREE_ALL(projections, steps);
     return steps;
 }
 
@@ -44,7 +45,7 @@ bool sv_correct_vectors(const struct kriging *k, struct stream *stream, struct r
     for (int64_t first = 0; first < count; first += PANEL) {
         const struct rectangle panel = rectangle_at(k->type, x, 0, first);
         const int64_t width = smaller(PANEL, count - first);
-        if (!shift_vectors(k, stream, sv_measure_vectors(k, stream, panel, width), panel, width,
+        if (!shift_vectors(k, stream, sv_project_vectors(k, stream, panel, width), panel, width,
                            are_samples))
             return false;
     }
@@ -57,10 +58,11 @@ void *sv_constrained_mean(const struct kriging *k, struct stream *stream, const 
     const size_t bytes = scalar_bytes(k->type);
     const struct rectangle x = {
         mean ? sv_duplicate(mean, k->size, bytes) : sv_allocate(k->size, bytes), k->size, false};
-    double complex *measures = x.data ? sv_measure_vectors(k, stream, x, 1) : NULL;
-    for (int i = 0; measures && i < kriging_order(k); i++)
-        measures[i] = i < k->constraints->count ? measures[i] - k->constraints->targets[i] : 0;
-    if (shift_vectors(k, stream, measures, x, 1, false))
+    double complex *projections = x.data ? sv_project_vectors(k, stream, x, 1) : NULL;
+    for (int i = 0; projections && i < kriging_order(k); i++)
+        projections[i] =
+            i < k->constraints->count ? projections[i] - k->constraints->targets[i] : 0;
+    if (shift_vectors(k, stream, projections, x, 1, false))
         return x.data;
     sv_free(x.data);
     return NULL;
@@ -101,7 +103,7 @@ static void correct_rows(const void *job, int64_t first, int64_t end, const stru
 void sv_correct_diagonal(const struct kriging *k, struct stream *stream, double *diagonal)
 {
     const struct correction job = {k, NULL, SERINV_DOUBLE, diagonal};
-    sv_share_out(stream, (struct chore){correct_rows, &job, 0, k->size, false}, ROWS_AT_ONCE);
+    sv_parallel_for(stream, (struct loop){correct_rows, &job, 0, k->size, false}, ROWS_AT_ONCE);
 }
 
 static void correct_columns(const void *job, int64_t first, int64_t end, const struct tools *tools)
@@ -113,10 +115,10 @@ static void correct_columns(const void *job, int64_t first, int64_t end, const s
 
 void sv_correct_pattern(const struct kriging *k, struct stream *stream, void *values)
 {
-    const struct plan *plan = stream->contents->plan;
+    const struct plan *plan = stream->host->plan;
     const struct correction job = {k, plan, k->type, values};
-    sv_share_out(stream, (struct chore){correct_columns, &job, 0, plan->column_count, false},
-                 divide_up(plan->column_count, CHORES));
+    sv_parallel_for(stream, (struct loop){correct_columns, &job, 0, plan->column_count, false},
+                    divide_up(plan->column_count, LOOP_TASKS));
 }
 
 void sv_correct_block(const struct kriging *k, struct stream *stream, int64_t row, int64_t col,

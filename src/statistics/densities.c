@@ -10,16 +10,16 @@ static bool constrain_energies(serinv_matrix *matrix, struct rectangle x, int co
 {
     const struct kriging *k = kriging_of(matrix);
     const int64_t r = k->constraints->count;
-    double complex *measures = sv_measure_vectors(k, &matrix->stream, x, count);
-    for (int64_t j = 0; measures && j < count; j++) {
-        const double complex *measure = measures + j * kriging_order(k);
+    double complex *projections = sv_project_vectors(k, &matrix->stream, x, count);
+    for (int64_t j = 0; projections && j < count; j++) {
+        const double complex *projection = projections + j * kriging_order(k);
         const void *column = rectangle_at(k->type, x, 0, j).data;
         double distance = 0;
         for (int i = 0; i < r; i++)
-            distance = hypot(distance, cabs(measure[i] - k->constraints->targets[i]));
+            distance = hypot(distance, cabs(projection[i] - k->constraints->targets[i]));
         for (int p = 0; p < k->pins; p++) {
             const double complex pull =
-                measure[r + p] - k->roots[p] * read_scalar(k->type, mean, k->pinned[p]);
+                projection[r + p] - k->roots[p] * read_scalar(k->type, mean, k->pinned[p]);
             energies[j] -= creal(pull * conj(pull));
         }
         const double squares =
@@ -27,8 +27,8 @@ static bool constrain_energies(serinv_matrix *matrix, struct rectangle x, int co
         if (distance * distance > epsilon_of(k->type) * squares)
             energies[j] = INFINITY;
     }
-    sv_free(measures);
-    return measures;
+    sv_free(projections);
+    return projections;
 }
 
 static serinv_status find_energies(serinv_matrix *matrix, const struct vectors *points,
@@ -41,16 +41,16 @@ static serinv_status find_energies(serinv_matrix *matrix, const struct vectors *
                        ? sv_constrained_mean(kriging_of(matrix), stream, points->mean)
                        : NULL;
     bool done = centre || !is_constrained(matrix);
-    for (int64_t first = 0; first < points->count; first += MOST_ENERGIES) {
+    for (int64_t first = 0; first < points->count; first += MAX_ENERGIES) {
         const struct rectangle x = rectangle_at(type, points->data, 0, first);
-        const int count = (int)smaller(MOST_ENERGIES, points->count - first);
+        const int count = (int)smaller(MAX_ENERGIES, points->count - first);
         done = done &&
                sv_find_energies(stream, x, count, centre ? centre : points->mean, energies + first);
         sv_reduce(&matrix->channel, REDUCE_SUM, energies + first, count);
         done = done && (!centre || constrain_energies(matrix, x, count, centre, energies + first));
     }
     sv_free(centre);
-    return sv_conclude(matrix, done ? SERINV_OK : FAIL_MEMORY());
+    return sv_finish_call(matrix, done ? SERINV_OK : FAIL_MEMORY());
 }
 
 serinv_status sv_find_densities(serinv_matrix *matrix, const struct vectors *points,

@@ -4,7 +4,7 @@
 #include "base/memory.h"
 #include "statistics/statistics.h"
 
-enum { CHORES = 64 };
+enum { LOOP_TASKS = 64 };
 
 struct trace {
     const serinv_matrix *matrix;
@@ -39,21 +39,21 @@ static void sum_rows(const void *job, int64_t first, int64_t end, const struct t
 /* NaN if an entry is not known. */
 static serinv_status sum_entries(serinv_matrix *matrix, struct trace *trace, double *result)
 {
-    struct partial partials[CHORES] = {{0}}, sum = {0};
+    struct partial partials[LOOP_TASKS] = {{0}}, sum = {0};
     trace->partials = partials;
-    trace->grain = divide_up(trace->da.count, CHORES);
+    trace->grain = divide_up(trace->da.count, LOOP_TASKS);
     sv_begin_submission(matrix, PHASE_SOLVE);
-    sv_share_out(&matrix->stream, (struct chore){sum_rows, trace, 0, trace->da.count, false},
-                 trace->grain);
+    sv_parallel_for(&matrix->stream, (struct loop){sum_rows, trace, 0, trace->da.count, false},
+                    trace->grain);
     trace->partials = NULL;
-    for (const struct partial *p = partials; p < partials + CHORES; p++)
+    for (const struct partial *p = partials; p < partials + LOOP_TASKS; p++)
         sum = (struct partial){sum.diagonal + p->diagonal, sum.others + p->others};
     *result = sum.diagonal + (trace->has_both_triangles ? 1 : 2) * sum.others;
     return sv_finish(matrix);
 }
 
 static serinv_status want_entries(serinv_matrix *matrix, const struct row_list *da,
-                                  const struct home *homes)
+                                  const struct location *locations)
 {
     for (int64_t i = 0; i < da->count; i++)
         for (struct term a = before_terms(da, i); next_term(&a);) {
@@ -61,7 +61,7 @@ static serinv_status want_entries(serinv_matrix *matrix, const struct row_list *
                 continue;
             if (!holds_factor(matrix) &&
                 !(sv_can_fetch(matrix) &&
-                  sv_factor_holds(plan_of(matrix), homes[i], homes[a.unknown])))
+                  sv_factor_holds(plan_of(matrix), locations[i], locations[a.unknown])))
                 return FAIL(SERINV_ERROR_STATE,
                             "entry (%" PRId64 ", %" PRId64
                             ") of dA lies outside the selected inverse; "
@@ -75,16 +75,16 @@ static serinv_status want_entries(serinv_matrix *matrix, const struct row_list *
 
 static serinv_status learn_entries(serinv_matrix *matrix, const struct row_list *da)
 {
-    struct home *homes = sv_find_homes(plan_of(matrix));
+    struct location *locations = sv_locate_rows(plan_of(matrix));
     serinv_status status =
-        sv_agree(&matrix->channel, homes ? want_entries(matrix, da, homes) : FAIL_MEMORY());
+        sv_agree(&matrix->channel, locations ? want_entries(matrix, da, locations) : FAIL_MEMORY());
     if (!status && sv_can_fetch(matrix))
-        status = sv_fetch_wanted(matrix, homes);
+        status = sv_fetch_wanted(matrix, locations);
     if (!status && holds_factor(matrix))
         status = sv_solve_for_wanted(matrix, NULL);
     if (status)
         sv_forget_known(matrix);
-    sv_free(homes);
+    sv_free(locations);
     return status;
 }
 

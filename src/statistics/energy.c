@@ -4,16 +4,16 @@
 #include "base/memory.h"
 #include "runtime/activity.h"
 
-enum { CHORES = 32 };
+enum { LOOP_TASKS = 32 };
 
 struct form {
-    struct contents *contents;
+    struct host_data *host;
     int rank, count, widest;
     struct rectangle x;
     const void *mean;
     int64_t grain;
-    double (*sums)[MOST_ENERGIES]; /* by chore */
-    atomic_bool *is_starved;
+    double (*sums)[MAX_ENERGIES]; /* by chore */
+    atomic_bool *lacks_memory;
 };
 
 /* A chore's arrays, all with the leading dimension `widest`. */
@@ -23,7 +23,7 @@ struct bench {
 
 static void gather(const struct form *form, int column, int rows, struct rectangle to)
 {
-    const struct plan *plan = form->contents->plan;
+    const struct plan *plan = form->host->plan;
     for (int i = 0; i < rows; i++) {
         const int64_t row = row_at(plan, plan->columns[column].position + i);
         const double complex mean = form->mean ? read_scalar(plan->type, form->mean, row) : 0;
@@ -38,14 +38,13 @@ static void gather(const struct form *form, int column, int rows, struct rectang
 static void add_tile(const struct form *form, const struct bench *b, int k, int64_t t,
                      const struct tools *tools, double *sums)
 {
-    const struct plan *plan = form->contents->plan;
+    const struct plan *plan = form->host->plan;
     const struct tile *tile = &plan->tiles[t];
     const bool on_diagonal = tile->row == k;
-    sv_fill_tile(
-        form->contents,
-        &(struct host_call){&(struct formula){.op = HOST_FILL}, k, t, .c = b->tile,
-                            .arguments = &(struct host_arguments){.recording = RECORD_NOTHING},
-                            .scratch = tools->scratch});
+    sv_fill_tile(form->host, &(struct host_call){
+                                 &(struct operation){.op = HOST_FILL}, k, t, .c = b->tile,
+                                 .arguments = &(struct host_arguments){.recording = RECORD_NOTHING},
+                                 .scratch = tools->scratch});
     gather(form, tile->row, tile->rows, b->x_i);
     const struct kernel_call call = on_operands(
         (struct kernel_call){on_diagonal ? KERNEL_HEMM : KERNEL_GEMM, tile->rows, form->count,
@@ -62,12 +61,12 @@ static void add_tile(const struct form *form, const struct bench *b, int k, int6
 static void add_columns(const void *job, int64_t first, int64_t end, const struct tools *tools)
 {
     const struct form *form = job;
-    const struct plan *plan = form->contents->plan;
+    const struct plan *plan = form->host->plan;
     const int64_t side = form->widest, count = form->count;
     const struct rectangle all = {sv_allocate(side * (side + 3 * count), scalar_bytes(plan->type)),
                                   side, false};
     if (!all.data) {
-        *form->is_starved = true;
+        *form->lacks_memory = true;
         return;
     }
     const struct bench bench = {all, rectangle_at(plan->type, all, 0, side),
@@ -85,25 +84,25 @@ static void add_columns(const void *job, int64_t first, int64_t end, const struc
 bool sv_find_energies(struct stream *stream, struct rectangle x, int count, const void *mean,
                       double *energies)
 {
-    const struct plan *plan = stream->contents->plan;
-    double sums[CHORES][MOST_ENERGIES] = {{0}};
-    atomic_bool is_starved = false;
-    struct form form = {.contents = stream->contents,
+    const struct plan *plan = stream->host->plan;
+    double sums[LOOP_TASKS][MAX_ENERGIES] = {{0}};
+    atomic_bool lacks_memory = false;
+    struct form form = {.host = stream->host,
                         .rank = stream->sink.rank,
                         .count = count,
                         .x = x,
                         .mean = mean,
-                        .grain = divide_up(plan->column_count, CHORES),
+                        .grain = divide_up(plan->column_count, LOOP_TASKS),
                         .sums = sums,
-                        .is_starved = &is_starved};
+                        .lacks_memory = &lacks_memory};
     for (int k = 0; k < plan->all_columns; k++)
         form.widest = (int)larger(form.widest, plan->columns[k].size);
-    sv_share_out(stream, (struct chore){add_columns, &form, 0, plan->column_count, true},
-                 form.grain);
+    sv_parallel_for(stream, (struct loop){add_columns, &form, 0, plan->column_count, true},
+                    form.grain);
     for (int j = 0; j < count; j++) {
         energies[j] = 0;
-        for (int chore = 0; chore < CHORES; chore++)
-            energies[j] += sums[chore][j];
+        for (int loop = 0; loop < LOOP_TASKS; loop++)
+            energies[j] += sums[loop][j];
     }
-    return !is_starved;
+    return !lacks_memory;
 }

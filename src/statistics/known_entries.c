@@ -51,15 +51,15 @@ static serinv_status note_results(serinv_matrix *matrix, const void *own_parts, 
 
 serinv_status sv_open_known(serinv_matrix *matrix)
 {
-    const struct contents *contents = &matrix->contents;
+    const struct host_data *host = &matrix->host;
     serinv_status status = sv_agree_on_memory(
-        &matrix->channel, sv_reserve_known(known_of(matrix), contents->plan->type, 0));
+        &matrix->channel, sv_reserve_known(known_of(matrix), host->plan->type, 0));
     if (status || matrix->state != STATE_INVERTED || matrix->statistics->knows_results)
         return status;
-    if (contents->entries.values)
-        status = note_results(matrix, contents->entries.values, true);
+    if (host->entries.values)
+        status = note_results(matrix, host->entries.values, true);
     if (!status)
-        status = note_results(matrix, contents->diagonal.values, false);
+        status = note_results(matrix, host->diagonal.values, false);
     matrix->statistics->knows_results = true;
     if (status)
         sv_forget_known(matrix);
@@ -91,14 +91,14 @@ bool sv_can_fetch(const serinv_matrix *matrix)
 }
 
 /* Lists the wanted entries that the factor holds, in an order that all ranks share. */
-static int64_t list_wanted(const serinv_matrix *matrix, const struct home *homes, int32_t *rows,
-                           int32_t *cols)
+static int64_t list_wanted(const serinv_matrix *matrix, const struct location *locations,
+                           int32_t *rows, int32_t *cols)
 {
     int64_t count = 0;
     for (int64_t index = 0; index < slot_count(known_of(matrix)); index++) {
         const union word *slot = slot_at(known_of(matrix), index);
         const int64_t i = key_row(slot->key), j = key_col(slot->key);
-        if (is_wanted(slot) && sv_factor_holds(plan_of(matrix), homes[i], homes[j])) {
+        if (is_wanted(slot) && sv_factor_holds(plan_of(matrix), locations[i], locations[j])) {
             rows[count] = (int32_t)i;
             cols[count++] = (int32_t)j;
         }
@@ -117,16 +117,16 @@ static serinv_status extract(serinv_matrix *matrix, const struct pattern *wanted
     return status;
 }
 
-serinv_status sv_fetch_wanted(serinv_matrix *matrix, const struct home *homes)
+serinv_status sv_fetch_wanted(serinv_matrix *matrix, const struct location *locations)
 {
     const struct plan *plan = plan_of(matrix);
     int32_t *rows = sv_allocate(2 * known_of(matrix)->count, sizeof *rows),
             *cols = rows ? rows + known_of(matrix)->count : NULL;
-    const int64_t count = rows ? list_wanted(matrix, homes, rows, cols) : 0;
+    const int64_t count = rows ? list_wanted(matrix, locations, rows, cols) : 0;
     void *values = rows ? sv_allocate(count, scalar_bytes(plan->type)) : NULL;
     const struct sparse_input input = {SERINV_COO, count, 0,
                                        rows,       cols,  .size = plan->structure.size};
-    struct pattern *wanted = values ? sv_make_pattern(plan, homes, &input) : NULL;
+    struct pattern *wanted = values ? sv_make_pattern(plan, locations, &input) : NULL;
     serinv_status status = sv_agree_on_memory(&matrix->channel, wanted);
     if (!status && count > 0)
         status = extract(matrix, wanted, values);

@@ -50,14 +50,14 @@ void *sv_kriging_sources(struct kriging *k, const double *scales)
     return u;
 }
 
-double complex *sv_measure_vectors(const struct kriging *k, struct stream *stream,
+double complex *sv_project_vectors(const struct kriging *k, struct stream *stream,
                                    struct rectangle x, int64_t count)
 {
     const int64_t r = k->constraints->count, m = kriging_order(k);
-    double complex *measures = sv_allocate(m * count, sizeof *measures);
-    void *top = measures ? sv_allocate(r * count, scalar_bytes(k->type)) : NULL;
+    double complex *projections = sv_allocate(m * count, sizeof *projections);
+    void *top = projections ? sv_allocate(r * count, scalar_bytes(k->type)) : NULL;
     if (!top) {
-        sv_free(measures);
+        sv_free(projections);
         return NULL;
     }
     sv_multiply(stream, (struct tall_product){.m = r,
@@ -70,13 +70,13 @@ double complex *sv_measure_vectors(const struct kriging *k, struct stream *strea
                                               .adjoint_a = true});
     for (int64_t j = 0; j < count; j++) {
         for (int i = 0; i < r; i++)
-            measures[i + j * m] = read_scalar(k->type, top, i + j * r);
+            projections[i + j * m] = read_scalar(k->type, top, i + j * r);
         for (int p = 0; p < k->pins; p++)
-            measures[r + p + j * m] =
+            projections[r + p + j * m] =
                 k->roots[p] * read_scalar(k->type, x.data, entry_index(x, k->pinned[p], j));
     }
     sv_free(top);
-    return measures;
+    return projections;
 }
 
 /* Rounding gives a singular matrix a norm of about 1 / epsilon. */
@@ -169,7 +169,7 @@ serinv_status sv_prepare_kriging(struct kriging *k, struct stream *stream, void 
     const struct rectangle v = {solves, k->size, false};
     k->mixing = sv_allocate(m * m, sizeof *k->mixing);
     k->directions = sv_allocate(m * k->size, scalar_bytes(k->type));
-    double complex *gram = k->mixing && k->directions ? sv_measure_vectors(k, stream, v, m) : NULL;
+    double complex *gram = k->mixing && k->directions ? sv_project_vectors(k, stream, v, m) : NULL;
     if (!gram)
         return FAIL_MEMORY();
     sv_enter_kernels();

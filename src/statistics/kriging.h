@@ -74,7 +74,7 @@ bool sv_assess_kriging(const struct kriging *k, struct stream *stream, const dou
                        void *probes, struct cancellation *found);
 
 /* kriging.c: a new array that holds U^H X, or NULL. */
-double complex *sv_measure_vectors(const struct kriging *k, struct stream *stream,
+double complex *sv_project_vectors(const struct kriging *k, struct stream *stream,
                                    struct rectangle x, int64_t count);
 
 /* corrections.c: takes solves, or samples around zero, to those of A with B^H x = 0. */

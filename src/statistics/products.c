@@ -44,8 +44,8 @@ void sv_multiply(struct stream *stream, struct tall_product x)
                                 larger(side, area / smaller(x.m, side))};
     if (larger(x.b.ld, x.c.ld) > INT32_MAX)
         p.cols = 1;
-    sv_share_out(stream,
-                 (struct chore){multiply_blocks, &p, 0,
-                                divide_up(x.m, p.rows) * divide_up(x.n, p.cols), false},
-                 1);
+    sv_parallel_for(stream,
+                    (struct loop){multiply_blocks, &p, 0,
+                                  divide_up(x.m, p.rows) * divide_up(x.n, p.cols), false},
+                    1);
 }

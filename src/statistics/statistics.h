@@ -36,7 +36,7 @@ serinv_status sv_find_derivative(serinv_matrix *matrix, struct row_list da, bool
 serinv_status sv_find_densities(serinv_matrix *matrix, const struct vectors *points,
                                 double *densities);
 
-enum { MOST_ENERGIES = 128 };
+enum { MAX_ENERGIES = 128 };
 
 /* energy.c: this rank's share of (x - mean)^H A (x - mean), by column. False without memory. */
 bool sv_find_energies(struct stream *stream, struct rectangle x, int count, const void *mean,
@@ -66,7 +66,7 @@ bool sv_want_entry(serinv_matrix *matrix, int64_t i, int64_t j);
 bool sv_can_fetch(const serinv_matrix *matrix);
 
 /* known_entries.c: gets those of the wanted entries that the factor holds. */
-serinv_status sv_fetch_wanted(serinv_matrix *matrix, const struct home *homes);
+serinv_status sv_fetch_wanted(serinv_matrix *matrix, const struct location *locations);
 
 /* known_entries.c: gets those in the `allowed` rows and columns; with NULL, all. */
 serinv_status sv_solve_for_wanted(serinv_matrix *matrix, const bool *allowed);

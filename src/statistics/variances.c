@@ -19,7 +19,7 @@ struct combinations {
     struct row_list m;
     double *variances;
     double least_share; /* of its squares that a look-up must leave */
-    const struct home *homes;
+    const struct location *locations;
     bool *is_common; /* by unknown: it is in so many rows that its column repays a solve */
 };
 
@@ -99,10 +99,10 @@ static void correct_rows(const void *job, int64_t first, int64_t end, const stru
         }
 }
 
-static serinv_status for_all_rows(const struct combinations *p, chore_fn *work)
+static serinv_status for_all_rows(const struct combinations *p, loop_fn *work)
 {
     sv_begin_submission(p->matrix, PHASE_SOLVE);
-    sv_share_out(&p->matrix->stream, (struct chore){work, p, 0, p->m.count, false}, ROWS_AT_ONCE);
+    sv_parallel_for(&p->matrix->stream, (struct loop){work, p, 0, p->m.count, false}, ROWS_AT_ONCE);
     return sv_finish(p->matrix);
 }
 
@@ -125,7 +125,7 @@ static serinv_status look_up(const struct combinations *p, int64_t *left)
  */
 static bool want_common_pairs(struct combinations *p)
 {
-    enum { MOST_COMMON = 64, LEAST_ROWS = 64 };
+    enum { MAX_COMMON = 64, LEAST_ROWS = 64 };
     const int64_t size = p->m.index.size;
     int32_t *counts = sv_allocate(size, sizeof *counts);
     bool has_room = counts && (p->is_common = sv_allocate(size, sizeof *p->is_common));
@@ -136,7 +136,7 @@ static bool want_common_pairs(struct combinations *p)
                 counts[x.unknown] += counts[x.unknown] < INT32_MAX;
     for (int64_t j = 0; has_room && j < size; j++) {
         p->is_common[j] =
-            holds_factor(p->matrix) && counts[j] >= larger(LEAST_ROWS, terms / MOST_COMMON);
+            holds_factor(p->matrix) && counts[j] >= larger(LEAST_ROWS, terms / MAX_COMMON);
         const int64_t first = p->is_common[j] ? 0 : j, end = p->is_common[j] ? size : j + 1;
         for (int64_t i = first; has_room && i < end; i++)
             if (counts[i] > 0 && !find_slot(known_of(p->matrix), key_of(i, j))->key)
@@ -149,13 +149,13 @@ static bool want_common_pairs(struct combinations *p)
 /* The others. Stops at the first pair that the factor does not hold. */
 static serinv_status want_pairs(const struct combinations *p, int64_t row, int64_t *complete_rows)
 {
-    const struct plan *plan = p->matrix->contents.plan;
+    const struct plan *plan = p->matrix->host.plan;
     for (struct term x = before_terms(&p->m, row); next_term(&x);)
         for (struct term y = x; !p->is_common[x.unknown] && next_term(&y);) {
             if (p->is_common[y.unknown] ||
                 find_slot(known_of(p->matrix), key_of(x.unknown, y.unknown))->key)
                 continue;
-            if (!sv_factor_holds(plan, p->homes[x.unknown], p->homes[y.unknown]))
+            if (!sv_factor_holds(plan, p->locations[x.unknown], p->locations[y.unknown]))
                 return SERINV_OK;
             if (!sv_want_entry(p->matrix, x.unknown, y.unknown))
                 return FAIL_MEMORY();
@@ -183,7 +183,7 @@ static serinv_status fetch_pairs(struct combinations *p, int64_t *left)
     const bool fetches = repays_inversion(matrix, complete_rows);
     if (!(status = sv_agree(&matrix->channel, status)) && fetches &&
         !(status = sv_solve_for_wanted(matrix, p->is_common)) &&
-        !(status = sv_fetch_wanted(matrix, p->homes)))
+        !(status = sv_fetch_wanted(matrix, p->locations)))
         status = look_up(p, left);
     sv_free(p->is_common);
     if (status || !fetches)
@@ -210,7 +210,8 @@ static void list_starts(const struct combinations *p, struct start *starts)
             continue;
         starts[count] = (struct start){INT32_MAX, row};
         for (struct term x = before_terms(&p->m, row); next_term(&x);)
-            starts[count].column = (int)smaller(starts[count].column, p->homes[x.unknown].column);
+            starts[count].column =
+                (int)smaller(starts[count].column, p->locations[x.unknown].column);
         count++;
     }
     qsort(starts, count, sizeof *starts, by_start);
@@ -226,13 +227,13 @@ static serinv_status sweep_panel(const struct combinations *p, const struct star
     for (int j = 0; j < count; j++)
         rows[j] = starts[j].row;
     struct paths paths;
-    const bool is_found = sv_find_paths(plan, p->homes, &p->m, rows, count, &paths);
+    const bool is_found = sv_find_paths(plan, p->locations, &p->m, rows, count, &paths);
     const serinv_status status = sv_agree_on_memory(&matrix->channel, is_found);
     if (!status) {
         sv_submit_vectors(
             matrix, ACTION_FORWARD_SOLVE,
             (struct vectors){.count = count, .kind = VECTORS_SPARSE, .paths = &paths});
-        sv_await_ledger(&matrix->ledger);
+        sv_await_tracker(&matrix->tracker);
         sv_sum_squares(plan, &paths, sums);
         sv_reduce(&matrix->channel, REDUCE_SUM, sums, count);
         for (int j = 0; j < count; j++)
@@ -253,7 +254,7 @@ static serinv_status sweep_rows(const struct combinations *p, int64_t count)
     for (int64_t first = 0; !status && first < count; first += VECTOR_PANEL)
         status = sweep_panel(p, starts + first, (int)smaller(VECTOR_PANEL, count - first));
     sv_free(starts);
-    return sv_conclude(matrix, status);
+    return sv_finish_call(matrix, status);
 }
 
 static serinv_status refuse_first_left(const struct combinations *p)
@@ -271,14 +272,14 @@ static serinv_status refuse_first_left(const struct combinations *p)
 static serinv_status find_the_rest(struct combinations *p, int64_t left)
 {
     serinv_matrix *matrix = p->matrix;
-    struct home *homes = sv_find_homes(plan_of(matrix));
-    p->homes = homes;
-    serinv_status status = sv_agree_on_memory(&matrix->channel, homes);
+    struct location *locations = sv_locate_rows(plan_of(matrix));
+    p->locations = locations;
+    serinv_status status = sv_agree_on_memory(&matrix->channel, locations);
     if (!status && sv_can_fetch(matrix) && repays_inversion(matrix, left))
         status = fetch_pairs(p, &left);
     if (!status && left > 0)
         status = holds_factor(matrix) ? sweep_rows(p, left) : refuse_first_left(p);
-    sv_free(homes);
+    sv_free(locations);
     return status;
 }
 

@@ -11,7 +11,7 @@
 enum side_of_diagonal { FOLDED, LOWER_SIDE, UPPER_SIDE };
 
 /* An operation without its operands. See struct kernel_call. */
-struct formula {
+struct operation {
     uint8_t op; /* a kernel_op or a host_op */
     bool adjoint_a, adjoint_b, left;
     int8_t alpha, beta;
@@ -22,7 +22,7 @@ struct formula {
         int tile;  /* for most host_ops: which of that column's tiles */
         int tiles; /* for a fused operation: how many its panel has below the pivots */
         /* Those of the rows and the columns. Vectors have -1, or if sparse their first visit. */
-        int links[2];
+        int maps[2];
     };
 };
 
@@ -66,7 +66,7 @@ struct host_arguments {
 
 /* One tile, or the vectors' rows of one run, as a task on the host sees it. */
 struct host_call {
-    const struct formula *formula;
+    const struct operation *operation;
     int column;
     int64_t tile;
     struct rectangle a, b, c;

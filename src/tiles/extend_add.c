@@ -29,12 +29,14 @@ SPECIALISED void move_scalar(struct move move, void *piece, int64_t i, void *who
 /* The places rise, so the lower triangle of a diagonal piece goes to a lower triangle. */
 SPECIALISED void move_piece(struct move move, const struct plan *plan, const struct host_call *call)
 {
-    const struct formula *f = call->formula;
+    const struct operation *f = call->operation;
     const struct rectangle piece = move.gathers ? call->c : call->a,
                            whole = move.gathers ? call->a : call->c;
-    const struct link *down = &plan->links[f->links[0]];
-    const uint16_t *rows = plan->places + down->places,
-                   *cols = f->links[1] < 0 ? NULL : plan->places + plan->links[f->links[1]].places;
+    const struct row_map *down = &plan->maps[f->maps[0]];
+    const uint16_t *rows = plan->relative_indices + down->first_index,
+                   *cols = f->maps[1] < 0
+                               ? NULL
+                               : plan->relative_indices + plan->maps[f->maps[1]].first_index;
     const int height = down->rows;
     for (int j = 0; j < f->n; j++) {
         void *from = scalar_at(plan->type, piece.data, j * piece.ld),
@@ -57,12 +59,12 @@ SPECIALISED void move_any_type(bool gathers, const struct plan *plan, const stru
         move_piece((struct move){gathers, true, 2}, plan, call);
 }
 
-void sv_extend_add_piece(struct contents *contents, const struct host_call *call)
+void sv_extend_add_piece(struct host_data *host, const struct host_call *call)
 {
-    move_any_type(false, contents->plan, call);
+    move_any_type(false, host->plan, call);
 }
 
-void sv_gather_piece(struct contents *contents, const struct host_call *call)
+void sv_gather_piece(struct host_data *host, const struct host_call *call)
 {
-    move_any_type(true, contents->plan, call);
+    move_any_type(true, host->plan, call);
 }

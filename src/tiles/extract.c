@@ -5,40 +5,40 @@
 #include "tiles/host_data.h"
 
 /* An overflow anywhere in a column of X reaches its diagonal. */
-static void refuse_overflow(struct contents *contents, int k, int j)
+static void refuse_overflow(struct host_data *host, int k, int j)
 {
-    const struct plan *plan = contents->plan;
+    const struct plan *plan = host->plan;
     const int64_t row = row_at(plan, plan->columns[k].position + j);
     sv_set_message(SERINV_ERROR_VALUE, "the inverse overflows at row %" PRId64, row + 1);
-    sv_record_failure(contents, plan->column_count, row);
+    sv_record_failure(host, plan->column_count, row);
 }
 
-static inline double diagonal_entry(struct contents *contents, int k, struct rectangle tile, int j)
+static inline double diagonal_entry(struct host_data *host, int k, struct rectangle tile, int j)
 {
-    const double x = creal(read_scalar(contents->plan->type, tile.data, j * (tile.ld + 1)));
+    const double x = creal(read_scalar(host->plan->type, tile.data, j * (tile.ld + 1)));
     if (!isfinite(x))
-        refuse_overflow(contents, k, j);
+        refuse_overflow(host, k, j);
     return x;
 }
 
-static inline void extract_variances(struct contents *contents, int k, struct rectangle tile,
+static inline void extract_variances(struct host_data *host, int k, struct rectangle tile,
                                      double *variances)
 {
-    const struct column *column = &contents->plan->columns[k];
-    struct findings found = contents->health.findings[k];
+    const struct column *column = &host->plan->columns[k];
+    struct pivot_summary found = host->health.summaries[k];
     for (int j = 0; j < column->size; j++) {
-        const double x = diagonal_entry(contents, k, tile, j),
-                     scale = contents->scales[column->position + j];
-        variances[row_at(contents->plan, column->position + j)] = x;
+        const double x = diagonal_entry(host, k, tile, j),
+                     scale = host->scales[column->position + j];
+        variances[row_at(host->plan, column->position + j)] = x;
         /* A negative variance is as telling as a huge one. */
         const double scaled = x > 0 ? x * scale * scale : INFINITY;
         found.trace += (float)scaled;
         note_growth(&found, j, scaled);
     }
     /* A late repetition of the factorization may be reading the product. */
-    contents->health.findings[k].growth = found.growth;
-    contents->health.findings[k].worst = found.worst;
-    contents->health.findings[k].trace = found.trace;
+    host->health.summaries[k].growth = found.growth;
+    host->health.summaries[k].worst = found.worst;
+    host->health.summaries[k].trace = found.trace;
 }
 
 /* Tile t, which is in column k. */
@@ -75,10 +75,10 @@ static void extract_entries(serinv_type type, const struct finished *x,
 }
 
 /* A Cholesky factor has zeros above its diagonal. */
-static void extract_blocks(struct contents *contents, const struct finished *x,
+static void extract_blocks(struct host_data *host, const struct finished *x,
                            const struct block_arrays *blocks)
 {
-    const struct plan *plan = contents->plan;
+    const struct plan *plan = host->plan;
     const serinv_type type = plan->type;
     const int64_t row = plan->columns[plan->tiles[x->t].row].position,
                   col = plan->columns[x->k].position;
@@ -88,7 +88,7 @@ static void extract_blocks(struct contents *contents, const struct finished *x,
         sv_copy_rectangle(type, rows, cols, x->tile, false, to);
     if (to.data && x->is_diagonal && x->is_folded) {
         for (int j = 0; !blocks->holds_factor && j < cols; j++)
-            diagonal_entry(contents, x->k, x->tile, j);
+            diagonal_entry(host, x->k, x->tile, j);
         sv_complete_triangle(type, cols, to, !blocks->holds_factor);
     }
     if (x->is_diagonal || !(to = sv_arrays_at(type, &plan->structure, blocks, col, row)).data)
@@ -111,11 +111,11 @@ static struct rectangle tile_after(const struct plan *plan, const struct host_ca
     return (struct rectangle){scalar_at(plan->type, first.data, offset), plan->tiles[t].ld, false};
 }
 
-static void extract_to(struct contents *contents, const struct host_call *call,
+static void extract_to(struct host_data *host, const struct host_call *call,
                        const struct destination *to)
 {
-    const struct plan *plan = contents->plan;
-    const struct formula *f = call->formula;
+    const struct plan *plan = host->plan;
+    const struct operation *f = call->operation;
     const bool takes_all = to->kind >= TO_ENTRIES;
     struct finished x = {call->column, call->tile, .sign = call->b.data ? 1 : f->alpha,
                          .is_folded = f->side == FOLDED};
@@ -125,18 +125,18 @@ static void extract_to(struct contents *contents, const struct host_call *call,
         x.tile = tile_after(plan, call, call->a, x.t);
         x.mirror = call->b.data ? tile_after(plan, call, call->b, x.t) : x.tile;
         if (to->kind == TO_BLOCKS)
-            extract_blocks(contents, &x, &to->blocks);
+            extract_blocks(host, &x, &to->blocks);
         else if (to->kind == TO_ENTRIES)
             extract_entries(plan->type, &x, to);
         else if (x.is_diagonal && to->kind == TO_DIAGONAL)
             extract_diagonal(plan, &x, to->values);
         else if (x.is_diagonal)
-            extract_variances(contents, x.k, x.tile, to->values);
+            extract_variances(host, x.k, x.tile, to->values);
     }
 }
 
-void sv_extract_tiles(struct contents *contents, const struct host_call *call)
+void sv_extract_tiles(struct host_data *host, const struct host_call *call)
 {
     for (const struct destination *to = call->arguments->destinations; to; to = to->next)
-        extract_to(contents, call, to);
+        extract_to(host, call, to);
 }

@@ -5,28 +5,28 @@
 
 #include "tiles/host_data.h"
 
-void sv_clear_failure(struct contents *contents)
+void sv_clear_failure(struct host_data *host)
 {
-    contents->health.failure.status = SERINV_OK;
-    contents->health.failed_column = INT_MAX;
-    for (int k = 0; contents->health.findings && k < contents->plan->column_count; k++)
-        contents->health.findings[k] = (struct findings){0};
+    host->health.failure.status = SERINV_OK;
+    host->health.failed_column = INT_MAX;
+    for (int k = 0; host->health.summaries && k < host->plan->column_count; k++)
+        host->health.summaries[k] = (struct pivot_summary){0};
 }
 
-void sv_record_failure(struct contents *contents, int column, int64_t row)
+void sv_record_failure(struct host_data *host, int column, int64_t row)
 {
     struct failure *failure = sv_thread_failure();
     failure->row = row;
     /* A bad value in a column explains a bad pivot there. */
     failure->precedence = 2LL * column + (failure->status == SERINV_ERROR_NOT_POSITIVE);
-    pthread_mutex_lock(&contents->lock);
-    const struct failure *known = &contents->health.failure;
+    pthread_mutex_lock(&host->lock);
+    const struct failure *known = &host->health.failure;
     if (!known->status || failure->precedence < known->precedence ||
         (failure->precedence == known->precedence && row < known->row)) {
-        contents->health.failure = *failure;
-        contents->health.failed_column = column;
+        host->health.failure = *failure;
+        host->health.failed_column = column;
     }
-    pthread_mutex_unlock(&contents->lock);
+    pthread_mutex_unlock(&host->lock);
 }
 
 void sv_name_position(const struct plan *plan, int64_t position, const char *cause, char *text,
@@ -42,8 +42,8 @@ void sv_name_position(const struct plan *plan, int64_t position, const char *cau
         snprintf(text, size, "%s at row %" PRId64 ", in block %" PRId64, cause, row + 1, block + 1);
 }
 
-void sv_blame_position(const struct plan *plan, int64_t position, serinv_status status,
-                       const char *cause)
+void sv_fail_at_position(const struct plan *plan, int64_t position, serinv_status status,
+                         const char *cause)
 {
     char text[sizeof sv_thread_failure()->message];
     sv_name_position(plan, position, cause, text, sizeof text);

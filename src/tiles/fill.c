@@ -15,14 +15,14 @@ struct place {
     enum side_of_diagonal side;
 };
 
-static void blame_entry(struct contents *contents, const struct place *at, int i, int j,
-                        const char *fault)
+static void refuse_entry(struct host_data *host, const struct place *at, int i, int j,
+                         const char *fault)
 {
-    const int64_t x = row_at(contents->plan, at->row + i), y = row_at(contents->plan, at->col + j);
+    const int64_t x = row_at(host->plan, at->row + i), y = row_at(host->plan, at->col + j);
     const bool swaps = at->side == FOLDED ? x < y : at->side == UPPER_SIDE;
     sv_set_message(SERINV_ERROR_VALUE, "entry (%" PRId64 ", %" PRId64 ") %s", (swaps ? y : x) + 1,
                    (swaps ? x : y) + 1, fault);
-    sv_record_failure(contents, at->column, swaps ? y : x);
+    sv_record_failure(host, at->column, swaps ? y : x);
 }
 
 /* Whether it is the adjoint of what the source has at (col, row), in the source's numbering. */
@@ -31,13 +31,12 @@ static bool is_mirrored(const struct place *at, int64_t row, int64_t col)
     return at->side == FOLDED ? row < col : at->side == UPPER_SIDE;
 }
 
-static void read_blocks(const struct contents *contents, const struct place *at,
-                        struct rectangle tile)
+static void read_blocks(const struct host_data *host, const struct place *at, struct rectangle tile)
 {
-    const struct plan *plan = contents->plan;
+    const struct plan *plan = host->plan;
     const bool adjoint = is_mirrored(at, at->row, at->col);
     const struct rectangle from =
-        sv_arrays_at(plan->type, &plan->structure, &contents->source.blocks,
+        sv_arrays_at(plan->type, &plan->structure, &host->source.blocks,
                      adjoint ? at->col : at->row, adjoint ? at->row : at->col);
     if (from.data)
         sv_copy_rectangle(plan->type, at->rows, at->cols, from, adjoint, tile);
@@ -45,13 +44,13 @@ static void read_blocks(const struct contents *contents, const struct place *at,
         sv_clear_rectangle(plan->type, at->rows, at->cols, tile);
 }
 
-static int call_function(const struct contents *contents, const struct place *at,
+static int call_function(const struct host_data *host, const struct place *at,
                          struct rectangle tile, void *scratch)
 {
-    const serinv_type type = contents->plan->type;
-    const struct structure *s = &contents->plan->structure;
+    const serinv_type type = host->plan->type;
+    const struct structure *s = &host->plan->structure;
     const int64_t row = shift_to_row(s, at->row), col = shift_to_row(s, at->col);
-    const struct source *source = &contents->source;
+    const struct source *source = &host->source;
     if (!is_mirrored(at, row, col))
         return source->function(source->user, row, col, at->rows, at->cols, tile.data, tile.ld);
 
@@ -67,9 +66,9 @@ static int call_function(const struct contents *contents, const struct place *at
     return code;
 }
 
-static bool check_finite(struct contents *contents, const struct place *at, struct rectangle tile)
+static bool check_finite(struct host_data *host, const struct place *at, struct rectangle tile)
 {
-    const serinv_type type = contents->plan->type;
+    const serinv_type type = host->plan->type;
     if (sv_is_all_finite(type, at->rows, at->cols, tile))
         return true;
     for (int j = 0; j < at->cols; j++) { /* what lies above the diagonal does not count */
@@ -77,7 +76,7 @@ static bool check_finite(struct contents *contents, const struct place *at, stru
         const int64_t bad =
             sv_find_not_finite(type, rectangle_at(type, tile, top, j).data, at->rows - top);
         if (bad >= 0) {
-            blame_entry(contents, at, top + (int)bad, j, "is NaN or infinite");
+            refuse_entry(host, at, top + (int)bad, j, "is NaN or infinite");
             return false;
         }
     }
@@ -85,19 +84,18 @@ static bool check_finite(struct contents *contents, const struct place *at, stru
 }
 
 /* tile += sign x the entries that are marked ENTRY_MIRROR, or that are not. */
-static void add_entries(const struct contents *contents, const struct place *at,
+static void add_entries(const struct host_data *host, const struct place *at,
                         const struct host_call *call, int mirror, double sign)
 {
-    const struct pattern *pattern = contents->plan->pattern;
-    const serinv_type type = contents->plan->type;
+    const struct pattern *pattern = host->plan->pattern;
+    const serinv_type type = host->plan->type;
     const bool is_folded = at->side == FOLDED, is_square = !is_folded && at->row == at->col;
     const struct entry *end = entries_of(pattern, call->tile + 1);
     for (const struct entry *e = entries_of(pattern, call->tile); e < end; e++) {
         if ((e->code & ENTRY_MIRROR) != mirror)
             continue;
         const bool is_upper = e->code & ENTRY_ADJOINT;
-        const double complex value =
-            sign * read_scalar(type, contents->values, e->code / ENTRY_FLAGS);
+        const double complex value = sign * read_scalar(type, host->values, e->code / ENTRY_FLAGS);
         if (is_square && is_upper)
             add_to_scalar(type, call->c.data, entry_index(call->c, e->col, e->row), value);
         else if (is_folded || is_upper == (at->side == UPPER_SIDE))
@@ -107,129 +105,126 @@ static void add_entries(const struct contents *contents, const struct place *at,
 }
 
 /* Checks the tile where it has entries. Differences between the triangles are reset to zero. */
-static void check_entries(struct contents *contents, const struct place *at,
+static void check_entries(struct host_data *host, const struct place *at,
                           const struct host_call *call, bool differences)
 {
-    const struct pattern *pattern = contents->plan->pattern;
-    const serinv_type type = contents->plan->type;
+    const struct pattern *pattern = host->plan->pattern;
+    const serinv_type type = host->plan->type;
     const double tolerance = MIRROR_ROUNDINGS * epsilon_of(type);
     const struct entry *end = entries_of(pattern, call->tile + 1);
     for (const struct entry *e = entries_of(pattern, call->tile); e < end; e++) {
-        const int64_t i = true_position(contents->plan, at->row + e->row), j = at->col + e->col;
+        const int64_t i = true_position(host->plan, at->row + e->row), j = at->col + e->col;
         const int64_t index = entry_index(call->c, e->row, e->col);
         const double complex value = read_scalar(type, call->c.data, index);
         if (!is_finite(value))
-            blame_entry(contents, at, e->row, e->col, "is NaN or infinite");
+            refuse_entry(host, at, e->row, e->col, "is NaN or infinite");
         else if (differences && i != j &&
-                 cabs(value) > tolerance * contents->scales[i] * contents->scales[j])
-            blame_entry(
-                contents, at, e->row, e->col,
+                 cabs(value) > tolerance * host->scales[i] * host->scales[j])
+            refuse_entry(
+                host, at, e->row, e->col,
                 "differs from its mirror image, so the matrix is not symmetric or Hermitian");
         else if (differences && i == j && fabs(cimag(value)) > tolerance * fabs(creal(value)))
-            blame_entry(contents, at, e->row, e->col, "is not real");
+            refuse_entry(host, at, e->row, e->col, "is not real");
         if (differences)
             write_scalar(type, call->c.data, index, 0);
     }
 }
 
-static void read_values(struct contents *contents, const struct place *at,
+static void read_values(struct host_data *host, const struct place *at,
                         const struct host_call *call)
 {
-    const struct plan *plan = contents->plan;
-    if (call->formula->beta == 0)
+    const struct plan *plan = host->plan;
+    if (call->operation->beta == 0)
         sv_clear_rectangle(plan->type, at->rows, at->cols, call->c);
     if (plan->pattern->both_triangles) {
-        add_entries(contents, at, call, 0, 1);
-        add_entries(contents, at, call, ENTRY_MIRROR, -1);
-        check_entries(contents, at, call, true);
+        add_entries(host, at, call, 0, 1);
+        add_entries(host, at, call, ENTRY_MIRROR, -1);
+        check_entries(host, at, call, true);
     }
-    add_entries(contents, at, call, 0, 1);
+    add_entries(host, at, call, 0, 1);
 }
 
 /* Comparing two triangles needs them in every tile, and choosing pins before any. */
-static bool has_scales_first(const struct contents *contents)
+static bool has_scales_first(const struct host_data *host)
 {
-    const struct pattern *pattern = contents->plan->pattern;
-    return pattern && (pattern->both_triangles || contents->pin_roots);
+    const struct pattern *pattern = host->plan->pattern;
+    return pattern && (pattern->both_triangles || host->pin_roots);
 }
 
-static void finish_diagonal(struct contents *contents, const struct place *at,
-                            struct rectangle tile)
+static void finish_diagonal(struct host_data *host, const struct place *at, struct rectangle tile)
 {
-    const struct plan *plan = contents->plan;
-    const bool sets_scales = !has_scales_first(contents);
-    double *scales = contents->scales + at->col;
-    if (contents->repeats_columns)
-        pthread_mutex_lock(&contents->lock);
+    const struct plan *plan = host->plan;
+    const bool sets_scales = !has_scales_first(host);
+    double *scales = host->scales + at->col;
+    if (host->repeats_columns)
+        pthread_mutex_lock(&host->lock);
     for (int j = 0; j < at->cols; j++) {
         const int64_t index = entry_index(tile, j, j);
-        double complex entry = read_scalar(plan->type, tile.data, index) + contents->source.shift;
+        double complex entry = read_scalar(plan->type, tile.data, index) + host->source.shift;
         const double scale = sqrt(fabs(creal(entry)));
         /* Other tasks may be reading a scale that is already right. */
         if (sets_scales && scales[j] != scale && !(isnan(scales[j]) && isnan(scale)))
             scales[j] = scale;
-        if (contents->pin_roots) {
-            const double root = pin_root(contents, row_at(plan, at->col + j), scales[j]);
+        if (host->pin_roots) {
+            const double root = pin_root(host, row_at(plan, at->col + j), scales[j]);
             entry += root * root;
         }
         write_scalar(plan->type, tile.data, index, entry);
     }
-    if (contents->repeats_columns)
-        pthread_mutex_unlock(&contents->lock);
+    if (host->repeats_columns)
+        pthread_mutex_unlock(&host->lock);
 }
 
-static bool read_tile(struct contents *contents, const struct place *at,
-                      const struct host_call *call)
+static bool read_tile(struct host_data *host, const struct place *at, const struct host_call *call)
 {
     int code = 0;
-    if (contents->source.kind == FROM_VALUES)
-        read_values(contents, at, call);
-    else if (contents->source.kind == FROM_BLOCKS)
-        read_blocks(contents, at, call->c);
-    else if ((code = call_function(contents, at, call->c, call->scratch))) {
+    if (host->source.kind == FROM_VALUES)
+        read_values(host, at, call);
+    else if (host->source.kind == FROM_BLOCKS)
+        read_blocks(host, at, call->c);
+    else if ((code = call_function(host, at, call->c, call->scratch))) {
         sv_set_message(SERINV_ERROR_CALLBACK, "the source of the blocks failed, returning %d",
                        code);
-        sv_record_failure(contents, at->column, row_at(contents->plan, at->row));
+        sv_record_failure(host, at->column, row_at(host->plan, at->row));
     }
     return code == 0;
 }
 
-void sv_fill_tile(struct contents *contents, const struct host_call *call)
+void sv_fill_tile(struct host_data *host, const struct host_call *call)
 {
-    const struct plan *plan = contents->plan;
+    const struct plan *plan = host->plan;
     const struct tile *tile = &plan->tiles[call->tile];
     const struct column *column = &plan->columns[call->column];
     const struct place at = {call->column,     tile->rows,
                              column->size,     plan->columns[tile->row].position,
-                             column->position, call->formula->side};
-    const bool is_factor = reads_factor(contents);
-    if (!read_tile(contents, &at, call))
+                             column->position, call->operation->side};
+    const bool is_factor = reads_factor(host);
+    if (!read_tile(host, &at, call))
         return;
     if (at.row == at.col && !is_factor)
-        finish_diagonal(contents, &at, call->c);
-    if (contents->source.kind == FROM_VALUES && at.side == FOLDED)
-        check_entries(contents, &at, call, false);
-    else if (!sv_record_input(contents, call) && check_finite(contents, &at, call->c) &&
-             is_factor && at.row == at.col && at.side == FOLDED)
+        finish_diagonal(host, &at, call->c);
+    if (host->source.kind == FROM_VALUES && at.side == FOLDED)
+        check_entries(host, &at, call, false);
+    else if (!sv_record_input(host, call) && check_finite(host, &at, call->c) && is_factor &&
+             at.row == at.col && at.side == FOLDED)
         sv_review_cholesky_pivots(
-            contents, at.column,
-            (struct pivot_report){&(int){0}, NULL, call->c.data, call->c.ld + 1});
+            host, at.column, (struct pivot_report){&(int){0}, NULL, call->c.data, call->c.ld + 1});
 }
 
-void sv_set_values(struct contents *contents, const void *values)
+void sv_set_values(struct host_data *host, const void *values)
 {
-    const struct plan *plan = contents->plan;
+    const struct plan *plan = host->plan;
     const struct pattern *pattern = plan->pattern;
     const serinv_type type = plan->type;
-    memcpy(contents->values, values, pattern->entry_count * scalar_bytes(type));
-    for (int k = 0; has_scales_first(contents) && k < plan->column_count; k++) {
-        double *scales = contents->scales + plan->columns[k].position;
+    memcpy(host->values, values, pattern->entry_count * scalar_bytes(type));
+    for (int k = 0; has_scales_first(host) && k < plan->column_count; k++) {
+        double *scales = host->scales + plan->columns[k].position;
         memset(scales, 0, plan->columns[k].size * sizeof *scales);
         const struct entry *end = entries_of(pattern, diagonal_tile(plan, k) + 1);
         for (const struct entry *e = entries_of(pattern, diagonal_tile(plan, k)); e < end; e++)
             if (e->row == e->col)
                 scales[e->row] += creal(read_scalar(type, values, e->code / ENTRY_FLAGS));
         for (int j = 0; j < plan->columns[k].size; j++)
-            scales[j] = sqrt(fabs(scales[j] + contents->source.shift));
+            scales[j] = sqrt(fabs(scales[j] + host->source.shift));
     }
 }

@@ -43,7 +43,7 @@ static void start_measures(const struct plan *plan, struct measures *measures)
             measures->noise[position][s] = probe_noise(position, s);
 }
 
-static void list_arrays(struct contents *c, const struct demands *d, struct array arrays[ARRAYS])
+static void list_arrays(struct host_data *c, const struct needs *d, struct array arrays[ARRAYS])
 {
     const struct plan *plan = c->plan;
     const int64_t reals = plan->structure.size * (int64_t)sizeof(double),
@@ -61,7 +61,7 @@ static void list_arrays(struct contents *c, const struct demands *d, struct arra
         {&c->row_magnitudes, reals, d->verifies, false},
         {&c->stacks, d->workers * stack_bytes(plan), stack_bytes(plan) > 0, true},
         {&c->gpu_reports, gpu_report_bytes(plan), d->has_gpus, true},
-        {&h->findings, plan->column_count * (int64_t)sizeof *h->findings, true, false},
+        {&h->summaries, plan->column_count * (int64_t)sizeof *h->summaries, true, false},
         {&h->phases, plan->column_count * (int64_t)sizeof *h->phases, !d->is_hermitian, false},
         {&m->row_scales, reals, d->measures, false},
         {&m->col_scales, reals, d->measures, false},
@@ -75,35 +75,35 @@ static void list_arrays(struct contents *c, const struct demands *d, struct arra
     memcpy(arrays, list, sizeof list);
 }
 
-int64_t sv_contents_bytes(const struct plan *plan, const struct demands *demands)
+int64_t sv_host_data_bytes(const struct plan *plan, const struct needs *needs)
 {
-    struct contents contents = {.plan = plan};
+    struct host_data host = {.plan = plan};
     struct array arrays[ARRAYS];
-    list_arrays(&contents, demands, arrays);
+    list_arrays(&host, needs, arrays);
     int64_t bytes = 0;
     for (const struct array *array = arrays; array < arrays + ARRAYS; array++)
         bytes += array->is_wanted ? array->bytes : 0;
     return bytes;
 }
 
-void sv_describe_contents(struct contents *c, const struct plan *plan, const struct demands *d)
+void sv_describe_host_data(struct host_data *c, const struct plan *plan, const struct needs *d)
 {
-    *c = (struct contents){.plan = plan,
-                           .results = d->extracts_diagonal ? &c->diagonal : NULL,
-                           .diagonal = {d->is_hermitian ? TO_VARIANCES : TO_DIAGONAL,
-                                        .next = d->extracts_pattern ? &c->entries : NULL},
-                           .entries = {TO_ENTRIES, .pattern = plan->pattern},
-                           .stack_bytes = stack_bytes(plan),
-                           .repeats_columns = d->verifies || d->recomputes};
+    *c = (struct host_data){.plan = plan,
+                            .results = d->extracts_diagonal ? &c->diagonal : NULL,
+                            .diagonal = {d->is_hermitian ? TO_VARIANCES : TO_DIAGONAL,
+                                         .next = d->extracts_pattern ? &c->entries : NULL},
+                            .entries = {TO_ENTRIES, .pattern = plan->pattern},
+                            .stack_bytes = stack_bytes(plan),
+                            .repeats_columns = d->verifies || d->recomputes};
 }
 
-bool sv_create_contents(struct contents *c, const struct plan *plan, const struct demands *demands)
+bool sv_create_host_data(struct host_data *c, const struct plan *plan, const struct needs *needs)
 {
-    sv_describe_contents(c, plan, demands);
+    sv_describe_host_data(c, plan, needs);
     pthread_mutex_init(&c->lock, NULL);
     sv_clear_failure(c);
     struct array arrays[ARRAYS];
-    list_arrays(c, demands, arrays);
+    list_arrays(c, needs, arrays);
     for (const struct array *array = arrays; array < arrays + ARRAYS; array++) {
         if (!array->is_wanted)
             continue;
@@ -113,15 +113,15 @@ bool sv_create_contents(struct contents *c, const struct plan *plan, const struc
             return false;
         memcpy(array->pointer, &memory, sizeof memory);
     }
-    if (demands->measures)
+    if (needs->measures)
         start_measures(plan, &c->measures);
     return true;
 }
 
-void sv_destroy_contents(struct contents *c)
+void sv_destroy_host_data(struct host_data *c)
 {
     struct array arrays[ARRAYS];
-    list_arrays(c, &(struct demands){0}, arrays);
+    list_arrays(c, &(struct needs){0}, arrays);
     for (const struct array *array = arrays; array < arrays + ARRAYS; array++) {
         void *memory;
         memcpy(&memory, array->pointer, sizeof memory);

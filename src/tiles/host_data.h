@@ -21,7 +21,7 @@ struct source {
 };
 
 /* What a column's diagonal tile has shown. Both ratios are of A scaled to a unit diagonal. */
-struct findings {
+struct pivot_summary {
     double product; /* of the pivots, over 2^exponent; 0 if it has not been factored here */
     int exponent;
     float growth; /* the largest a_jj / L_jj^2, later a_jj X_jj: at most the inverse's norm */
@@ -29,7 +29,7 @@ struct findings {
     int worst;    /* the j of that growth */
 };
 
-static inline void note_growth(struct findings *found, int j, double growth)
+static inline void note_growth(struct pivot_summary *found, int j, double growth)
 {
     if (growth > found->growth) {
         found->growth = (float)growth;
@@ -40,8 +40,8 @@ static inline void note_growth(struct findings *found, int j, double growth)
 /* How the factorization is going. Each rank knows of its own columns, and leaves the others zero.
  */
 struct health {
-    struct findings *findings; /* by column */
-    double complex *phases;    /* of each column's determinant, if rows are swapped */
+    struct pivot_summary *summaries; /* by column */
+    double complex *phases;          /* of each column's determinant, if rows are swapped */
     struct failure failure;
     atomic_int failed_column;   /* later columns drain as no-ops; INT_MAX while all is well */
     atomic_bool is_interrupted; /* so does everything, until a wait makes this the failure */
@@ -53,7 +53,7 @@ enum {
 };
 
 /* Which arrays a matrix has. */
-struct demands {
+struct needs {
     int64_t entries; /* negative if the plan is dense */
     bool is_hermitian, has_pins, has_gpus;
     bool extracts_diagonal, extracts_pattern, verifies, measures, sketches;
@@ -61,7 +61,7 @@ struct demands {
     int workers;
 };
 
-struct contents {
+struct host_data {
     const struct plan *plan;
     struct source source;
     void *values;      /* a copy of the caller's, for FROM_VALUES */
@@ -91,9 +91,9 @@ struct contents {
 };
 
 /* The LAPACK-like calls start from a factor that the caller holds. */
-static inline bool reads_factor(const struct contents *contents)
+static inline bool reads_factor(const struct host_data *host)
 {
-    return contents->source.kind == FROM_BLOCKS && contents->source.blocks.holds_factor;
+    return host->source.kind == FROM_BLOCKS && host->source.blocks.holds_factor;
 }
 
 /* What a kernel tells of a diagonal tile that it has factored. See struct kernel_call. */
@@ -110,37 +110,37 @@ static inline int64_t gpu_report_bytes(const struct plan *plan)
 }
 
 /* Where a GPU writes that for column k. */
-static inline struct pivot_report gpu_report(const struct contents *contents, int k)
+static inline struct pivot_report gpu_report(const struct host_data *host, int k)
 {
-    const struct plan *plan = contents->plan;
-    int *swaps = scalar_at(plan->type, contents->gpu_reports, plan->structure.size);
+    const struct plan *plan = host->plan;
+    int *swaps = scalar_at(plan->type, host->gpu_reports, plan->structure.size);
     const int64_t position = plan->columns[k].position;
     return (struct pivot_report){swaps + plan->structure.size + k, swaps + position,
-                                 scalar_at(plan->type, contents->gpu_reports, position), 1};
+                                 scalar_at(plan->type, host->gpu_reports, position), 1};
 }
 
 enum { OWN_SCALE = -1 };
 
 /* A pin adds the square of this to a row's diagonal entry. */
-static inline double pin_root(const struct contents *contents, int64_t row, double scale)
+static inline double pin_root(const struct host_data *host, int64_t row, double scale)
 {
-    const double root = contents->pin_roots[row];
+    const double root = host->pin_roots[row];
     return root != OWN_SCALE ? root : scale > 0 ? scale : 1;
 }
 
 /* host_data.c: the first allocates nothing. Destroy them also if their creation fails. */
-void sv_describe_contents(struct contents *contents, const struct plan *plan,
-                          const struct demands *demands);
-bool sv_create_contents(struct contents *contents, const struct plan *plan,
-                        const struct demands *demands);
-void sv_destroy_contents(struct contents *contents);
-int64_t sv_contents_bytes(const struct plan *plan, const struct demands *demands);
+void sv_describe_host_data(struct host_data *host, const struct plan *plan,
+                           const struct needs *needs);
+bool sv_create_host_data(struct host_data *host, const struct plan *plan,
+                         const struct needs *needs);
+void sv_destroy_host_data(struct host_data *host);
+int64_t sv_host_data_bytes(const struct plan *plan, const struct needs *needs);
 
-typedef void host_fn(struct contents *contents, const struct host_call *call);
+typedef void host_fn(struct host_data *host, const struct host_call *call);
 
 /* fill.c: c = the tile of A. With beta = 1, c is zero already. */
 host_fn sv_fill_tile;
-void sv_set_values(struct contents *contents, const void *values);
+void sv_set_values(struct host_data *host, const void *values);
 
 /* extend_add.c: c(relative indices) += a, and c = a(relative indices). */
 host_fn sv_extend_add_piece, sv_gather_piece;
@@ -154,14 +154,14 @@ host_fn sv_extract_tiles;
 /* row_sums.c: a is a tile of the inverse, and b that of A. */
 host_fn sv_check_tile;
 
-/* vector_rows.c: these load each kind of dense vectors into c, or store them from a. */
+/* dense_vectors.c: these load each kind of dense vectors into c, or store them from a. */
 host_fn sv_load_vectors, sv_draw_vectors, sv_draw_probes, sv_store_vectors, sv_add_to_gram;
 
-/* path_rows.c: c = the sparse vectors; c(relative indices) += a; their squares = a's. */
+/* sparse_vectors.c: c = the sparse vectors; c(relative indices) += a; their squares = a's. */
 host_fn sv_load_sparse_vectors, sv_merge_paths, sv_square_paths;
 
 /* measures.c: records c, which was just filled. True if that has shown it to be finite. */
-bool sv_record_input(struct contents *contents, const struct host_call *call);
+bool sv_record_input(struct host_data *host, const struct host_call *call);
 
 /* measures.c: changes c by some roundings. */
 host_fn sv_perturb_tile;
@@ -170,17 +170,17 @@ host_fn sv_perturb_tile;
 host_fn sv_measure_factors, sv_measure_result;
 
 /* pivots.c: these take column k's share of the determinant, or fail. */
-typedef void pivots_fn(struct contents *contents, int k, struct pivot_report report);
+typedef void pivots_fn(struct host_data *host, int k, struct pivot_report report);
 pivots_fn sv_review_cholesky_pivots, sv_review_lu_pivots;
 
 /* pivots.c: fails if b is too large for the inverse of a sum with a in it. */
 host_fn sv_review_inverse;
 
 /* pivots.c: the logarithm of the product of this rank's pivots, in magnitude. */
-double sv_sum_log_pivots(const struct contents *contents);
+double sv_sum_log_pivots(const struct host_data *host);
 
 /* pivots.c: the first of the first `columns` with the largest growth. */
-int sv_worst_column(const struct contents *contents, int columns);
+int sv_worst_column(const struct host_data *host, int columns);
 
 /* A null vector that is spread over N rows shows in each as |S^-1| / N, or unevenly as less. */
 static inline double suspicious_growth(const struct plan *plan)
@@ -189,23 +189,22 @@ static inline double suspicious_growth(const struct plan *plan)
 }
 
 /* pivots.c: once the tasks have finished, notes if the growth shows the matrix to be singular. */
-void sv_explain_bad_pivot(struct contents *contents);
+void sv_explain_bad_pivot(struct host_data *host);
 
 /* failures.c. Clearing is for a new factorization, and takes the findings with it. */
-void sv_clear_failure(struct contents *contents);
+void sv_clear_failure(struct host_data *host);
 
 /* Records this thread's latest failure, unless an earlier column has failed.  */
-void sv_record_failure(struct contents *contents, int column, int64_t row);
+void sv_record_failure(struct host_data *host, int column, int64_t row);
 
-#define FAIL_ALL_TASKS(contents, ...)                                                              \
-    (sv_set_message(__VA_ARGS__), sv_record_failure(contents, -1, -1))
+#define FAIL_ALL_TASKS(host, ...) (sv_set_message(__VA_ARGS__), sv_record_failure(host, -1, -1))
 
 /* Writes "CAUSE at row ..." for a position, with its block in a chain. */
 void sv_name_position(const struct plan *plan, int64_t position, const char *cause, char *text,
                       size_t size);
 
 /* Leaves that as this thread's failure. */
-void sv_blame_position(const struct plan *plan, int64_t position, serinv_status status,
-                       const char *cause);
+void sv_fail_at_position(const struct plan *plan, int64_t position, serinv_status status,
+                         const char *cause);
 
 #endif

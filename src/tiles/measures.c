@@ -43,10 +43,10 @@ _Static_assert((MAX_TILE * sizeof(double complex) + 64) * SCAN_ARRAYS <= KERNEL_
                "the scratch holds a scan");
 
 /* Of op(tile) times the scaling, with the noise for weights. */
-static struct scan scan_tile(const struct contents *contents, const struct host_call *call,
+static struct scan scan_tile(const struct host_data *host, const struct host_call *call,
                              struct rectangle tile, bool adjoint, struct scaling scaling)
 {
-    const struct plan *plan = contents->plan;
+    const struct plan *plan = host->plan;
     const struct range rows = rows_of(plan, call->tile), cols = cols_of(plan, call->column),
                        inner = adjoint ? rows : cols;
     const int64_t room = round_up(larger(rows.count, cols.count) * scalar_bytes(plan->type), 64);
@@ -62,7 +62,7 @@ static struct scan scan_tile(const struct contents *contents, const struct host_
     const serinv_type real = real_type(plan->type);
     for (int j = 0; j < inner.count; j++) {
         const double factor = factor_at(scaling, inner.position + j),
-                     *noise = contents->measures.noise[inner.position + j];
+                     *noise = host->measures.noise[inner.position + j];
         for (int s = 0; s < WEIGHTINGS; s++)
             write_scalar(real, scan.weights[s], j, factor * noise[s]);
     }
@@ -83,47 +83,47 @@ static bool has_finite_sums(serinv_type type, const struct scan *scan)
                             (struct rectangle){.data = scan->sums[0]});
 }
 
-static void keep_products(struct contents *contents, int64_t t, const struct scan *scan)
+static void keep_products(struct host_data *host, int64_t t, const struct scan *scan)
 {
-    const serinv_type type = contents->plan->type;
+    const serinv_type type = host->plan->type;
     const int64_t count = scan->adjoint ? scan->cols : scan->rows,
-                  first = contents->measures.first_product[t] +
+                  first = host->measures.first_product[t] +
                           (scan->adjoint ? scan->rows * WEIGHTINGS : 0);
     for (int s = 0; s < WEIGHTINGS; s++)
-        memcpy(scalar_at(type, contents->measures.products, first + s * count), scan->sums[s],
+        memcpy(scalar_at(type, host->measures.products, first + s * count), scan->sums[s],
                count * scalar_bytes(type));
 }
 
 /* ---- A and B, as they are filled ---- */
 
-static bool record_rows(struct contents *contents, const struct host_call *call, bool adjoint)
+static bool record_rows(struct host_data *host, const struct host_call *call, bool adjoint)
 {
-    const struct plan *plan = contents->plan;
+    const struct plan *plan = host->plan;
     const serinv_type type = plan->type;
-    struct measures *measures = &contents->measures;
+    struct measures *measures = &host->measures;
     const struct range outer = range_of(plan, call, adjoint);
     const struct scan scan =
-        scan_tile(contents, call, call->c, adjoint, (struct scaling){measures->col_scales, false});
+        scan_tile(host, call, call->c, adjoint, (struct scaling){measures->col_scales, false});
     double *scales = measures->row_scales + outer.position;
-    pthread_mutex_lock(&contents->lock);
+    pthread_mutex_lock(&host->lock);
     for (int i = 0; i < outer.count; i++) {
         const double size = largest_in_row(type, &scan, i);
         scales[i] = size > scales[i] ? size : scales[i];
     }
-    pthread_mutex_unlock(&contents->lock);
+    pthread_mutex_unlock(&host->lock);
     if (call->arguments->recording == RECORD_A)
-        keep_products(contents, call->tile, &scan);
+        keep_products(host, call->tile, &scan);
     return has_finite_sums(type, &scan);
 }
 
-bool sv_record_input(struct contents *contents, const struct host_call *call)
+bool sv_record_input(struct host_data *host, const struct host_call *call)
 {
     const enum recording recording = call->arguments->recording;
-    const bool is_mirrored = call->formula->side == UPPER_SIDE;
-    if (recording == RECORD_B || (recording == RECORD_MIRRORED_B && call->formula->tile > 0))
-        record_rows(contents, call, !is_mirrored);
+    const bool is_mirrored = call->operation->side == UPPER_SIDE;
+    if (recording == RECORD_B || (recording == RECORD_MIRRORED_B && call->operation->tile > 0))
+        record_rows(host, call, !is_mirrored);
     return recording != RECORD_NOTHING && recording != RECORD_RESULT &&
-           record_rows(contents, call, is_mirrored);
+           record_rows(host, call, is_mirrored);
 }
 
 /* Returns the products after these. */
@@ -157,52 +157,51 @@ void sv_sum_products(const struct plan *plan, const struct measures *measures, v
 /* ---- The factors and the results ---- */
 
 /* The largest entry of left op(tile) right, roughly, or infinity. */
-static double scaled_norm(struct contents *contents, const struct host_call *call,
-                          struct scaling left, struct rectangle tile, bool adjoint,
-                          struct scaling right)
+static double scaled_norm(struct host_data *host, const struct host_call *call, struct scaling left,
+                          struct rectangle tile, bool adjoint, struct scaling right)
 {
-    const serinv_type type = contents->plan->type;
-    const struct range outer = range_of(contents->plan, call, adjoint);
-    const struct scan scan = scan_tile(contents, call, tile, adjoint, right);
+    const serinv_type type = host->plan->type;
+    const struct range outer = range_of(host->plan, call, adjoint);
+    const struct scan scan = scan_tile(host, call, tile, adjoint, right);
     double norm = 0;
     for (int i = 0; i < outer.count; i++) {
         const double size = factor_at(left, outer.position + i) * largest_in_row(type, &scan, i);
         norm = size > norm ? size : norm;
     }
     if (call->arguments->recording == RECORD_RESULT)
-        keep_products(contents, call->tile, &scan);
+        keep_products(host, call->tile, &scan);
     return has_finite_sums(type, &scan) ? norm : INFINITY;
 }
 
-void sv_measure_factors(struct contents *contents, const struct host_call *call)
+void sv_measure_factors(struct host_data *host, const struct host_call *call)
 {
-    const struct measures *measures = &contents->measures;
+    const struct measures *measures = &host->measures;
     const double *r = measures->row_scales, *c = measures->col_scales;
     struct norms *norms = &measures->norms[call->tile];
-    norms->l = scaled_norm(contents, call, (struct scaling){r, true}, call->a, false,
+    norms->l = scaled_norm(host, call, (struct scaling){r, true}, call->a, false,
                            (struct scaling){r, false});
-    norms->t = scaled_norm(contents, call, (struct scaling){c, false}, call->b, false,
+    norms->t = scaled_norm(host, call, (struct scaling){c, false}, call->b, false,
                            (struct scaling){c, true});
 }
 
 /* An overflow anywhere reaches the diagonal tile, and shows in any products that are kept. */
-void sv_measure_result(struct contents *contents, const struct host_call *call)
+void sv_measure_result(struct host_data *host, const struct host_call *call)
 {
-    const struct plan *plan = contents->plan;
-    const struct measures *measures = &contents->measures;
+    const struct plan *plan = host->plan;
+    const struct measures *measures = &host->measures;
     const struct scaling by_rows = {measures->row_scales, false},
                          by_cols = {measures->col_scales, true};
     const bool records = call->arguments->recording == RECORD_RESULT;
-    double norm = scaled_norm(contents, call, by_cols, call->a, false, by_rows);
+    double norm = scaled_norm(host, call, by_cols, call->a, false, by_rows);
     if (call->b.data || (records && call->tile > diagonal_tile(plan, call->column)))
-        norm = fmax(norm, scaled_norm(contents, call, by_cols, call->b.data ? call->b : call->a,
-                                      true, by_rows));
+        norm = fmax(norm, scaled_norm(host, call, by_cols, call->b.data ? call->b : call->a, true,
+                                      by_rows));
     measures->norms[call->tile].result = norm;
     if (isinf(norm) && !records &&
-        !sv_is_all_finite(plan->type, call->formula->m, call->formula->n, call->a)) {
-        sv_blame_position(plan, plan->columns[call->column].position, SERINV_ERROR_VALUE,
-                          "the result overflows");
-        sv_record_failure(contents, plan->column_count, sv_thread_failure()->row);
+        !sv_is_all_finite(plan->type, call->operation->m, call->operation->n, call->a)) {
+        sv_fail_at_position(plan, plan->columns[call->column].position, SERINV_ERROR_VALUE,
+                            "the result overflows");
+        sv_record_failure(host, plan->column_count, sv_thread_failure()->row);
     }
 }
 
@@ -213,16 +212,16 @@ void sv_measure_result(struct contents *contents, const struct host_call *call)
  * that is zero is perturbed with the other: the factors, which may stay as they are, have errors
  * there.
  */
-void sv_perturb_tile(struct contents *contents, const struct host_call *call)
+void sv_perturb_tile(struct host_data *host, const struct host_call *call)
 {
-    const serinv_type type = contents->plan->type;
+    const serinv_type type = host->plan->type;
     const struct perturbation how = call->arguments->perturbation;
     const int seed = 2 * how.seed;
     /* X has the square of the factors' growth, so it can underflow where no pivot does. */
     const double least = !how.counts_underflow ? 0 : is_single(type) ? FLT_MIN : DBL_MIN;
     uint64_t place = (uint64_t)call->column << 32;
-    for (int j = 0; j < call->formula->n; j++)
-        for (int i = 0; i < call->formula->m; i++, place++) {
+    for (int j = 0; j < call->operation->n; j++)
+        for (int i = 0; i < call->operation->m; i++, place++) {
             const int64_t at = entry_index(call->c, i, j);
             const double complex x = read_scalar(type, call->c.data, at);
             const double size = fmax(fabs(creal(x)), fabs(cimag(x)));

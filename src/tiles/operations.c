@@ -48,7 +48,7 @@ const struct operation_info sv_operations[OP_COUNT] = {
     [HOST_MEASURE_RESULT] = {"measure_result", .run = sv_measure_result},
     [HOST_PERTURB] = {"perturb", IN_PLACE, .run = sv_perturb_tile},
     [HOST_BUNDLE] = {.name = "batch"},
-    [HOST_CHORE] = {.name = "loop"},
+    [HOST_LOOP] = {.name = "loop"},
 };
 
 double sv_kernel_flops(const struct kernel_call *call)

@@ -24,7 +24,7 @@ enum host_op {
     HOST_MEASURE_RESULT,
     HOST_PERTURB,
     HOST_BUNDLE,
-    HOST_CHORE,
+    HOST_LOOP,
     OP_COUNT
 };
 
@@ -68,12 +68,12 @@ static inline bool has_trait(int op, enum trait trait)
 double sv_kernel_flops(const struct kernel_call *call);
 double sv_kernel_entries(const struct kernel_call *call);
 
-static inline bool is_fused(const struct formula *f)
+static inline bool is_fused(const struct operation *f)
 {
     return f->op >= TILE_OP_COUNT && f->op < KERNEL_OP_COUNT;
 }
 
-static inline struct kernel_call kernel_call_of(const struct formula *f)
+static inline struct kernel_call kernel_call_of(const struct operation *f)
 {
     return (struct kernel_call){.op = f->op,
                                 .m = f->m,
@@ -96,7 +96,7 @@ static inline struct kernel_call on_operands(struct kernel_call call, struct rec
     return call;
 }
 
-static inline double formula_flops(serinv_type type, const struct formula *f)
+static inline double operation_flops(serinv_type type, const struct operation *f)
 {
     const struct kernel_call call = kernel_call_of(f);
     return sv_kernel_flops(&call) * (is_complex(type) ? 4 : 1);

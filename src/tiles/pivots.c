@@ -16,12 +16,12 @@ static double rescaled(double product, int *exponent)
     return product;
 }
 
-double sv_sum_log_pivots(const struct contents *contents)
+double sv_sum_log_pivots(const struct host_data *host)
 {
     double product = 1;
     int64_t exponent = 0;
-    for (int k = 0; k < contents->plan->column_count; k++) {
-        struct findings found = contents->health.findings[k];
+    for (int k = 0; k < host->plan->column_count; k++) {
+        struct pivot_summary found = host->health.summaries[k];
         if (found.product > 0)
             product = rescaled(product * found.product, &found.exponent);
         exponent += found.exponent;
@@ -29,52 +29,51 @@ double sv_sum_log_pivots(const struct contents *contents)
     return log(product) + (double)exponent * M_LN2;
 }
 
-static void keep_findings(struct contents *contents, int k, struct findings found,
-                          double complex phase)
+static void keep_summary(struct host_data *host, int k, struct pivot_summary found,
+                         double complex phase)
 {
     /* A factor in arrays is read, and reviewed, once for each sweep. */
-    const bool may_be_second = contents->repeats_columns || reads_factor(contents);
-    struct health *health = &contents->health;
+    const bool may_be_second = host->repeats_columns || reads_factor(host);
+    struct health *health = &host->health;
     if (may_be_second)
-        pthread_mutex_lock(&contents->lock);
-    if (!may_be_second || health->findings[k].product == 0) {
-        health->findings[k] = found;
+        pthread_mutex_lock(&host->lock);
+    if (!may_be_second || health->summaries[k].product == 0) {
+        health->summaries[k] = found;
         if (health->phases)
             health->phases[k] = phase;
     }
     if (may_be_second)
-        pthread_mutex_unlock(&contents->lock);
+        pthread_mutex_unlock(&host->lock);
 }
 
-static void fail_at(struct contents *contents, int k, int j, serinv_status status,
-                    const char *cause)
+static void fail_at(struct host_data *host, int k, int j, serinv_status status, const char *cause)
 {
-    sv_blame_position(contents->plan, contents->plan->columns[k].position + j, status, cause);
-    sv_record_failure(contents, k, sv_thread_failure()->row);
+    sv_fail_at_position(host->plan, host->plan->columns[k].position + j, status, cause);
+    sv_record_failure(host, k, sv_thread_failure()->row);
 }
 
 /* ---- POTRF ---- */
 
 /* A bad pivot is left as it was before its square root. */
-static void refuse_pivot(struct contents *contents, int k, int j, double pivot, bool is_reported,
-                         struct findings *found)
+static void refuse_pivot(struct host_data *host, int k, int j, double pivot, bool is_reported,
+                         struct pivot_summary *found)
 {
     const bool is_bad = is_reported || !(pivot > 0);
-    const double ratio = contents->scales[contents->plan->columns[k].position + j] /
-                         (is_bad ? sqrt(fabs(pivot)) : pivot);
+    const double ratio =
+        host->scales[host->plan->columns[k].position + j] / (is_bad ? sqrt(fabs(pivot)) : pivot);
     note_growth(found, j, pivot == 0 ? INFINITY : ratio * ratio);
-    fail_at(contents, k, j, is_bad ? SERINV_ERROR_NOT_POSITIVE : SERINV_ERROR_VALUE,
+    fail_at(host, k, j, is_bad ? SERINV_ERROR_NOT_POSITIVE : SERINV_ERROR_VALUE,
             is_bad ? "the matrix is not positive definite: the factorization fails"
                    : NEEDS_RESCALING);
 }
 
-void sv_review_cholesky_pivots(struct contents *contents, int k, struct pivot_report report)
+void sv_review_cholesky_pivots(struct host_data *host, int k, struct pivot_report report)
 {
-    const serinv_type type = contents->plan->type;
-    const struct column *column = &contents->plan->columns[k];
+    const serinv_type type = host->plan->type;
+    const struct column *column = &host->plan->columns[k];
     const double least = sqrt(least_pivot(type));
-    const double *scales = contents->scales + column->position;
-    struct findings found = {.product = 1};
+    const double *scales = host->scales + column->position;
+    struct pivot_summary found = {.product = 1};
     double worst_scale = 0, worst_pivot = 1; /* their ratio, squared, is the growth */
     int j = 0;
     for (; j < column->size; j++) {
@@ -90,28 +89,28 @@ void sv_review_cholesky_pivots(struct contents *contents, int k, struct pivot_re
     }
     found.growth = (float)(worst_scale / worst_pivot * (worst_scale / worst_pivot));
     if (j < column->size)
-        refuse_pivot(contents, k, j, creal(read_scalar(type, report.pivots, j * report.stride)),
+        refuse_pivot(host, k, j, creal(read_scalar(type, report.pivots, j * report.stride)),
                      j == *report.bad_pivot - 1, &found);
-    keep_findings(contents, k, found, 1);
+    keep_summary(host, k, found, 1);
 }
 
-int sv_worst_column(const struct contents *contents, int columns)
+int sv_worst_column(const struct host_data *host, int columns)
 {
-    const struct findings *findings = contents->health.findings;
+    const struct pivot_summary *summaries = host->health.summaries;
     int worst = 0;
     for (int k = 1; k < columns; k++)
-        if (findings[k].growth > findings[worst].growth)
+        if (summaries[k].growth > summaries[worst].growth)
             worst = k;
     return worst;
 }
 
-void sv_explain_bad_pivot(struct contents *contents)
+void sv_explain_bad_pivot(struct host_data *host)
 {
-    struct failure *failure = &contents->health.failure;
+    struct failure *failure = &host->health.failure;
     if (failure->status != SERINV_ERROR_NOT_POSITIVE)
         return;
-    const int k = sv_worst_column(contents, contents->health.failed_column + 1);
-    if (contents->health.findings[k].growth < fmax(suspicious_growth(contents->plan), 1000))
+    const int k = sv_worst_column(host, host->health.failed_column + 1);
+    if (host->health.summaries[k].growth < fmax(suspicious_growth(host->plan), 1000))
         return;
     failure->is_singular = true;
     const size_t length = strlen(failure->message);
@@ -121,32 +120,32 @@ void sv_explain_bad_pivot(struct contents *contents)
 
 /* ---- GETRI ---- */
 
-static void refuse_block(struct contents *contents, int k, int j)
+static void refuse_block(struct host_data *host, int k, int j)
 {
-    fail_at(contents, k, j, SERINV_ERROR_SINGULAR,
+    fail_at(host, k, j, SERINV_ERROR_SINGULAR,
             "the elimination meets a diagonal block that is singular to working precision");
 }
 
-void sv_review_lu_pivots(struct contents *contents, int k, struct pivot_report report)
+void sv_review_lu_pivots(struct host_data *host, int k, struct pivot_report report)
 {
-    const serinv_type type = contents->plan->type;
+    const serinv_type type = host->plan->type;
     const double least = least_pivot(type);
-    struct findings found = {.product = 1};
+    struct pivot_summary found = {.product = 1};
     double complex phase = 1;
     if (*report.bad_pivot) {
-        refuse_block(contents, k, *report.bad_pivot - 1);
+        refuse_block(host, k, *report.bad_pivot - 1);
         return;
     }
-    for (int j = 0, shift; j < contents->plan->columns[k].size; j++) {
+    for (int j = 0, shift; j < host->plan->columns[k].size; j++) {
         const double complex pivot = read_scalar(type, report.pivots, j);
         const double modulus = cabs(pivot);
         /* The entries of A are finite, so an infinite pivot comes from a block's inverse. */
         if (!isfinite(modulus)) {
-            refuse_block(contents, k, j);
+            refuse_block(host, k, j);
             return;
         }
         if (modulus < least || modulus * least > 1) {
-            fail_at(contents, k, j, SERINV_ERROR_VALUE,
+            fail_at(host, k, j, SERINV_ERROR_VALUE,
                     "the elimination is unstable, or " NEEDS_RESCALING);
             return;
         }
@@ -154,7 +153,7 @@ void sv_review_lu_pivots(struct contents *contents, int k, struct pivot_report r
         found.product = frexp(found.product * modulus, &shift);
         found.exponent += shift;
     }
-    keep_findings(contents, k, found, phase);
+    keep_summary(host, k, found, phase);
 }
 
 /* The square of the Frobenius norm. */
@@ -169,10 +168,10 @@ static double sum_squares(serinv_type type, int n, struct rectangle x)
 }
 
 /* The diagonal of |A| |g| must not be too large. Scaling does not change it, and norms bound it. */
-void sv_review_inverse(struct contents *contents, const struct host_call *call)
+void sv_review_inverse(struct host_data *host, const struct host_call *call)
 {
-    const serinv_type type = contents->plan->type;
-    const int n = call->formula->n;
+    const serinv_type type = host->plan->type;
+    const int n = call->operation->n;
     const struct rectangle a = call->a, g = call->b;
     if (sqrt(sum_squares(type, n, a) * sum_squares(type, n, g)) < largest_norm(type))
         return;
@@ -182,7 +181,7 @@ void sv_review_inverse(struct contents *contents, const struct host_call *call)
             sum += cabs(read_scalar(type, a.data, entry_index(a, i, j)) *
                         read_scalar(type, g.data, entry_index(g, j, i)));
         if (!(sum < largest_norm(type))) {
-            refuse_block(contents, call->column, i);
+            refuse_block(host, call->column, i);
             return;
         }
     }

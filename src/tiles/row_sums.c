@@ -4,9 +4,9 @@
 #include "tiles/host_data.h"
 
 /* The term A_ij X_ji of row i has its conjugate in row j. */
-void sv_check_tile(struct contents *contents, const struct host_call *call)
+void sv_check_tile(struct host_data *host, const struct host_call *call)
 {
-    const struct plan *plan = contents->plan;
+    const struct plan *plan = host->plan;
     const struct tile *tile = &plan->tiles[call->tile];
     const int rows = tile->rows, cols = plan->columns[call->column].size;
     const bool on_diagonal = tile->row == call->column;
@@ -33,12 +33,12 @@ void sv_check_tile(struct contents *contents, const struct host_call *call)
 
     const int64_t first_row = plan->columns[tile->row].position,
                   first_col = plan->columns[call->column].position;
-    pthread_mutex_lock(&contents->lock);
+    pthread_mutex_lock(&host->lock);
     for (int at = 0; at < rows + cols; at++) {
         const int64_t position =
             at < rows ? true_position(plan, first_row + at) : first_col + at - rows;
-        contents->row_sums[position] += sums[at];
-        contents->row_magnitudes[position] += magnitudes[at];
+        host->row_sums[position] += sums[at];
+        host->row_magnitudes[position] += magnitudes[at];
     }
-    pthread_mutex_unlock(&contents->lock);
+    pthread_mutex_unlock(&host->lock);
 }

@@ -5,14 +5,14 @@
 #include "../sweeps.h"
 #include "../trial.h"
 
-enum { MOST_DEVICES = 16 };
+enum { MAX_DEVICES = 16 };
 
 static void the_program_keeps_its_allocations(void **state)
 {
     (void)state;
-    int devices, current, *memory[MOST_DEVICES];
+    int devices, current, *memory[MAX_DEVICES];
     assert_int_equal(cudaGetDeviceCount(&devices), cudaSuccess);
-    require(devices > 0 && devices <= MOST_DEVICES, "%d devices", devices);
+    require(devices > 0 && devices <= MAX_DEVICES, "%d devices", devices);
     for (int device = 0; device < devices; device++) {
         const int value = 100 + device;
         assert_int_equal(cudaSetDevice(device), cudaSuccess);

@@ -101,7 +101,7 @@ struct sample seed_npy(int index)
 
 struct sample seed_npz(int index)
 {
-    struct named_sample members[MOST_MEMBERS] = {{0}};
+    struct named_sample members[MAX_MEMBERS] = {{0}};
     switch (index / 2) {
     case 0:
         example_sparse_members(0, members);
@@ -134,7 +134,7 @@ struct sample seed_sparse_npz(int index)
 {
     if (index >= SPARSE_NPZ_KINDS)
         return no_more;
-    struct named_sample members[MOST_MEMBERS];
+    struct named_sample members[MAX_MEMBERS];
     example_sparse_members(index, members);
     return joined(members);
 }
@@ -142,7 +142,7 @@ struct sample seed_sparse_npz(int index)
 struct sample seed_block_npz(int index)
 {
     if (index == 0) {
-        struct named_sample members[MOST_MEMBERS];
+        struct named_sample members[MAX_MEMBERS];
         example_block_members(members);
         return joined(members);
     }

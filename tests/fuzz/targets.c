@@ -139,10 +139,10 @@ static bool run_file(const struct fuzz_target *target, const char *bytes, size_t
 static bool run_members(const struct fuzz_target *target, const char *bytes, size_t size)
 {
     (void)target;
-    struct named_sample members[MOST_MEMBERS + 1] = {{0}};
+    struct named_sample members[MAX_MEMBERS + 1] = {{0}};
     struct sample all = sample_of(bytes, size);
     char *name = all.bytes, *all_end = all.bytes + all.size;
-    for (int count = 0; count < MOST_MEMBERS; count++) {
+    for (int count = 0; count < MAX_MEMBERS; count++) {
         char *equals = name + strspn(name, "Aabcdefghijklmnopqrstuvwxyz_");
         char *end = memmem(equals, all_end - equals, MEMBER_END, strlen(MEMBER_END));
         if (*equals != '=' || !end)

@@ -197,11 +197,11 @@ static struct named_sample array(const char *name, bool is_fortran, const char *
     return (struct named_sample){name, sample_npy("<f8", is_fortran, shape, count, numbers)};
 }
 
-void example_sparse_members(int kind, struct named_sample members[MOST_MEMBERS])
+void example_sparse_members(int kind, struct named_sample members[MAX_MEMBERS])
 {
     static const char *const formats[SPARSE_NPZ_KINDS] = {"csr", "csc", "coo", "coo",
                                                           "coo", "dia", "dia", "bsr"};
-    struct named_sample *next = memset(members, 0, MOST_MEMBERS * sizeof *members);
+    struct named_sample *next = memset(members, 0, MAX_MEMBERS * sizeof *members);
     *next++ = (struct named_sample){"format", sample_npy_string(formats[kind])};
     *next++ = list("shape", "<i8", NUMBERS(3, 3));
     switch (kind) {
@@ -243,9 +243,9 @@ void example_sparse_members(int kind, struct named_sample members[MOST_MEMBERS])
     }
 }
 
-void example_block_members(struct named_sample members[MOST_MEMBERS])
+void example_block_members(struct named_sample members[MAX_MEMBERS])
 {
-    struct named_sample *next = memset(members, 0, MOST_MEMBERS * sizeof *members);
+    struct named_sample *next = memset(members, 0, MAX_MEMBERS * sizeof *members);
     *next++ = array("diagonal", false, "2, 1, 1", NUMBERS(4, 5));
     *next++ = array("lower", false, "1, 1, 1", NUMBERS(1));
     *next++ = array("arrow", false, "2, 1, 1", NUMBERS(0, 2));

@@ -46,9 +46,9 @@ struct sample sample_npz(const struct named_sample *members, bool is_deflated);
  *                         1 5 2
  *                         0 2 6    in the binary formats.
  */
-enum { MOST_MEMBERS = 8, SPARSE_NPZ_KINDS = 8, INLA_KINDS = 5 };
-void example_sparse_members(int kind, struct named_sample members[MOST_MEMBERS]);
-void example_block_members(struct named_sample members[MOST_MEMBERS]);
+enum { MAX_MEMBERS = 8, SPARSE_NPZ_KINDS = 8, INLA_KINDS = 5 };
+void example_sparse_members(int kind, struct named_sample members[MAX_MEMBERS]);
+void example_block_members(struct named_sample members[MAX_MEMBERS]);
 struct sample example_npy(const char *type, bool is_fortran);
 struct sample example_inla(int kind);
 struct sample example_inla_vector(void); /* its diagonal */

@@ -5,14 +5,14 @@
 
 static struct sample sparse_example(int kind, bool is_deflated)
 {
-    struct named_sample members[MOST_MEMBERS];
+    struct named_sample members[MAX_MEMBERS];
     example_sparse_members(kind, members);
     return sample_npz(members, is_deflated);
 }
 
 static struct sample block_example(bool is_deflated)
 {
-    struct named_sample members[MOST_MEMBERS];
+    struct named_sample members[MAX_MEMBERS];
     example_block_members(members);
     return sample_npz(members, is_deflated);
 }
@@ -32,7 +32,7 @@ static struct sample altered(struct named_sample *members, const char *name, str
 static void expect_sparse_refusal(int kind, const char *name, struct sample member,
                                   const char *cause)
 {
-    struct named_sample members[MOST_MEMBERS];
+    struct named_sample members[MAX_MEMBERS];
     example_sparse_members(kind, members);
     expect_refusal(altered(members, name, member), DETECT, IO_BAD_INPUT, cause);
 }
@@ -40,7 +40,7 @@ static void expect_sparse_refusal(int kind, const char *name, struct sample memb
 static void expect_block_refusal(const char *name, struct sample member, enum io_status status,
                                  const char *cause)
 {
-    struct named_sample members[MOST_MEMBERS];
+    struct named_sample members[MAX_MEMBERS];
     example_block_members(members);
     expect_refusal(altered(members, name, member), DETECT, status, cause);
 }

@@ -80,7 +80,7 @@ struct line summary_structure(const json_t *report)
 
 struct line summary_order(const json_t *report)
 {
-    enum { MOST_LISTED = 8 };
+    enum { MAX_LISTED = 8 };
     const json_t *sizes = json_object_get(report, "partitions");
     size_t count = json_array_size(sizes);
     struct line line = {""};
@@ -99,7 +99,7 @@ struct line summary_order(const json_t *report)
     }
     append(&line, "%s, %zu partitions (", report_string(report, "scheme"), count);
     for (size_t p = 0; p < count; p++) {
-        if (count <= MOST_LISTED || p < 3 || p == count - 1)
+        if (count <= MAX_LISTED || p < 3 || p == count - 1)
             append(&line, "%s%.0f", p ? " + " : "", json_number_value(json_array_get(sizes, p)));
         else if (p == 3)
             append(&line, " + ...");

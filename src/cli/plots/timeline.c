@@ -20,8 +20,8 @@ enum {
     PHASES_TOP = 92,
     PHASE_HEIGHT = 15,
     ROW_HEIGHT = 20,
-    MAX_GROUPS = 24,   /* kernels, or phases; any further ones share the last */
-    MOST_SLICES = 8192 /* in all lanes together */
+    MAX_GROUPS = 24,  /* kernels, or phases; any further ones share the last */
+    MAX_SLICES = 8192 /* in all lanes together */
 };
 
 /* The tasks of one kernel or one phase. */
@@ -119,7 +119,7 @@ static void survey(struct timeline *plot, const struct trace *trace, const json_
     plot->top = PHASES_TOP + plot->phases.count * PHASE_HEIGHT + 6;
     plot->lane_height = (int)fmax(3, fmin(48, 480.0 / plot->lanes));
     plot->pitch = plot->lane_height + (plot->lane_height > 12 ? 4 : 1);
-    plot->slice_width = (int)fmin(28, ceil((double)plot->lanes * SPAN / MOST_SLICES));
+    plot->slice_width = (int)fmin(28, ceil((double)plot->lanes * SPAN / MAX_SLICES));
     while (SPAN % plot->slice_width != 0)
         plot->slice_width++;
     plot->slices = SPAN / plot->slice_width;

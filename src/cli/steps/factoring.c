@@ -63,7 +63,7 @@ static bool submit_factor(struct job *job, const struct needs *needs)
 
 /* A periodic band's singular leading parts recur every few blocks, and multiples miss them. */
 static const int64_t MULTIPLES[] = {2, 6, 12, 60};
-enum { MOST_ROWS = 256 }; /* of a merged block, unless it is of two */
+enum { MAX_ROWS = 256 }; /* of a merged block, unless it is of two */
 
 /* Blocks that the program has found are its own to change. */
 static bool may_merge_blocks(const struct job *job)
@@ -80,7 +80,7 @@ static int64_t next_size(const struct structure *own, int64_t tried)
     for (int i = COUNT_OF(MULTIPLES) - 1; i >= 0; i--)
         if (MULTIPLES[i] * own->b > tried)
             rows = smaller(MULTIPLES[i] * own->b, own->size);
-    return rows > larger(tried, own->b) && rows <= larger(2 * own->b, MOST_ROWS) ? rows : 0;
+    return rows > larger(tried, own->b) && rows <= larger(2 * own->b, MAX_ROWS) ? rows : 0;
 }
 
 /* A solve for no columns is judged like any other. */

@@ -17,7 +17,7 @@
 
 #include "io/files/temporaries.h"
 
-enum { BUFFER_BYTES = 1 << 18, NAMING_ATTEMPTS = 100, MOST_LINKS = 40 };
+enum { BUFFER_BYTES = 1 << 18, NAMING_ATTEMPTS = 100, MAX_LINKS = 40 };
 
 struct io_output {
     FILE *stream;
@@ -71,7 +71,7 @@ static int create_nameless(const struct io_output *output)
 
 static void forget_name(struct io_output *output)
 {
-    spare_file(output->temporary);
+    unregister_temporary(output->temporary);
     output->temporary[0] = '\0';
 }
 
@@ -84,7 +84,7 @@ static int take_name(struct io_output *output, int nameless)
         snprintf(output->temporary, sizeof output->temporary, "%.*s.starpu_serinv.%ld.%u.tmp",
                  directory_length(output->target), output->target, (long)getpid(), serial++);
         int descriptor = -1;
-        if (!doom_file(output->temporary))
+        if (!register_temporary(output->temporary))
             errno = EMFILE;
         else if (nameless < 0)
             descriptor = open(output->temporary, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0666);
@@ -103,7 +103,7 @@ static bool follow_links(const char *path, char target[PATH_MAX])
 {
     char link[PATH_MAX];
     int kept = 0; /* of the path so far: a relative link starts in its own directory */
-    for (int step = 0; step <= MOST_LINKS; step++) {
+    for (int step = 0; step <= MAX_LINKS; step++) {
         if (snprintf(target + kept, PATH_MAX - kept, "%s", path) >= PATH_MAX - kept) {
             errno = ENAMETOOLONG;
             return false;

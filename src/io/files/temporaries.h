@@ -4,8 +4,9 @@
 
 #include <stdbool.h>
 
-/* The path must stay valid until it is spared. False if too many files are doomed already. */
-bool doom_file(const char *path);
-void spare_file(const char *path);
+/* The path must stay valid until it is unregistered. False if too many files are registered
+ * already. */
+bool register_temporary(const char *path);
+void unregister_temporary(const char *path);
 
 #endif

@@ -15,14 +15,14 @@
 
 #include "common.h"
 
-enum { SIDE = 10, NODES = SIDE * SIDE, STEPS = 30, SIZE = NODES * STEPS, MOST_ENTRIES = 8 * SIZE };
+enum { SIDE = 10, NODES = SIDE * SIDE, STEPS = 30, SIZE = NODES * STEPS, MAX_ENTRIES = 8 * SIZE };
 enum { D = 2, POINTS = 2 * D + 1 }; /* theta = (log scale, atanh rho) */
 
 static const double tau = 25, true_theta[D] = {0, 1};
 
 /* The lower triangle, as triplets. Its pattern is the same for all values. */
-static int64_t entries, rows[MOST_ENTRIES], cols[MOST_ENTRIES];
-static double values[MOST_ENTRIES];
+static int64_t entries, rows[MAX_ENTRIES], cols[MAX_ENTRIES];
+static double values[MAX_ENTRIES];
 
 static void add_entry(int row, int col, double value)
 {

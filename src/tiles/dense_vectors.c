@@ -3,38 +3,37 @@
 
 #include "tiles/host_data.h"
 
-typedef void row_fn(struct contents *contents, const struct host_call *call, int64_t row, int at);
+typedef void row_fn(struct host_data *host, const struct host_call *call, int64_t row, int at);
 
 /* Calls `visit` with each of the run's rows of A, and its place in the run. */
-static inline void for_each_row(struct contents *contents, const struct host_call *call,
-                                row_fn *visit)
+static inline void for_each_row(struct host_data *host, const struct host_call *call, row_fn *visit)
 {
-    const struct plan *plan = contents->plan;
+    const struct plan *plan = host->plan;
     const struct run *run = run_of(plan, call->column);
     for (const struct column *c = plan->columns + run->first; c < plan->columns + run->end; c++)
         for (int i = 0; i < c->size; i++)
-            visit(contents, call, row_at(plan, c->position + i), c->offset + i);
+            visit(host, call, row_at(plan, c->position + i), c->offset + i);
 }
 
-static void clear_boundaries(const struct plan *plan, const struct host_call *call)
+static void clear_cb_rows(const struct plan *plan, const struct host_call *call)
 {
     const int rows = pivot_rows(plan, call->column);
-    sv_clear_rectangle(plan->type, call->formula->m - rows, call->formula->n,
+    sv_clear_rectangle(plan->type, call->operation->m - rows, call->operation->n,
                        rectangle_at(plan->type, call->c, rows, 0));
 }
 
-static void load_row(struct contents *contents, const struct host_call *call, int64_t row, int at)
+static void load_row(struct host_data *host, const struct host_call *call, int64_t row, int at)
 {
-    const serinv_type type = contents->plan->type;
+    const serinv_type type = host->plan->type;
     const struct vectors *v = &call->arguments->vectors;
     for (int64_t j = 0; j < v->count; j++)
         write_scalar(type, call->c.data, entry_index(call->c, at, j),
                      read_scalar(type, v->data.data, entry_index(v->data, row, v->first + j)));
 }
 
-static void store_row(struct contents *contents, const struct host_call *call, int64_t row, int at)
+static void store_row(struct host_data *host, const struct host_call *call, int64_t row, int at)
 {
-    const serinv_type type = contents->plan->type;
+    const serinv_type type = host->plan->type;
     const struct vectors *v = &call->arguments->vectors;
     const double complex mean = v->mean ? read_scalar(type, v->mean, row) : 0;
     bool is_in_range = true;
@@ -49,9 +48,9 @@ static void store_row(struct contents *contents, const struct host_call *call, i
 }
 
 /* Box-Muller on a counter-based generator, so an entry depends on its place and the seed alone. */
-static void draw_row(struct contents *contents, const struct host_call *call, int64_t row, int at)
+static void draw_row(struct host_data *host, const struct host_call *call, int64_t row, int at)
 {
-    const serinv_type type = contents->plan->type;
+    const serinv_type type = host->plan->type;
     const struct vectors *v = &call->arguments->vectors;
     for (int64_t j = 0; j < v->count; j++) {
         const philox2x64_ctr_t place = {{row, v->first + j}};
@@ -85,44 +84,43 @@ static bool copy_columns(const struct plan *plan, const struct host_call *call, 
     return true;
 }
 
-void sv_load_vectors(struct contents *contents, const struct host_call *call)
+void sv_load_vectors(struct host_data *host, const struct host_call *call)
 {
-    if (!copy_columns(contents->plan, call, true))
-        for_each_row(contents, call, load_row);
-    clear_boundaries(contents->plan, call);
+    if (!copy_columns(host->plan, call, true))
+        for_each_row(host, call, load_row);
+    clear_cb_rows(host->plan, call);
 }
 
-void sv_draw_vectors(struct contents *contents, const struct host_call *call)
+void sv_draw_vectors(struct host_data *host, const struct host_call *call)
 {
-    for_each_row(contents, call, draw_row);
-    clear_boundaries(contents->plan, call);
+    for_each_row(host, call, draw_row);
+    clear_cb_rows(host->plan, call);
 }
 
-void sv_store_vectors(struct contents *contents, const struct host_call *call)
+void sv_store_vectors(struct host_data *host, const struct host_call *call)
 {
-    if (!copy_columns(contents->plan, call, false))
-        for_each_row(contents, call, store_row);
+    if (!copy_columns(host->plan, call, false))
+        for_each_row(host, call, store_row);
 }
 
-void sv_draw_probes(struct contents *contents, const struct host_call *call)
+void sv_draw_probes(struct host_data *host, const struct host_call *call)
 {
-    const struct plan *plan = contents->plan;
+    const struct plan *plan = host->plan;
     const serinv_type type = plan->type;
     const struct run *run = run_of(plan, call->column);
-    sv_draw_vectors(contents, call);
+    sv_draw_vectors(host, call);
     for (const struct column *c = plan->columns + run->first; c < plan->columns + run->end; c++)
         for (int j = 0; j < PROBES; j++)
             for (int i = 0; i < c->size; i++) {
                 const int64_t at = entry_index(call->c, c->offset + i, j);
                 write_scalar(type, call->c.data, at,
-                             read_scalar(type, call->c.data, at) *
-                                 contents->scales[c->position + i]);
+                             read_scalar(type, call->c.data, at) * host->scales[c->position + i]);
             }
 }
 
-void sv_add_to_gram(struct contents *contents, const struct host_call *call)
+void sv_add_to_gram(struct host_data *host, const struct host_call *call)
 {
-    const struct plan *plan = contents->plan;
+    const struct plan *plan = host->plan;
     double complex gram[PROBES][PROBES] = {{0}}, y[PROBES];
     for (int row = 0; row < pivot_rows(plan, call->column); row++)
         for (int i = 0; i < PROBES; i++) {
@@ -130,9 +128,9 @@ void sv_add_to_gram(struct contents *contents, const struct host_call *call)
             for (int j = 0; j <= i; j++)
                 gram[i][j] += conj(y[i]) * y[j];
         }
-    pthread_mutex_lock(&contents->lock);
+    pthread_mutex_lock(&host->lock);
     for (int i = 0; i < PROBES; i++)
         for (int j = 0; j <= i; j++)
-            contents->gram[i][j] += gram[i][j];
-    pthread_mutex_unlock(&contents->lock);
+            host->gram[i][j] += gram[i][j];
+    pthread_mutex_unlock(&host->lock);
 }

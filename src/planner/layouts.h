@@ -1,6 +1,6 @@
 /* Predicts the time of a layout without building its plan, and chooses the fastest. */
-#ifndef SERINV_PLANNER_PREDICT_H
-#define SERINV_PLANNER_PREDICT_H
+#ifndef SERINV_PLANNER_LAYOUTS_H
+#define SERINV_PLANNER_LAYOUTS_H
 
 #include "plan/symbolic.h"
 #include "planner/cost.h"
@@ -12,9 +12,9 @@ enum {
     LARGEST_GPU_TILE = 4096,
 };
 
-static inline int largest_tile(const struct workload *workload)
+static inline int largest_tile(const struct target *target)
 {
-    return workload->gpus ? LARGEST_GPU_TILE : LARGEST_CPU_TILE;
+    return target->gpus ? LARGEST_GPU_TILE : LARGEST_CPU_TILE;
 }
 
 /* Against the first rank, whose machine the workload describes. */
@@ -23,16 +23,16 @@ static inline double relative_speed(const struct layout *layout, int rank)
     return layout->speeds ? layout->speeds[rank] / layout->speeds[0] : 1;
 }
 
-struct prediction {
+struct plan_cost {
     double seconds, flops;
     double tasks; /* of each rank */
     double tiles; /* of the plan, at the least */
 };
 
 /* What layouts are compared by. One thread feeds all workers, and must stay well ahead of them. */
-static inline double score_of(const struct workload *workload, const struct prediction *prediction)
+static inline double score_of(const struct target *target, const struct plan_cost *cost)
 {
-    return fmax(prediction->seconds, 3 * prediction->tasks * workload->rates->per_task);
+    return fmax(cost->seconds, 3 * cost->tasks * target->rates->per_task);
 }
 
 /* Pivots above `full` rows, a band of `reach` in the next block if that is >= 0, and an arrow. */
@@ -41,11 +41,11 @@ struct block {
     int tile, arrow_tile;
 };
 
-/* predict.c: from a few of its columns. */
-struct bill sv_price_block(const struct tariff *tariff, struct block block);
+/* block_cost.c: from a few of its columns. */
+struct cost sv_pivots_cost(const struct cost_model *model, struct block block);
 
-/* predict.c: the time of a bill on `share` of each rank of a group. */
-double sv_seconds_of(const struct workload *workload, const struct bill *bill, int tile,
+/* block_cost.c: the time of a bill on `share` of each rank of a group. */
+double sv_seconds_of(const struct target *target, const struct cost *cost, int tile,
                      struct group group, double share);
 
 struct chain_shape {
@@ -55,19 +55,19 @@ struct chain_shape {
 };
 
 /* chain_cost.c. `partitions` is working space for layout->partitions of them, and at least two. */
-struct prediction sv_predict_chain(const struct workload *workload, const struct chain_shape *shape,
-                                   const struct layout *layout, struct partition *partitions);
+struct plan_cost sv_chain_cost(const struct target *target, const struct chain_shape *shape,
+                               const struct layout *layout, struct partition *partitions);
 
 /* chain_cost.c: the balance at which partitions with and without fill finish together. */
-double sv_predict_balance(const struct workload *workload, const struct chain_shape *shape,
-                          const struct layout *layout);
+double sv_even_balance(const struct target *target, const struct chain_shape *shape,
+                       const struct layout *layout);
 
 /* chain_layout.c: chooses the tile, partitions, nesting and balance where they are negative. */
-bool sv_lay_out_chain(const struct workload *workload, const struct chain_shape *shape,
-                      struct layout *layout, struct prediction *prediction);
+bool sv_lay_out_chain(const struct target *target, const struct chain_shape *shape,
+                      struct layout *layout, struct plan_cost *cost);
 
 /* tree_layout.c: chooses the tile if it is negative. The caller frees the branches, in any case. */
-bool sv_lay_out_tree(const struct workload *workload, const struct forest *forest,
-                     struct layout *layout, struct tree *tree, struct prediction *prediction);
+bool sv_lay_out_tree(const struct target *target, const struct forest *forest,
+                     struct layout *layout, struct tree *tree, struct plan_cost *cost);
 
 #endif
