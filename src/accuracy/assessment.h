@@ -11,14 +11,14 @@
 struct assessment {
     double condition;                   /* of the scaled matrix; 0 until it is estimated */
     struct accuracy solves[2], inverse; /* solves with A, and with A^H */
-    double factor_error;                /* what repeating a result would not show */
+    double factor_error;                /* the error that repeating a result would not show */
     double recurrence_error;            /* the part of the inverse's that solves do not show */
     double growth;                      /* the largest norm of a tile of t or l */
     bool has_factors_alone;             /* they came from the caller, so A's scale is unknown */
     bool can_reread;                    /* A is still there, as a quadratic solve is submitted */
-    bool has_unjudged_solves[2];        /* on solves that were submitted */
+    bool has_unjudged_solves[2];        /* with A, and with A^H */
 
-    /* Of a B, in the units of the scaled X. Its `inverse` is A's. */
+    /* For the B of a quadratic solve, in the units of the scaled X. Its `inverse` is A's. */
     double terms, rounding; /* the size of X if nothing cancelled, and its error */
 };
 
@@ -35,7 +35,7 @@ struct twins {
     int64_t largest, worst;  /* their positions */
 };
 
-/* Rounding, and not A^-1, may have made them large. */
+/* Whether the twins disagree so much that their size says nothing about A^-1. */
 static inline bool is_swamped(const struct twins *twins)
 {
     return !(twins->difference <= 0.01 * twins->size && isfinite(twins->size));
@@ -76,8 +76,7 @@ void sv_reset_scales(serinv_matrix *matrix, double of_rows, bool afresh);
 /* lu_probes.c: reads A again, to record it. */
 serinv_status sv_reread_and_record(serinv_matrix *matrix, bool afresh);
 
-/* lu_probes.c: after that, loads the sketch's vectors; once they have passed, gives its estimate.
- */
+/* lu_probes.c: then loads the sketch's vectors. The estimate comes after the factorization. */
 serinv_status sv_start_sketch(serinv_matrix *matrix);
 struct accuracy sv_sketched_accuracy(const serinv_matrix *matrix);
 
@@ -97,7 +96,7 @@ serinv_status sv_probe_twins(serinv_matrix *matrix, struct twin_probe probe, str
 /* lu_probes.c: the sum of the magnitudes in one row of the scaled inverse. */
 serinv_status sv_probe_row(serinv_matrix *matrix, int64_t position, double *sum);
 
-/* lu_probes.c: before a sweep of norms.c; that for a kept inverse; waits, and shares the norms. */
+/* lu_probes.c: the tiles' norms are cleared, measured by a sweep, and collected from all ranks. */
 void sv_clear_norms(serinv_matrix *matrix);
 void sv_measure_kept_inverse(serinv_matrix *matrix);
 serinv_status sv_collect_norms(serinv_matrix *matrix);

@@ -91,7 +91,7 @@ static serinv_status reread_and_try(serinv_matrix *matrix, bool afresh, double *
     return try_factor(matrix, sizes, trial);
 }
 
-/* No scales make up for the errors that the twins have shown. */
+/* Twins that are large yet agree suggest bad scales. If they disagree, no scaling would help. */
 static bool may_be_badly_scaled(const serinv_matrix *matrix, const struct trial *trial)
 {
     const struct twins *twins = &trial->twins;
@@ -143,9 +143,9 @@ static bool is_singular(const serinv_matrix *matrix, const struct trial *trial,
 }
 
 /*
- * A known solution is the worst case of an ill-conditioned matrix, and may lose the condition's
- * square. The twins stand for a typical right-hand side, whose solution is large. If more is lost,
- * they agree only by an exact cancellation.
+ * For an ill-conditioned matrix, a known solution is the worst case, and may lose the condition's
+ * square. The twins stand for a typical right-hand side, and if they lose only what the condition
+ * explains, the solves are not refused. A still larger loss means that they agree by cancellation.
  */
 static void excuse_worst_case(const struct twins *twins, double factor_error,
                               struct accuracy *solves)
@@ -155,7 +155,7 @@ static void excuse_worst_case(const struct twins *twins, double factor_error,
                             solves->error < 1000 * solves->least * twins->size;
 }
 
-/* Where solves are lost, the determinant and the inverse may still be good. */
+/* Even if solves have no digits left, the determinant and the inverse may be accurate. */
 serinv_status sv_judge_factor(serinv_matrix *matrix)
 {
     struct assessment *known = assessment_of(matrix);
@@ -190,8 +190,8 @@ serinv_status sv_judge_factors(serinv_matrix *matrix)
 /* ---- Solves ---- */
 
 /*
- * Twins share the errors that lie in the factors. Solves with A may be lost to rounding alone, as
- * in a cyclic band, but if the inverse is lost too, so are the factors.
+ * The error in the factors, which both twins share and so cannot show. Solves can fail by their own
+ * rounding, as in a cyclic band, so theirs counts only if the inverse has it too.
  */
 static double error_in_factors(const struct assessment *known)
 {
@@ -211,7 +211,7 @@ static serinv_status probe_solves(serinv_matrix *matrix, bool adjoint)
     struct accuracy *x = &known->solves[adjoint];
     *x = (struct accuracy){fmax(inherited, 1), epsilon * fmax(known->condition, 1),
                            .position = twins.worst};
-    /* Where solves with A are lost, growth may have swallowed the same term of both twins. */
+    /* If solves with A fail, growth may have rounded the same term away in both twins. */
     if (is_swamped(&twins) ||
         (deserves_refusal(known->solves[0]) && adjoint && has_few_digits(least)))
         return SERINV_OK;
@@ -227,7 +227,7 @@ serinv_status sv_judge_solves(serinv_matrix *matrix, bool adjoint)
     known->has_unjudged_solves[adjoint] = false;
     const serinv_status status =
         known->solves[adjoint].error == 0 ? probe_solves(matrix, adjoint) : SERINV_OK;
-    /* It explains an overflow, so it takes the place of that failure. */
+    /* A refusal explains an overflow, and so replaces that failure. */
     if (!status && sv_pass_verdict(matrix, "a solve", known->solves[adjoint]))
         matrix->failed_solve = *sv_thread_failure();
     return status;

@@ -3,10 +3,10 @@
 #include "base/memory.h"
 #include "base/noise.h"
 
-/* Not a power of two, so that a multiple rounds otherwise. */
+/* The second twin over the first. It is no power of two, so that they round differently. */
 static const double TWIN_GAIN = 0.7;
 
-/* A few vectors pass a small tile sooner than a task could be sent off for it. */
+/* On small tiles the caller runs the probes itself, which is faster than submitting tasks. */
 static struct graph begin_probing(serinv_matrix *matrix, enum phase phase)
 {
     enum { LARGEST_SMALL = 256 };
@@ -74,8 +74,8 @@ serinv_status sv_reread_and_record(serinv_matrix *matrix, bool afresh)
 }
 
 /*
- * Of two real vectors, or of their products. A complex matrix needs complex solutions: at the
- * centre of a band, the real and imaginary parts of a real one would never meet in a sum.
+ * Makes vector s of two real ones, or of their products with A. A complex matrix needs complex
+ * solutions: with real ones at the centre of a band, real and imaginary parts never meet in a sum.
  */
 static double complex combined(serinv_type type, const double complex x[WEIGHTINGS], int s)
 {
@@ -83,7 +83,7 @@ static double complex combined(serinv_type type, const double complex x[WEIGHTIN
     return is_complex(type) ? M_SQRT1_2 * (x[s] + turned) : x[s];
 }
 
-/* A product is about as large as its row's 2-norm, which suits a dense row better than its peak. */
+/* Sets x = A z. A row's scale rises to its product's size, which is about the row's 2-norm. */
 static serinv_status take_products(serinv_matrix *matrix, void *x)
 {
     const struct plan *plan = plan_of(matrix);

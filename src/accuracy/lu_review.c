@@ -1,7 +1,7 @@
 /* The review of a block LU factorization: what is recorded and judged, and when. */
 #include "accuracy/assessment.h"
 
-/* A solve would then have to factor A twice more. */
+/* Without a kept factor, each probing solve would factor A twice more, so a sketch stands in. */
 static bool sketches(const serinv_matrix *matrix)
 {
     return matrix->storage.policy.retention > RETAIN_FACTOR;
@@ -35,7 +35,7 @@ bool sv_prepare_lu(serinv_matrix *matrix, enum action action, struct graph *g)
         sv_clear_norms(matrix);
         return may_go_on;
     }
-    /* A solve that is sure to be refused spares its vectors. */
+    /* A solve that is sure to be refused is not run, so its vectors stay as they are. */
     const bool adjoint = action == ACTION_ADJOINT_SOLVE;
     assessment_of(matrix)->has_unjudged_solves[adjoint] = true;
     return !deserves_refusal(assessment_of(matrix)->solves[adjoint]);
@@ -63,7 +63,7 @@ static serinv_status stop_streaming(serinv_matrix *matrix)
     return sv_drain(matrix);
 }
 
-/* A sketch can only dispel doubts. Whatever deserves a warning gets the whole review. */
+/* A sketch can only accept a factor. If it suggests a warning, the full review decides. */
 static serinv_status judge_sketch(serinv_matrix *matrix)
 {
     const struct accuracy x = sv_sketched_accuracy(matrix);

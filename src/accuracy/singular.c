@@ -18,7 +18,7 @@ static serinv_status run_probes(serinv_matrix *matrix)
     struct storage streaming = {0};
     serinv_status status = sv_make_room_for_vectors(matrix, PROBES);
     if (!holds_factor(matrix)) {
-        if (matrix->storage.policy.retention != RETAIN_ALL) { /* what it holds is spent */
+        if (matrix->storage.policy.retention != RETAIN_ALL) { /* its tiles are of no more use */
             sv_forget_tiles(matrix);
             sv_empty_pool(&matrix->stream.tiles);
         }

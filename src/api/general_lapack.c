@@ -29,7 +29,7 @@ static serinv_status open_call(serinv_type type, int64_t n, int64_t b, int64_t a
     return SERINV_OK;
 }
 
-/* Before anything is overwritten. */
+/* Refuses inaccurate solves before the caller's vectors are overwritten. */
 static serinv_status require_sound_solves(serinv_matrix *matrix, bool adjoint)
 {
     TRY(sv_finish(matrix));

@@ -17,7 +17,7 @@ static serinv_status open_blocks(const struct blocks *x, enum state state, serin
     request.options.integers[SERINV_OPTION_GOAL] = goal;
     serinv_plan *plan;
     TRY(sv_make_plan(&request, &plan));
-    plan->design.runs_inline &= vectors <= x->b; /* or they outweigh a factorization */
+    plan->design.runs_inline &= vectors <= x->b; /* more are more work than the factorization */
     const serinv_status status = serinv_matrix_create(plan, matrix);
     serinv_plan_destroy(plan);
     TRY(status);

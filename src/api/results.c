@@ -99,7 +99,7 @@ serinv_status serinv_get_interface_term(serinv_matrix *b, int64_t block, void *o
     return copy_rectangle(b, PLANE_UPPER, rows.start, rows.start, rows.count, rows.count, out, ld);
 }
 
-/* Those of the first or the last diagonal block. An arrow that was found does not displace them. */
+/* The rows of the first or last diagonal block. An arrow that the planner found is ignored. */
 static struct row_range end_rows(const serinv_plan *plan, bool is_last)
 {
     const struct structure *s = &plan->design.plan.structure;

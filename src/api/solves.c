@@ -15,7 +15,7 @@ static serinv_status compare_ranks(serinv_matrix *matrix, enum action action,
                                                                    : "the right-hand side");
 }
 
-/* `status` is this rank's verdict on the arguments. */
+/* `status` is what this rank has found wrong with the arguments. */
 static serinv_status submit_vectors(serinv_matrix *matrix, enum action action,
                                     struct vectors vectors, serinv_status status)
 {

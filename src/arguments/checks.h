@@ -40,10 +40,10 @@ serinv_status sv_read_operand(const serinv_plan *plan, struct channel *channel,
                               const serinv_operand *operand, const char *name,
                               struct row_list *list);
 
-/* operand_lists.c: of a square, sparse one. False if memory has run out; else free its copy. */
+/* operand_lists.c: for a square, sparse operand. False without memory; else free its copy. */
 bool sv_transpose_operand(const struct row_list *list, struct row_list *transposed);
 
-/* operand_mirrors.c: of a square one, whose zeros do not count. */
+/* operand_mirrors.c: for a square operand. Its zeros do not count. */
 bool sv_has_both_triangles(const struct row_list *list);
 serinv_status sv_check_mirrors(const struct row_list *list, const char *name);
 

@@ -12,7 +12,7 @@ enum { PAGE = 4 << 10, HUGE_PAGE = 2 << 20 };
 bool (*sv_allocation_hook)(void);
 static _Atomic int64_t live;
 
-/* A stronger order would chain all threads that allocate, and hide their races from a sanitizer. */
+/* A stronger memory order would synchronize all threads that allocate, and hide races from TSan. */
 static void add_to_live(int change)
 {
     atomic_fetch_add_explicit(&live, change, memory_order_relaxed);

@@ -20,8 +20,8 @@ void *sv_duplicate(const void *array, int64_t count, size_t size);
 void *sv_allocate_bytes(size_t bytes);
 
 /*
- * Untouched memory that starts a page, so that no two pieces pinned for a GPU share one. Large
- * pieces lie on huge pages, which fault 512 times less.
+ * Untouched memory that starts a page, so that no two pieces that are locked for a GPU share one.
+ * Large pieces lie on huge pages, which fault 512 times less.
  */
 void *sv_allocate_pages(size_t bytes);
 

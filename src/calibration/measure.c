@@ -34,7 +34,7 @@ struct timing {
     struct report {
         double complex pivots[1024];
         int swaps[1024], bad_pivot;
-    } * reports; /* by worker; pinned */
+    } * reports; /* by worker; page-locked */
     atomic_bool failed;
     double fastest[STARPU_NMAXWORKERS]; /* of the tasks that each CPU ran */
 };

@@ -170,6 +170,6 @@ void sv_submit_gate(starpu_data_handle_t handle, starpu_data_handle_t gate)
 {
     static struct starpu_codelet nothing = {
         .where = STARPU_NOWHERE, .nbuffers = 2, .modes = {STARPU_W, STARPU_R}, .name = "gate"};
-    /* Without its gate an access merely comes early, so a refusal is harmless. */
+    /* A gate only delays an access, so a failure to submit it is harmless. */
     starpu_task_insert(&nothing, STARPU_W, handle, STARPU_R, gate, 0);
 }

@@ -16,7 +16,7 @@ const struct kernel_set *sv_kernels(enum implementation implementation, serinv_t
     return implementation == ON_NATIVE ? sv_native_kernels(type) : sv_blas_kernels(type);
 }
 
-/* A worker with a task in hand. */
+/* The state of the worker that runs a task. */
 struct worker {
     struct sink sink;
     const struct task *task;
@@ -52,7 +52,7 @@ static bool is_drained(const struct task *task, const struct operation *operatio
            (task->phase > PHASE_FACTOR ? failed != INT_MAX : operation->column > failed);
 }
 
-/* A column that is recomputed may be factored twice at once, so a CPU reports to its own stack. */
+/* A recomputed column may be factored twice at once, so on a CPU the report is a local variable. */
 static void call_kernel(const struct worker *worker, int column, struct kernel_call call)
 {
     struct host_data *host = worker->task->host;

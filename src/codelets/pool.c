@@ -43,7 +43,7 @@ int64_t sv_size_class(enum fit fit, int64_t scalars, int64_t full_tile)
 }
 
 #ifdef STARPU_SIMGRID
-/* Simulated tasks touch no data, so all slots lie on one stretch that messages do not copy. */
+/* Simulated tasks touch no data, so all slots share one buffer, which messages do not copy. */
 static void *carve(struct pool *pool, int64_t bytes)
 {
     static struct arena all;

@@ -20,7 +20,7 @@ struct pool {
     serinv_type type;
     bool is_dry;     /* only counts: slots have no memory and no handle */
     bool is_private; /* to the caller's thread: StarPU is not told of the slots */
-    /* A freed slot rests for `lag` ticks, so that its next user seldom has to wait. */
+    /* A freed slot is not reused for `lag` steps, so that its next user seldom has to wait. */
     int64_t clock, lag;
     int64_t bytes;               /* all that the slots take, handles included */
     struct size_class **classes; /* by rising size */
@@ -39,7 +39,7 @@ void sv_empty_pool(struct pool *pool);
 /* What a slot of this size adds to `bytes`. */
 int64_t sv_slot_bytes(serinv_type type, int64_t scalars);
 
-/* The scalars of a slot for so many, at least 1. A full tile fits exactly in every way. */
+/* The size of the slot for so many scalars. A full tile is never rounded up. */
 int64_t sv_size_class(enum fit fit, int64_t scalars, int64_t full_tile);
 
 #endif

@@ -151,7 +151,7 @@ static void add_to_sum(struct sink *sink, int rank, const struct operation *oper
     cost_sum->cost.seconds += operation_seconds(cost_sum->rates, operation);
 }
 
-/* That of its main sweep. Those that go along do little. */
+/* The cost of its main sweep. The other sweeps add little. */
 static struct task_cost bundle_cost(const struct stream *stream, const struct bundle *bundle)
 {
     const struct graph *g = &bundle->graph;
@@ -228,7 +228,7 @@ static void exchange(struct stream *stream, const struct datum *datum, int peer,
 static void bring_operand(struct stream *stream, struct datum *datum, int rank)
 {
     const uint64_t bit = (uint64_t)1 << (rank % MAX_GROUP);
-    /* The bits tell ranks apart only within a group, and other transfers may leave it. */
+    /* `replicas` has a bit for each rank of a group, so only transfers within one are cached. */
     const bool replicates = stream->sink.transfer == TRANSFER_CACHED;
     if (datum->owner == rank || (replicates && datum->replicas & bit))
         return;

@@ -11,7 +11,7 @@
 struct stream {
     struct sink sink;
 
-    /* With no ledger the stream only rehearses: it counts tasks, flops and memory. */
+    /* Without a tracker it is a dry run, which only counts tasks, flops and memory. */
     struct tracker *tracker;
     struct host_data *host;
     struct channel *channel;
@@ -23,24 +23,24 @@ struct stream {
     bool is_awaited; /* the caller is about to wait for the next few tasks, so they go first */
 
     double flops, tasks;
-    bool lacks_memory; /* an allocation has failed: from now on only the messages are kept up */
+    bool lacks_memory; /* from then on it only sends and receives, so that the ranks stay in step */
     struct slot *latest_written;
 };
 
 struct stream sv_open_stream(const struct plan *plan, int rank);
 void sv_close_stream(struct stream *stream);
 
-/* From now on, does without StarPU. False if memory has run out. */
+/* From now on, runs tasks on the caller's thread, without StarPU. False if memory has run out. */
 bool sv_stay_inline(struct stream *stream);
 
 /*
- * The same for a while, in which nothing is in flight and only vectors get new memory. Their pool
- * must be empty at both ends. Without memory for it, the workers go on.
+ * The same between two calls, while nothing is in flight and only vectors are allocated. Their pool
+ * must be empty at both. If there is no memory for scratch, the workers run the tasks.
  */
 void sv_begin_inline(struct stream *stream);
 void sv_end_inline(struct stream *stream);
 
-/* Does a chore on this rank, in tasks of `grain` items, and waits for all that is in flight. */
+/* Runs a loop on this rank's workers, in tasks of `grain` items, and waits for all tasks. */
 void sv_parallel_for(struct stream *stream, struct loop whole, int64_t grain);
 
 /* Takes back all memory for tiles, and forgets that any has run out. Nothing may be in flight. */

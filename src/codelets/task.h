@@ -1,4 +1,4 @@
-/* A task's argument: a tile operation, a bundle of columns to go through, or a chore. */
+/* A task's argument: one operation, a bundle, or a part of a parallel loop. */
 #ifndef SERINV_CODELETS_TASK_H
 #define SERINV_CODELETS_TASK_H
 
@@ -10,7 +10,7 @@ struct operand {
     int offset, ld;
 };
 
-/* What a worker brings to a chore. */
+/* The worker's kernels and scratch, for the body of a loop. */
 struct tools {
     const struct kernel_set *kernels;
     void *scratch;
@@ -23,7 +23,7 @@ struct loop {
     loop_fn *run;
     const void *job;
     int64_t first, end;
-    bool calls_caller; /* so it enters the kernels by itself */
+    bool calls_caller; /* it may call the caller's function, so it calls sv_enter_kernels itself */
 };
 
 struct task {

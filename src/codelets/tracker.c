@@ -46,7 +46,7 @@ static void sleep_until(struct tracker *tracker, int64_t in_flight)
     tracker->wake_at = -1;
 }
 
-/* Refilling a quarter of the window at a time keeps the submitter off the workers' cores. */
+/* The submitter sleeps until a quarter of the window is free, to stay off the workers' cores. */
 void sv_open_task(struct tracker *tracker)
 {
     starpu_pthread_mutex_lock(&tracker->lock);
@@ -117,7 +117,7 @@ void sv_note_own_work(struct tracker *tracker, enum phase phase, double since)
     starpu_pthread_mutex_unlock(&tracker->lock);
 }
 
-/* Phases that overlap share their wall time as their tasks shared the workers. */
+/* Phases that overlap divide their wall time in proportion to their tasks' times. */
 static void count_phases(struct tracker *tracker)
 {
     for (enum phase first = 0, end; first < PHASE_COUNT; first = end) {

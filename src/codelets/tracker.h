@@ -6,7 +6,7 @@
 #include "machine/starpu_compat.h"
 
 struct tracker {
-    /* StarPU's kind, which a simulation can schedule. */
+    /* StarPU's own lock types, so that SimGrid can schedule them. */
     starpu_pthread_mutex_t lock;
     starpu_pthread_cond_t drained;
     int64_t in_flight, window;

@@ -1,17 +1,17 @@
 /*
- * Between a front and its parent. Going up, the boundary is added to the parent's front: for the
- * partitions of a chain, this assembles the reduced system. Going down, it is copied from there.
+ * Assembly. A forward sweep adds a front's CB to its parent's front (extend-add); for the
+ * partitions of a chain, this assembles the reduced system. A backward sweep gathers it from there.
  */
 #include "graphs/vocabulary.h"
 #include "plan/paths.h"
 
-/* A piece of a boundary, and the parent's tile or vectors that it falls into. */
+/* A piece of a CB, and the parent's tile or vectors that it is assembled into. */
 struct piece_pair {
     struct view piece, target;
-    const struct row_map *rows, *cols; /* vectors have no link for their columns */
+    const struct row_map *rows, *cols; /* vectors have no map for their columns */
 };
 
-/* target += piece, or piece = target. Failures count it with the last of the child's pivots. */
+/* target += piece, or piece = target. A failure is attributed to the child's last column. */
 static void emit_piece(struct graph *g, int c, struct piece_pair x)
 {
     const bool goes_up = !g->sweep->backward;
@@ -35,7 +35,7 @@ static void emit_piece(struct graph *g, int c, struct piece_pair x)
                   (struct view[]){from, NO_TILE, to});
 }
 
-/* Between ranks, the piece travels alone and not with the rest of a parcel. */
+/* Between ranks, the piece is first copied out, so that no whole chunk is sent for it. */
 static void assemble_piece(struct graph *g, int c, struct piece_pair x)
 {
     const bool goes_up = !g->sweep->backward;

@@ -6,7 +6,7 @@ static bool has_cb(const struct front *front)
     return front->first_cb < front->end_cb;
 }
 
-/* A boundary on the stack starts from zero when it is first added to. */
+/* A CB on the stack is zeroed just before the first update to it. */
 static void clear_cb(struct graph *g, const struct front *front)
 {
     const int c = front->first_cb;
@@ -18,7 +18,7 @@ static void clear_cb(struct graph *g, const struct front *front)
         zero(g, front->first_column, column_vectors(g, c, g->plan->columns[c].size));
 }
 
-/* Each front but the last has one column, and joins a parent inside the bundle. */
+/* Each front but the last has one column, and its parent is inside the bundle. */
 static void walk_forward(struct graph *g, const struct sweep *sweep, const struct run *run)
 {
     const struct plan *plan = g->plan;
@@ -85,8 +85,7 @@ static void add_buffers(struct bundle *bundle, const struct run *run, unsigned p
     }
 }
 
-/* Of the later runs that it reaches, a forward sweep updates the front and a backward one reads it.
- */
+/* A bundle also needs the later runs in its rows: forwards to update, backwards to read. */
 static void submit_bundle(struct graph *g, const struct run *run)
 {
     struct bundle bundle = {*g, .run = run};

@@ -1,5 +1,4 @@
-/* Takes results out of finished tiles. Along with the sweep that finishes them, they may then go.
- */
+/* Copies results out of tiles. If it runs as they are finished, they need not be kept. */
 #include "graphs/steps.h"
 #include "plan/pattern.h"
 
@@ -23,7 +22,7 @@ static bool is_wanted(const struct graph *g, int64_t t, int k)
     return wanted;
 }
 
-/* A chunk at a time, so all of a bundle at once. */
+/* One operation for each chunk, so one for a whole bundle. */
 static void extract_column(struct graph *g, int k)
 {
     const struct plan *plan = g->plan;

@@ -7,7 +7,7 @@
 
 #include "graphs/storage.h"
 
-/* A step does these in turn, before it lets go of its tiles. Any but the first may be NULL. */
+/* A step runs these sweeps in turn, and then frees its tiles. All but the first may be NULL. */
 enum { MAIN_SWEEP, EXTRACTING_SWEEP, REVIEWING_SWEEP, SWEEPS_AT_ONCE };
 
 /* One submission under way. It is a value, and a bundle's task takes a copy along. */
@@ -21,7 +21,7 @@ struct graph {
     struct host_arguments arguments;
     const struct sweep *sweeps[SWEEPS_AT_ONCE];
 
-    /* Where it has got to. */
+    /* The position of the walk. */
     const struct sweep *sweep;
     enum plane lower;          /* the first plane that this sweep changes, or else reads */
     int end_step;              /* of a segment that is being recomputed; otherwise INT_MAX */
@@ -43,7 +43,7 @@ enum { VECTOR_PANEL = 512 };
 /* actions.c: emits the method's sweeps for an action. The last also extracts, and reviews. */
 void sv_graph_run(struct graph g, enum action action);
 
-/* sweep.c: emits one sweep, with those that the graph has to go along. */
+/* sweep.c: emits one sweep, together with the graph's extracting and reviewing ones. */
 void sv_sweep(struct graph g, const struct sweep *sweep);
 
 /* loading.c: fills all tiles now, and not at their first use: two planes, from `lower` on. */
@@ -56,7 +56,7 @@ void sv_graph_export(struct graph g, const int64_t *slices);
 /* extraction.c: these write to the destinations; the last adds to the row sums of A X. */
 extern const struct sweep sv_extract_factor, sv_extract_result, sv_check_inverse;
 
-/* loading.c: reads A into workspace, only to record it. */
+/* loading.c: reads A into workspace, for the records of enum recording. */
 extern const struct sweep sv_reread;
 
 /* norms.c: the norms of l, t and G's diagonal tiles; those of a whole result. */
@@ -80,12 +80,12 @@ bool sv_is_fused(serinv_type type, int width, int64_t tiles, int64_t rows);
 
 enum { MAX_BUFFERS = 6 + 4 * MAX_REACH }; /* the planes of a bundle in a quadratic solve */
 
-/* The task of a packed run. Its worker emits the graph into a sink that runs each operation. */
+/* The task of a bundle. Its worker walks the graph again, into a sink that runs each operation. */
 struct bundle {
     struct graph graph;
     const struct run *run;
 
-    /* What each buffer holds. The worker knows them only by address; any other is its stack. */
+    /* The datum of each of the task's buffers. A datum that is not listed lies on the stack. */
     struct datum *data[MAX_BUFFERS];
     bool writes[MAX_BUFFERS];
     int count;

@@ -17,7 +17,7 @@ static bool stays_factored(const struct graph *g, const struct run *run)
                                                    : policy->retention <= RETAIN_FACTOR;
 }
 
-/* On its owner. It moves if the original has had its last use. */
+/* On the owner only. If `moves`, the original is no longer needed, and hands over its slot. */
 static void copy(struct graph *g, int k, struct datum *from, struct datum *to, bool moves)
 {
     if (!from->slot || from->owner != g->sink->rank)
@@ -30,7 +30,7 @@ static void copy(struct graph *g, int k, struct datum *from, struct datum *to, b
     }
 }
 
-/* The vectors of a contribution block live as long as its first chunk would. NULL for others. */
+/* A CB's rows of the vectors have the lifetime of its run's first chunk. NULL for any other. */
 static struct datum *vectors_with(const struct graph *g, int chunk)
 {
     const struct run *run = run_of_chunk(g, chunk);

@@ -1,7 +1,7 @@
 /* Gives tiles their first values: those of A, or zero. */
 #include "graphs/steps.h"
 
-/* With beta = 1 the chunks are zero already. */
+/* With beta = 1, the chunk has been zeroed already. */
 static void load_tile(struct graph *g, int64_t t, int k, int beta)
 {
     const bool in_a = k < g->plan->column_count && g->plan->tiles[t].in_a;

@@ -77,7 +77,7 @@ void sv_lu_forward_column(struct graph *g, int k)
 
 /* ---- For the review ---- */
 
-/* Fails if g is the inverse of what rounding has left of A_kk and its updates. */
+/* Fails if A_kk and its updates cancel down to rounding errors, of which g is then the inverse. */
 static void review_column(struct graph *g, int k)
 {
     const int64_t kk = diagonal_tile(g->plan, k);

@@ -5,8 +5,8 @@
 #include "graphs/sink.h"
 
 /*
- * A plane is one set of data with a datum for each chunk. Those of tiles come in pairs: the second
- * holds the adjoints of the upper tiles, which a Hermitian matrix does not need.
+ * A plane is one matrix in the plan's shape, with a datum for each chunk. They come in pairs: the
+ * second holds the adjoints of the upper tiles, which a Hermitian matrix does not need.
  */
 enum plane {
     PLANE_LOWER, /* A, as it is updated. An upper diagonal tile sums the updates to its block */
@@ -52,7 +52,7 @@ struct sweep {
     unsigned reads, changes;
     bool backward, adjoint; /* the second: it solves with A^H */
     enum transfer transfer;
-    bool is_counted; /* the plan does not know its bundles' costs, so a walk counts them */
+    bool is_counted; /* the plan has no costs for it, so a bundle is walked to add them up */
 };
 
 /* The plan knows the costs of the first PLANNED_ACTIONS. */
@@ -72,21 +72,23 @@ struct review {
     /* Collective, after the tasks have finished. It may run more. A failure is the matrix's. */
     serinv_status (*judge)(serinv_matrix *matrix);
 
-    /* NULL, or collective: it may amend the graph of a caller's action, or call that off. */
+    /* NULL, or collective: called before a caller's action, to add to its graph or to cancel it. */
     bool (*prepare)(serinv_matrix *matrix, enum action action, struct graph *graph);
 
-    const struct sweep *of_inverse; /* goes along with an inversion, where the policy says */
-    size_t bytes;                   /* of what it remembers of a matrix, from zero at each fill */
+    const struct sweep *of_inverse; /* runs with an inversion, if the policy asks for it */
+    size_t bytes;                   /* the size of its state for a matrix, which each fill zeroes */
     int probes; /* the most vectors that it solves for; if any, it also measures the tiles */
 };
 
 struct method {
-    /* With memory of their own. Without FACTORS it works in place. The result overwrites A. */
+    /* With memory of their own. The result overwrites A, and without FACTORS so does the factor. */
     unsigned planes;
     const struct sweep *sweeps[ACTION_COUNT][2]; /* one or two for each action that it has */
     int pivot_power; /* |det A| is the product of the pivots' magnitudes, to this power */
 
-    /* So each block is one full tile, and partitions between two others are not safe. */
+    /*
+     * Rows are swapped only within a block, so each is one tile, and no middle partition is safe.
+     */
     bool pivots_in_blocks;
 
     struct review review;

@@ -4,7 +4,7 @@
 
 #include "tiles/operations.h"
 
-/* Data that come and go get memory of few sizes, so that they can take each other's place. */
+/* Short-lived data are rounded up to a few sizes, so that they can reuse each other's memory. */
 enum fit {
     FIT_CLOSE, /* four sizes to an octave */
     FIT_LOOSE, /* one, for data of which few are alive at a time */
@@ -16,7 +16,7 @@ struct datum {
     struct slot *slot; /* its memory, or NULL. On another rank than the owner, that of a replica */
     uint64_t replicas; /* ranks, modulo 64, that have a replica of its current value */
     int scalars, owner;
-    uint16_t height; /* if it is one tile */
+    uint16_t height; /* its rows, if it is one tile */
     bool is_vector;
     uint8_t fit; /* an enum fit */
 };
@@ -44,7 +44,7 @@ enum priority { PRIORITY_BULK, PRIORITY_SOON, PRIORITY_NEXT, PRIORITY_CRITICAL }
 enum transfer {
     TRANSFER_ONCE,
     TRANSFER_CACHED, /* the replica stays until the datum is written or released; within a group */
-    TRANSFER_LATE, /* once, and awaited only after this rank's own work: a pending receive polls */
+    TRANSFER_LATE,   /* once, and after this rank's own work: a pending receive keeps polling */
 };
 
 struct bundle;
@@ -57,7 +57,7 @@ struct sink {
     void (*emit)(struct sink *sink, int rank, const struct operation *operation,
                  enum priority priority, const struct view *operands);
 
-    /* Only a sink that takes whole sweeps has the rest. A bundle's data are all this rank's. */
+    /* The rest may be NULL in a sink for bundles or costs. A bundle's data are all this rank's. */
     void (*emit_bundle)(struct sink *sink, const struct bundle *bundle);
     void (*allocate)(struct sink *sink, struct datum *datum); /* unless it has memory */
     void (*release)(struct sink *sink, struct datum *datum, bool owner_keeps_it);

@@ -26,7 +26,7 @@ static void import_tile(struct graph *g, int holder, int64_t t, int k)
     }
 }
 
-/* A tile goes alone, and not with the whole of a bundle. */
+/* A tile of a bundle is first copied out, so that the whole chunk is not sent. */
 static void export_tile(struct graph *g, int holder, int64_t t, int k)
 {
     struct view tile = tile_view(g, t, k);

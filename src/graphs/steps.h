@@ -4,7 +4,7 @@
 
 #include "graphs/vocabulary.h"
 
-/* Tells the sink whose operations come next. */
+/* Tells the sink the phase, arguments and front of the operations that follow. */
 static inline void enter_run(struct graph *g, const struct run *run)
 {
     g->sink->phase = g->phase;
@@ -30,7 +30,7 @@ static inline struct graph with_only(const struct graph *g, const struct sweep *
     return other;
 }
 
-/* Those that its sweeps read or change. */
+/* The planes that its sweeps read or change. */
 static inline unsigned planes_in_use(const struct graph *g)
 {
     unsigned planes = 0;

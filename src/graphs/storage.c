@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 
-/* A replica has the size of its original, so where ranks share a front, no size is exact. */
+/* A replica has the size of its original and is short-lived, so shared fronts get size classes. */
 static enum fit fit_of(const struct storage *s, enum plane plane, const struct run *run)
 {
     if (is_cb(s->plan, run))

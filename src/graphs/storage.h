@@ -1,4 +1,4 @@
-/* What a matrix holds for its graphs: the data of each plane, and the policy that they live by. */
+/* The planes of a matrix, and the policy that says how long their data live. */
 #ifndef SERINV_GRAPHS_STORAGE_H
 #define SERINV_GRAPHS_STORAGE_H
 
@@ -38,7 +38,7 @@ bool sv_create_storage(struct storage *storage, const struct plan *plan,
                        const struct method *method, const struct policy *policy, int rank);
 void sv_destroy_storage(struct storage *storage);
 
-/* The caller takes back all of its memory. */
+/* Forgets all slots. The caller returns them to the pool. */
 void sv_clear_storage(struct storage *storage);
 
 static inline bool is_factor_plane(const struct method *method, enum plane plane)

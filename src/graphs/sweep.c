@@ -39,7 +39,7 @@ static void take_step(struct graph *g, int step)
     g->sink->steps++;
 }
 
-/* It counts towards the phase that needs it. */
+/* Factors a segment again from its checkpoints, as part of the phase that needs it. */
 static void recompute(struct graph *g, int first, int end)
 {
     sv_restore_checkpoints(g, first, end);

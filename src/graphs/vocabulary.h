@@ -19,7 +19,7 @@ static inline struct view tile_view(const struct graph *g, int64_t t, int k)
     return plane_view(g, g->lower, t, k);
 }
 
-/* The adjoint of its mirror image, where that is a tile of its own. */
+/* Whether the upper plane stores tile t's mirror image, as its adjoint. */
 static inline bool has_upper_tile(const struct graph *g, int64_t t, int k)
 {
     return !g->sign && t > diagonal_tile(g->plan, k);
@@ -30,7 +30,7 @@ static inline struct view upper_view(const struct graph *g, int64_t t, int k)
     return has_upper_tile(g, t, k) ? plane_view(g, g->lower + 1, t, k) : NO_TILE;
 }
 
-/* What the tiles of the lower planes have of the matrix. */
+/* Which part of the matrix the tiles of the lower planes hold. */
 static inline enum side_of_diagonal lower_side(const struct graph *g)
 {
     return g->planes[PLANE_UPPER] ? LOWER_SIDE : FOLDED;
@@ -82,7 +82,7 @@ static inline struct view run_vectors(const struct graph *g, int run)
                          rows};
 }
 
-/* The first `rows` of those in a column. */
+/* The vectors' first `rows` rows in column k. */
 static inline struct view column_vectors(const struct graph *g, int k, int rows)
 {
     const struct plan *plan = g->plan;
@@ -92,13 +92,13 @@ static inline struct view column_vectors(const struct graph *g, int k, int rows)
                    plan->columns[k].offset, 0, rows, g->vectors);
 }
 
-/* Those in the rows of tile t. */
+/* The vectors' rows beside tile t. */
 static inline struct view vectors_beside(const struct graph *g, int64_t t)
 {
     return column_vectors(g, g->plan->tiles[t].row, g->plan->tiles[t].rows);
 }
 
-/* A segment that is recomputed leaves alone the columns after it, which have had its updates. */
+/* Whether column j takes updates. Those after a recomputed segment have had them already. */
 static inline bool is_updated(const struct graph *g, int j)
 {
     return run_of(g->plan, j)->step < g->end_step;
@@ -206,7 +206,7 @@ static inline void read_on_host(struct graph *g, int rank, int op, int k, int64_
     g->sink->emit(g->sink, rank, &operation, PRIORITY_SOON, (struct view[]){a, b, NO_TILE});
 }
 
-/* A tile of its own for a passing value, in `datum`; drop it after use. */
+/* A temporary tile shaped like `like`, described in `datum`. Drop it after use. */
 static inline struct view temporary(struct datum *datum, int owner, struct view like)
 {
     *datum = (struct datum){.scalars = like.rows * like.cols,

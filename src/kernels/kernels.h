@@ -74,7 +74,7 @@ struct kernel_call {
     const struct kernel_piece *pieces;
     int tiles;
 
-    /* POTRF, FACTOR and GETRI report into host memory: under CUDA, pinned and asynchronously. */
+    /* POTRF, FACTOR and GETRI report into host memory: under CUDA, locked and asynchronously. */
     int *swaps;     /* GETRI's n, as LAPACK's: det C = the pivots' product, negated for each swap */
     int *bad_pivot; /* 0, or the first pivot that is not positive (GETRI: zero), counted from 1 */
     void *pivots;   /* the factor's n diagonal scalars; may be NULL on a CPU, except for GETRI */

@@ -67,7 +67,7 @@ struct share sv_share_machine(struct neighbours neighbours, int workers)
     share.cpus = (int)smaller(workers, STARPU_MAXCPUS);
     share.unused_cores = (int)larger(smaller(workers, own.size) - share.cpus, 0);
 
-    /* Workers that leave cores free are not pinned, as other runs would pin theirs to the same. */
+    /* Workers that leave cores free are not bound, as other runs would bind theirs to the same. */
     share.binds = cores.count >= neighbours.cores.count && share.cpus + share.gpus == own.size;
     for (int worker = 0; cores.count > 0 && worker < STARPU_NMAXWORKERS; worker++)
         share.units[worker] = cores.units[own.first + worker % own.size];

@@ -13,7 +13,7 @@ struct place {
     int index, count;
 };
 
-/* This process's place among the ranks of its node, and among those of them that have the same: */
+/* This process among its node's ranks, and among those with the same cores, quota or GPUs. */
 struct neighbours {
     struct place node;
     struct place cores, quota, gpus;

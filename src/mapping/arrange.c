@@ -4,9 +4,9 @@
 #include "base/memory.h"
 #include "mapping/mapping.h"
 
-/* A bundle stands where its last branch does. */
+/* The nodes of a bundle become consecutive, at the place of its last one. */
 struct sort_key {
-    int stage, of_bundle, of_node; /* the last two are ranks in a postorder */
+    int stage, of_bundle, of_node; /* the last two are indices in a postorder */
     int node;
 };
 

@@ -33,8 +33,8 @@ struct group sv_partition_group(const struct layout *layout, int first, int rank
 }
 
 /*
- * A column is inverted by one column of the grid alone, so a group needs several at once. More than
- * a block's worth would only wait for the critical path.
+ * Only one column of the process grid works on a column of tiles, so a group needs several under
+ * way. More than a block has would only wait for the critical path.
  */
 int sv_columns_in_flight(const struct layout *layout, int64_t b, struct group group, int workers)
 {
@@ -49,7 +49,7 @@ static struct group group_of(const struct layout *layout, int index, int count)
     return sv_partition_group(layout, first, (int)larger(end - first, 1));
 }
 
-/* Blocks per unit of time. A group moves at its slowest rank's pace; a rank may serve several. */
+/* Blocks per unit of time. A group is as fast as its slowest rank, which partitions may share. */
 static double pace(const struct layout *layout, int index, int count)
 {
     const struct group group = group_of(layout, index, count);
@@ -98,7 +98,7 @@ void sv_balance(const struct structure *s, const struct layout *layout, int leve
     double total = 0, sum = 0;
     for (int p = 0; p < count; p++)
         total += pace(layout, p, count);
-    /* Each partition has room for its boundary. */
+    /* Each partition needs room for its boundary blocks. */
     const int64_t least = layout->scheme == SERINV_SCHEME_PAPER ? 2 : 1;
     int64_t first = 0;
     for (int p = 0; p < count; p++) {

@@ -1,7 +1,7 @@
 /*
  * Gathers small fronts into bundles, from the leaves up. A child goes into its parent's bundle if
- * there is room. Else a sibling may adopt it, and pass its boundary on: that makes one bundle of
- * the many twigs of a star, or of unconnected parts.
+ * there is room. Otherwise it may become the child of a sibling, whose CB grows to pass its CB on.
+ * That makes one bundle of the many leaves of a star, or of unconnected parts.
  */
 #include "base/memory.h"
 #include "mapping/mapping.h"
@@ -12,10 +12,10 @@ enum {
     MAX_STACKED = 1 << 20,
 };
 
-/* In flops, like front_weight: what a bundle's tasks cost, and the heaviest worth a wait. */
+/* In flops, like front_weight: the overhead of a bundle's tasks, and the heaviest bundle. */
 static const double OVERHEAD = 1e6, HEAVIEST = 2e8;
 
-/* Of the bundle that ends with a branch. `stacked` is the most on a path below that branch. */
+/* Of the bundle whose last node this is. `stacked` is the peak size of its stack of CBs. */
 struct load {
     double weight, entries, stacked;
 };
@@ -39,7 +39,7 @@ static struct load load_of(const struct node *node)
                          0};
 }
 
-/* If it fits, puts the child's bundle into the host's, whose boundary grows to `cb_rows`. */
+/* Merges the child's bundle into that of `into` if it fits, whose CB then has `cb_rows` rows. */
 static bool try_to_merge(struct bundler *b, int into, int child, int cb_rows)
 {
     struct node grown = b->nodes[into], *merged = &b->nodes[child];
@@ -61,7 +61,7 @@ static bool try_to_merge(struct bundler *b, int into, int child, int cb_rows)
     return true;
 }
 
-/* The children's boundaries all lie within `rows` rows of their parent's front. */
+/* The children's CBs all lie within `rows` rows of their parent's front. */
 static void bundle_children(struct bundler *b, int parent, int first, int rows)
 {
     for (int child = first; child >= 0; child = b->next_sibling[child])

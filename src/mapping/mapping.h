@@ -21,7 +21,7 @@ struct layout {
     /* For a chain. */
     int arrow_tile, partitions, nesting;
     serinv_scheme scheme;
-    bool is_repeatable;    /* the order owes nothing to the machine */
+    bool is_repeatable;    /* the order does not depend on the machine */
     double balance;        /* blocks in a partition without fill over blocks in one with */
     const int64_t *slices; /* NULL, or where each rank's blocks start: each slice is a partition */
 };
@@ -63,7 +63,7 @@ static inline int64_t reduced_length(serinv_scheme scheme, int count)
 /* How many partitions a level has, after one of `previous`, in a chain of `length` blocks. */
 int sv_count_partitions(const struct layout *layout, int level, int previous, int64_t length);
 
-/* A partition of bundles has one rank. */
+/* The ranks of a partition: only the first, if its columns are bundled. */
 struct group sv_partition_group(const struct layout *layout, int first, int ranks);
 
 /* Enough columns of a partition for each of its workers to find a task; `workers` is per rank. */
@@ -75,13 +75,13 @@ void sv_balance(const struct structure *structure, const struct layout *layout, 
 
 /* ---- Trees ---- */
 
-/* A supernode, with its place in the computation. */
+/* A node of the assembly tree: a supernode, with its ranks and its bundle. */
 struct node {
     int parent, pivots, cb_rows; /* as in struct supernode */
     int first_unknown;           /* in the forest */
     int first_rank, ranks;
-    int stage;  /* how many ranks share the subforest that it stands above; 1 if it is in none */
-    int bundle; /* the last branch of its bundle, or -1 */
+    int stage;  /* the number of ranks that share its subtree in the proportional mapping */
+    int bundle; /* the last node of its bundle, or -1 */
 };
 
 struct tree {
@@ -100,7 +100,7 @@ static inline bool is_small(const struct node *node)
     return node->pivots <= 192 && node->cb_rows <= 448;
 }
 
-/* arrange.c: maps, bundles and sorts a forest. The caller frees the branches, in any case. */
+/* arrange.c: maps, bundles and sorts a forest. The caller frees the nodes, in any case. */
 bool sv_arrange_tree(const struct forest *forest, const struct layout *layout, int workers,
                      struct tree *tree);
 

@@ -1,6 +1,6 @@
 /*
- * Shares a forest out among the ranks. They are halved again and again; each half takes whole
- * subtrees in proportion to its speed, and both share the fronts above those.
+ * Proportional mapping of subtrees to ranks. The ranks are halved recursively. Each half takes
+ * whole subtrees in proportion to its speed, and both share the fronts above those.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -11,7 +11,7 @@
 enum side { LOW_HALF, HIGH_HALF, ABOVE };
 enum { CUTS_TRIED = 14 };
 
-/* Of a shared front, beside work that needs no messages. */
+/* The parallel efficiency of a front that several ranks share. */
 static const double EFFICIENCY = 0.85;
 
 struct subtree {
@@ -22,8 +22,8 @@ struct subtree {
 struct mapping {
     struct node *nodes;
     const struct layout *layout;
-    int *sides;            /* by branch */
-    struct subtree *spare; /* for as many */
+    int *sides;            /* by node */
+    struct subtree *spare; /* workspace, as large as `sides` */
 };
 
 /* Ranks, and the subtrees that they have, heaviest first: so each comes after its parent. */

@@ -9,7 +9,7 @@ double sv_gather_logdet(serinv_matrix *matrix)
     return logdet;
 }
 
-/* Real phases stay exact. */
+/* The product of the columns' phases. That of a real matrix stays exactly 1 or -1. */
 serinv_status sv_gather_phase(serinv_matrix *matrix, double complex *phase)
 {
     const int64_t count = plan_of(matrix)->column_count;
@@ -43,7 +43,7 @@ double sv_gather_residual(serinv_matrix *matrix)
     return residual;
 }
 
-/* Of a destination that is one array. */
+/* The size of a destination that is one array. */
 static int64_t bytes_of(const struct plan *plan, const struct destination *to)
 {
     return (to->kind == TO_ENTRIES ? to->pattern->entry_count : plan->structure.size) *

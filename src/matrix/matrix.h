@@ -16,7 +16,7 @@ struct serinv_plan {
     struct design design;
     enum implementation cpu_kernels;
     bool traces, is_hypothetical;
-    bool has_found_arrow; /* so it means nothing to the caller */
+    bool has_found_arrow; /* the planner chose it, so the caller does not know of it */
     struct team *team;
     unsigned team_serial; /* the runtime's: a team lasts until the runtime stops */
     int64_t *slices;      /* of the distributed LAPACK-like calls, else NULL */
@@ -34,9 +34,9 @@ enum state { STATE_EMPTY, STATE_FILLED, STATE_FACTORED, STATE_INVERTED, STATE_FA
 
 struct serinv_matrix {
     serinv_plan *plan;
-    unsigned forks; /* the runtime's, in the process that last used it */
+    unsigned forks; /* the runtime's count of forks, when it was last used */
     enum state state;
-    enum state reviewed;         /* the latest in which its results were found fit */
+    enum state reviewed;         /* the latest state whose results the review has accepted */
     struct failure failed_solve; /* for the next wait; it leaves the factor as it is */
     atomic_bool solve_overflows; /* set by tasks, until a wait makes it that failure */
     bool is_busy;                /* submissions since the latest wait */
@@ -44,7 +44,7 @@ struct serinv_matrix {
     bool is_quadratic;       /* it is the B of a quadratic solve, and has no factor of its own */
     bool is_summed;          /* the row sums are those of all ranks */
     bool has_shared_handles; /* so the caller's own tasks may be at work on its tiles */
-    bool has_locked_reports; /* the GPUs' */
+    bool has_locked_reports; /* the GPUs' pivot reports are page-locked */
     struct destination in_arrays; /* of the LAPACK-like calls */
 
     struct host_data host;
@@ -54,7 +54,7 @@ struct serinv_matrix {
     struct channel channel;
     serinv_event *gathered_events;
 
-    void *review;           /* what the method's review remembers */
+    void *review;           /* the state of the method's review */
     struct verdict verdict; /* on its results since the fill */
     struct statistics *statistics;
 };
@@ -99,7 +99,7 @@ static inline bool holds_inverse(const serinv_matrix *matrix)
 
 /* ---- matrix.c: its life, and the waits. Those are all collective ---- */
 
-/* Of a zeroed matrix that has its plan and channel. Take it apart in any case. */
+/* Sets up a zeroed matrix that has its plan and channel. Close it even if this fails. */
 bool sv_open_matrix(serinv_matrix *matrix);
 void sv_close_matrix(serinv_matrix *matrix);
 
@@ -118,10 +118,10 @@ struct graph sv_begin_submission(serinv_matrix *matrix, enum phase phase);
 /* Waits for the tasks, and gives every rank their failure, if any. */
 serinv_status sv_drain(serinv_matrix *matrix);
 
-/* That, and the method's review. A failure becomes the matrix's. */
+/* sv_drain, and then the method's review. A failure becomes the matrix's. */
 serinv_status sv_finish(serinv_matrix *matrix);
 
-/* That, and it reports any solve that has failed. */
+/* sv_finish, and then reports any solve that has failed. */
 serinv_status sv_wait(serinv_matrix *matrix);
 
 /* sv_finish, after work of the caller's thread. `status` is this rank's, and fails only the call.
@@ -131,7 +131,7 @@ serinv_status sv_finish_call(serinv_matrix *matrix, serinv_status status);
 /* Makes this thread's latest failure that of the matrix, and returns its status. */
 serinv_status sv_fail_matrix(serinv_matrix *matrix);
 
-/* What went into a solve was finite. */
+/* Fails if a solve has overflowed. Its input was finite. */
 serinv_status sv_refuse_overflow(bool overflows);
 
 /* ---- submissions.c ---- */
@@ -143,13 +143,13 @@ void sv_submit_factor(serinv_matrix *matrix);
 /* `also` is NULL, or a destination besides the plan's results; it must outlast the tasks. */
 void sv_submit_inversion(serinv_matrix *matrix, struct destination *also);
 
-/* A rank that runs out of memory must still be able to take part in the vectors' messages. */
+/* Sizes the spare buffer through which a rank without memory still sends and receives vectors. */
 serinv_status sv_make_room_for_vectors(serinv_matrix *matrix, int64_t count);
 
-/* After that. */
+/* The room for them must have been made. */
 void sv_submit_vectors(serinv_matrix *matrix, enum action action, struct vectors vectors);
 
-/* Collective. Solves with the matrix that was factored, pins and all, and waits. */
+/* Collective. Solves with the matrix as it was factored, with any pins, and waits. */
 serinv_status sv_solve_now(serinv_matrix *matrix, void *columns, int64_t count);
 
 /* ---- gather.c and copy_out.c: collective. Every rank receives the results whole ---- */

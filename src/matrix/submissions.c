@@ -1,4 +1,4 @@
-/* Runs the method's actions on a matrix, each as its review would have it. */
+/* Submits the method's actions on a matrix, each prepared by the method's review. */
 #include "matrix/matrix.h"
 
 static bool submit(serinv_matrix *matrix, enum action action, struct graph g)

@@ -11,7 +11,7 @@
 
 struct team;
 
-/* A conversation independent of all others: one for each matrix. Messages match in order. */
+/* An ordered stream of messages between all pairs of ranks. Each matrix has its own. */
 struct channel {
     struct team *team;
     int rank, ranks, ranks_on_node;
@@ -22,7 +22,7 @@ struct channel {
 };
 
 struct message {
-    starpu_data_handle_t handle; /* NULL: the peer expects a message, but its data are moot */
+    starpu_data_handle_t handle; /* NULL: out of memory, so the spare buffer stands in */
     serinv_type type;
     int64_t scalars;
     int peer;

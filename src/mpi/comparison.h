@@ -1,7 +1,7 @@
 /*
- * Compares the values that all ranks are to pass alike. Equal bits cost a checksum. Ranks that
+ * Compares the values that all ranks are to pass alike. Equal bits cost only a checksum. Ranks that
  * computed the values themselves may have rounded differently, so other values are compared one by
- * one: they must agree to half the digits of the largest that they stand beside.
+ * one: they must agree to half the digits of the largest entry in their row or column.
  */
 #ifndef SERINV_MPI_COMPARISON_H
 #define SERINV_MPI_COMPARISON_H
@@ -10,7 +10,7 @@
 
 struct comparison;
 
-/* Where the values lie that an entry stands beside. */
+/* Where the largest entry is sought that sets an entry's tolerance. */
 enum peers { IN_ITS_ROW, IN_ITS_COLUMN, IN_ITS_ROW_AND_COLUMN };
 
 /* A matrix in pieces. Its sizes and the order of its entries are the same on every rank. */

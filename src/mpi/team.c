@@ -74,7 +74,7 @@ static void close_teams(void)
 static void start_messaging(MPI_Comm comm)
 {
     if (!messaging && !program_runs_starpu_mpi()) {
-        /* Unpinned, its thread shares the rank's cores instead of taking one. */
+        /* Unbound, its thread shares the rank's cores instead of taking one. */
         struct saved_environment saved = {0};
         if (!getenv("STARPU_MPI_THREAD_CPUID") && !getenv("STARPU_MPI_THREAD_COREID"))
             sv_override(&saved, "STARPU_MPI_NOBIND", "1");

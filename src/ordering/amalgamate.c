@@ -20,8 +20,8 @@ static double weight_of(const struct supernode *node)
 }
 
 /*
- * With more siblings to come, a small supernode could share a front with those instead. It saves
- * only its part of one then, or a front would go on growing far beyond its best size.
+ * What merging saves. If more siblings follow, a small supernode could merge with those instead, so
+ * only its share of a front's overhead counts. Otherwise a front would grow far too large.
  */
 static double gain_of(const struct merger *m, int child, int other, int cb_rows)
 {
@@ -50,7 +50,7 @@ static void join_parent(struct merger *m, int child)
     merge(m, child, parent, m->nodes[parent].cb_rows);
 }
 
-/* The children's boundaries all lie within `rows` rows of their parent's front. */
+/* The children's CBs all lie within `rows` rows of their parent's front. */
 static void merge_children(struct merger *m, int first, int rows)
 {
     int best = first;

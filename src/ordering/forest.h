@@ -5,7 +5,7 @@
 #include "ordering/orders.h"
 #include "structure/structure.h"
 
-/* Unknowns that are eliminated together, above `cb_rows` further rows at the most. */
+/* Unknowns that are eliminated together. Their contribution block has at most `cb_rows` rows. */
 struct supernode {
     int parent; /* a later one, or -1 */
     int pivots, cb_rows;
@@ -18,8 +18,8 @@ struct forest {
 };
 
 /*
- * The time to fill, factor and invert a front, in flops. It owes nothing to the machine. The terms
- * beyond the flops are for passing the boundary on, for each stored entry, and for the calls.
+ * The time to fill, factor and invert a front, in flops and for any machine. The terms beyond the
+ * flops are for the extend-add, for each stored entry, and for the calls.
  */
 static inline double front_weight(double pivots, double cb_rows)
 {

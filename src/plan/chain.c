@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 
-/* A bundle ends with the block at which it holds this much, or a share of the columns. */
+/* A bundle is closed once it has this many bytes, or its share of the front's columns. */
 enum { BUNDLE_BYTES = 1 << 20, FEWEST_BUNDLES = 16, SHORTEST_BUNDLE = 64, LONGEST_BUNDLE = 2048 };
 
 /* Two boundary blocks, where there are such, and the arrow. */
@@ -20,7 +20,7 @@ static int64_t pivot_blocks(const struct chain *chain, const struct partition *p
     return llabs(p->to - p->from) + is_last(chain, p);
 }
 
-/* In elimination order; -1 where there is none. */
+/* The blocks of a partition's CB, in elimination order; -1 where there is none. */
 static void list_boundary(const struct plan *plan, const struct partition *p,
                           int64_t blocks[BOUNDARY_BLOCKS])
 {
@@ -89,7 +89,7 @@ static void cut_fronts(struct plan *plan)
     }
 }
 
-/* The parent eliminates the first block of the boundary, and has all the others too. */
+/* The parent is the front that eliminates the CB's first block. It has all the others too. */
 static void map_cb_rows(struct plan *plan)
 {
     const int cb_columns = plan->all_columns - plan->column_count;
@@ -108,7 +108,7 @@ static void map_cb_rows(struct plan *plan)
     }
 }
 
-/* Whole blocks, so that a bundle reaches only the next one and the boundary or the arrow. */
+/* A bundle has whole blocks, so that it updates only the next bundle and the CB or the arrow. */
 static int end_of_bundle(const struct plan *plan, const struct front *front, int first)
 {
     const struct structure *s = &plan->structure;
@@ -127,7 +127,7 @@ static int end_of_bundle(const struct plan *plan, const struct front *front, int
     return front->end_column;
 }
 
-/* The partitions of a level take turns, and join their parents before the next level. */
+/* The partitions of a level take turns. Their CBs are assembled before the next level starts. */
 static bool cut_runs(struct plan *plan)
 {
     const bool packs = plan->layout.bundles;

@@ -19,7 +19,7 @@ struct symbolic {
     uint16_t *occupied;
 
     int *first_child, *next_sibling; /* the children of k, as a list that ends with -1 */
-    int *first_front, *next_front;   /* likewise, the fronts whose boundary starts at k */
+    int *first_front, *next_front;   /* likewise, the fronts whose CB starts at k */
     int64_t *tile_in_row;            /* the latest tile made in each row */
 };
 
@@ -119,7 +119,7 @@ static void sort_by_row(struct tile *tiles, int64_t count)
 
 static bool open_column(struct symbolic *s, int k)
 {
-    /* A column reaches its own block, the two beside it, two on the boundary, and the arrow. */
+    /* A column reaches its own block, the two beside it, two boundary blocks and the arrow. */
     const int64_t most = 5LL * s->across + block_columns(s->plan, s->plan->structure.n);
     s->plan->columns[k].first_tile = s->tile_count;
     return sv_reserve(&s->plan->tiles, &s->tile_capacity, s->tile_count + most,

@@ -73,7 +73,7 @@ int sv_owner(const struct plan *plan, int64_t tile, int column)
            column % (group.ranks / group.grid_rows) * group.grid_rows;
 }
 
-/* Long columns start on cache lines, and never a power of two apart, which would share few sets. */
+/* Long columns start on cache lines. A stride of 1 KB or a multiple would use few cache sets. */
 int sv_leading_dimension(serinv_type type, int rows)
 {
     int64_t bytes = rows * scalar_bytes(type);

@@ -1,4 +1,4 @@
-/* Where each tile is stored: in a parcel of its own, or with the other tiles of a packed run. */
+/* Where each tile is stored: in a chunk of its own, or with the other tiles of a packed run. */
 #include "base/memory.h"
 #include "plan/symbolic.h"
 
@@ -74,7 +74,7 @@ bool sv_add_run(struct plan *plan, int first, int end, bool is_packed, double ti
     return is_packed ? add_chunk(plan, scalars) : place_alone(plan, first);
 }
 
-/* The nearest boundary on the stack among the ancestors of a front, up to `root`; or -1. */
+/* The first column of the nearest ancestor's CB that is on the stack, below `root`; or -1. */
 static int stacked_above(const struct plan *plan, int front, int root)
 {
     for (front = plan->fronts[front].parent; front < root; front = plan->fronts[front].parent) {
@@ -85,7 +85,7 @@ static int stacked_above(const struct plan *plan, int front, int root)
     return -1;
 }
 
-/* A boundary lies after those of its ancestors, which are the ones in use beside it. */
+/* A CB goes on top of those of its ancestors, which are the only ones alive at the same time. */
 static void push_cb(struct plan *plan, int c, int below)
 {
     int64_t offset = 0;

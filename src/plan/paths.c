@@ -10,17 +10,17 @@ struct tracer {
     const int64_t *rows;
     struct paths *paths;
     int64_t visit_count, capacity;
-    int *latest; /* by front: 1 + its visit by the vector in hand, or by an earlier one, or 0 */
+    int *latest; /* by front: 1 + the index of its latest visit, or 0 */
 };
 
-/* The first run that a front's boundary goes into, or -1. */
+/* The first run that a front's CB is assembled into, or -1. */
 static int run_after(const struct plan *plan, int front)
 {
     const struct front *f = &plan->fronts[front];
     return f->first_cb == f->end_cb ? -1 : plan->columns[first_map(plan, f->first_cb)->column].run;
 }
 
-/* Goes up from a run, until it meets this vector's path. */
+/* Adds visits from a run towards the root, until it meets a front that the vector has visited. */
 static bool climb(struct tracer *t, int vector, int run)
 {
     for (; run >= 0; run = run_after(t->plan, t->plan->runs[run].front)) {
@@ -44,7 +44,7 @@ static int run_of_unknown(const struct tracer *t, int64_t unknown)
     return t->plan->columns[t->locations[unknown].column].run;
 }
 
-/* Also counts each run's seeds, two stations further on, for a counting sort. */
+/* Also counts each run's non-zeros, at the index r + 2, for a counting sort. */
 static bool trace(struct tracer *t, int vector)
 {
     for (struct term x = before_terms(t->paths->source, t->rows[vector]); next_term(&x);) {
@@ -92,7 +92,7 @@ static void list_run_panels(const struct tracer *t)
     }
 }
 
-/* `latest` now takes the places of the vector in hand. `chain` links its visits, from `head`. */
+/* `latest` is reused for this vector's index in each front's list. `chain` links its visits. */
 static void place_vector(const struct tracer *t, int vector, int head, const int *chain)
 {
     const struct plan *plan = t->plan;

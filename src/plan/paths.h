@@ -1,8 +1,8 @@
 /*
- * In L^-1 y, an entry of y reaches only the fronts from its own to the root, and in a chain only
- * the later columns. So for a panel of sparse vectors each front lists those that visit it, by
- * their arrival, and each of its runs works on the start of that list. A bundle counts with its
- * last front.
+ * Sparse right-hand sides. In L^-1 y, a non-zero of y reaches only the path from its front to the
+ * root, and within a chain only the later columns. So each front lists the vectors whose paths
+ * visit it, sorted by the run at which they enter, and each run works on a prefix of that list. A
+ * bundle counts as its last front.
  */
 #ifndef SERINV_PLAN_PATHS_H
 #define SERINV_PLAN_PATHS_H
@@ -11,9 +11,9 @@
 #include "plan/row_list.h"
 
 struct visit {
-    int front, run; /* where it arrives */
+    int front, run; /* the first run of that front on the path */
     int vector;
-    int next_place; /* in the list of the next front on its way */
+    int next_place; /* its index in the list of the next front on the path */
 };
 
 /* An entry of the source, and where it goes among its run's vectors. */
@@ -22,7 +22,7 @@ struct nonzero {
     int row, place;
 };
 
-/* What a run has of the panel. */
+/* The vectors that reach a run, and where its non-zeros and sums start. */
 struct run_panel {
     int first_visit, width;
     int64_t first_nonzero, first_square;

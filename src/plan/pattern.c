@@ -24,7 +24,7 @@ static bool starts_after(const struct plan *plan, int cb_column, struct location
                                 : true_position(plan, plan->columns[cb_column].position) > position;
 }
 
-/* The same row, as a front that has it among its pivots or on its boundary sees it. */
+/* Where a front has this row: among its pivots, or in its CB. */
 static struct location locate_in_front(const struct plan *plan, const struct front *front,
                                        struct location row)
 {
@@ -104,7 +104,7 @@ struct pattern *sv_make_pattern(const struct plan *plan, const struct location *
     return pattern;
 }
 
-/* Even an empty diagonal tile may have a shift or a pin. */
+/* A diagonal tile is marked even without entries, as a shift or a pin may add to it. */
 bool sv_place_entries(struct plan *plan, const struct sparse_input *input, bool marks_tiles)
 {
     struct location *locations = sv_locate_rows(plan);

@@ -35,18 +35,18 @@ static inline bool has_entries(const struct pattern *pattern, int64_t tile)
     return pattern->first_entry[tile + 1] > pattern->first_entry[tile];
 }
 
-/* Where a row is eliminated. Homes compare as their column, then their offset in it. */
+/* The column in which a row is eliminated, and its offset there. */
 struct location {
     int column, offset;
 };
 
-/* By row; NULL if memory has run out. */
+/* The location of each row; NULL if memory has run out. */
 struct location *sv_locate_rows(const struct plan *plan);
 
 /* Whether a tile of the factor, and so of the selected inverse, has a place for these two rows. */
 bool sv_factor_holds(const struct plan *plan, struct location x, struct location y);
 
-/* Of entries that the factor holds; NULL if memory has run out. */
+/* The input's entries must all lie in the factor. NULL if memory has run out. */
 struct pattern *sv_make_pattern(const struct plan *plan, const struct location *locations,
                                 const struct sparse_input *input);
 void sv_free_pattern(struct pattern *pattern);

@@ -1,13 +1,9 @@
 /*
- * A plan is a tree of fronts, cut into tiles. Pure C, with no StarPU.
+ * A plan is the symbolic factor: an assembly tree of fronts, cut into tiles, and a schedule. A
+ * contribution block is a CB. docs/architecture.md defines the other terms.
  *
- * A *front* eliminates its pivots, and sums what that does to later rows in a private square, its
- * boundary. The boundary then joins the parent's front. A partition of the chain is a front, and so
- * is a separator of a dissection.
- *
- * A *row* is the caller's; a *position* is a place in the plan's numbering of the unknowns. A
- * *column* is a tile wide, and its number also names a tile row of the same front. The columns of
- * all pivots come first, in elimination order, and those of the boundaries after them.
+ * Columns are numbered with those of all pivots first, in elimination order, and then those of the
+ * CBs. A column's number also names the tile row with the same unknowns in its front.
  */
 #ifndef SERINV_PLAN_H
 #define SERINV_PLAN_H
@@ -16,24 +12,24 @@
 
 struct front {
     int first_column, end_column; /* its pivots */
-    int first_cb, end_cb;         /* the columns of its boundary */
+    int first_cb, end_cb;         /* the columns of its CB */
     int parent;                   /* a later front, or -1 */
     int level, index;             /* see serinv_tile_info */
     struct group group;
-    int lag;            /* see struct pool */
-    bool clears_parent; /* inside a bundle, it is the first to join its parent */
+    int lag;            /* steps until memory that it frees is used again */
+    bool clears_parent; /* its parent is in its bundle, and it is the first child */
 };
 
 struct tile {
     int row; /* a column's number */
     int chunk, offset;
-    uint16_t rows, ld; /* fewer rows than that column has, where the others stay zero */
+    uint16_t rows, ld; /* a trimmed tile leaves out the last rows, which stay zero */
     bool in_a;         /* else it starts as zero */
 };
 
 /*
- * The tiles of column k are the diagonal one, then R(k) in increasing order. A boundary's rows need
- * not be consecutive: positions from the matrix's size on stand for those in `cb_positions`.
+ * The tiles of column k are the diagonal one, then those in the rows R(k), in increasing order. A
+ * CB's rows are scattered, so its `position` is the matrix's size plus an index of `cb_positions`.
  */
 struct column {
     int64_t position, first_tile;
@@ -41,17 +37,17 @@ struct column {
     int offset; /* rows before it, among the vectors of its run or on the stack */
 };
 
-/* What a boundary's column has besides. */
+/* What a CB's column has besides its struct column. */
 struct cb_column {
     int origin; /* the column whose pivots include its first row */
     int first_map;
 };
 
-/* Rows of a boundary's column that fall into one column of the parent's front. */
+/* The rows of a CB's column that are assembled into one column of the parent's front. */
 struct row_map {
     int column;
     int first, rows;
-    int64_t first_index; /* where the plan lists their offsets in that column; -1 if they fill it */
+    int64_t first_index; /* in `relative_indices`; -1 if they are all of that column's rows */
 };
 
 /* The unit of storage, dependency and communication: a tile, or all those of a packed run. */
@@ -59,7 +55,7 @@ struct chunk {
     int scalars, run;
 };
 
-/* Boundaries that live only while a bundle's task runs lie in its worker's memory. */
+/* The CBs inside a bundle are temporary, and lie on the stack of the worker that runs it. */
 enum { STACK_CHUNK = 0 };
 
 struct task_cost {
@@ -69,9 +65,9 @@ struct task_cost {
 enum { MAX_REACH = 2, PLANNED_ACTIONS = 3 };
 
 /*
- * One step of a sweep: a column, or consecutive ones that are packed into one parcel. The step of a
- * boundary's run joins it to the parent. A packed run of pivots is a *bundle*, which one task works
- * through: small blocks of a chain, or a piece of a tree of small fronts.
+ * What a sweep takes in one step: a column, or consecutive ones packed into one chunk. The step
+ * eliminates a run of pivots, or assembles a run of a CB into the parent. A packed run of pivots is
+ * a bundle, and is one task: small blocks of a chain, or a subtree of small fronts.
  */
 struct run {
     int first, end, front; /* the front is the last column's */
@@ -80,9 +76,8 @@ struct run {
     double time; /* the steps are sorted by this */
 
     /* Of a bundle. */
-    int reach[MAX_REACH], reached; /* the other runs that it updates */
-    struct task_cost
-        costs[PLANNED_ACTIONS]; /* to factor, to invert, and to substitute one vector */
+    int reach[MAX_REACH], reached;           /* the other runs that it updates */
+    struct task_cost costs[PLANNED_ACTIONS]; /* by enum action; a solve's is per vector */
 };
 
 /* How a chain is eliminated. */
@@ -121,12 +116,12 @@ struct plan {
     uint16_t *relative_indices; /* beside `cb_positions` */
     int64_t cb_position_count;
 
-    /* The stack holds boundaries, and after them a column's workspace or some vectors' rows. */
+    /* The stack holds CBs, and after them a column's workspace or some vectors' rows. */
     int64_t stacked_scalars, widest_column;
     int stacked_rows;
 
     int *schedule;                     /* the run of each step */
-    int *new_chunks, *first_new_chunk; /* by step, the parcels that it is the first to touch */
+    int *new_chunks, *first_new_chunk; /* by step, the chunks that it is the first to use */
 };
 
 static inline const struct front *front_of(const struct plan *plan, int column)
@@ -149,7 +144,7 @@ static inline int64_t end_tile(const struct plan *plan, int column)
     return plan->columns[column + 1].first_tile;
 }
 
-/* Those of the pivots' columns. */
+/* The tiles of the factor, without those of the CBs. */
 static inline int64_t count_tiles(const struct plan *plan)
 {
     return diagonal_tile(plan, plan->column_count);
@@ -165,7 +160,7 @@ static inline int64_t find_tile(const struct plan *plan, int i, int column)
     return low;
 }
 
-/* Those of a boundary's column end where the next column's start. */
+/* The row maps of a CB's column. They end where the next column's start. */
 static inline const struct row_map *first_map(const struct plan *plan, int column)
 {
     return &plan->maps[plan->cb_columns[column - plan->column_count].first_map];
@@ -176,7 +171,7 @@ static inline bool is_cb(const struct plan *plan, const struct run *run)
     return run->first >= plan->column_count;
 }
 
-/* Of the run with column k. A bundle may have rows of boundaries after them. */
+/* The pivots of the run that has column k. A bundle's vectors may have rows of CBs after them. */
 static inline int pivot_rows(const struct plan *plan, int k)
 {
     const struct column *last = &plan->columns[run_of(plan, k)->end - 1];
@@ -210,7 +205,7 @@ void sv_free_plan(struct plan *plan);
 int64_t sv_plan_bytes(const struct plan *plan);
 int64_t sv_factor_entries(const struct plan *plan);
 int sv_column_of_tile(const struct plan *plan, int64_t tile);
-/* The number in this front of column j, which holds its pivots or a later front's. Of a chain. */
+/* In a chain: column j of the pivots, as this front numbers it among its own or its CB's. */
 int sv_column_in_front(const struct plan *plan, const struct front *front, int j);
 int sv_owner(const struct plan *plan, int64_t tile, int column);
 int sv_leading_dimension(serinv_type type, int rows);

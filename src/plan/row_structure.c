@@ -1,4 +1,4 @@
-/* A front's boundary: the later neighbours of its pivots, and the rest of its children's. */
+/* The rows of each front's CB: its pivots' later neighbours, and what its children pass on. */
 #include <stdlib.h>
 
 #include "base/memory.h"

@@ -1,6 +1,6 @@
 /*
- * The order of the steps, and the step at which each parcel is born. Tile (i, j) is not touched
- * before row i and column j both have been, which takes only a look at each tile to find.
+ * Sorts the runs into steps, and finds the step that first uses each chunk. Tile (i, j) is not used
+ * before both row i and column j have been, so one pass over the tiles finds that step.
  */
 #include <stdlib.h>
 
@@ -12,7 +12,7 @@ struct step_key {
     int front, run;
 };
 
-/* At one moment, a front goes before its ancestors, and its pivots before its boundary. */
+/* Among equal times, a front goes before its ancestors, and its pivots before its CB. */
 static int by_time(const void *left, const void *right)
 {
     const struct step_key *x = left, *y = right;

@@ -15,7 +15,7 @@ static inline int block_tile(const struct plan *plan, int64_t block)
     return block == plan->structure.n ? plan->layout.arrow_tile : plan->layout.tile;
 }
 
-/* Of -1, none. */
+/* The columns of a block; none for the block -1. */
 static inline int block_columns(const struct plan *plan, int64_t block)
 {
     if (block < 0)
@@ -34,7 +34,7 @@ static inline int column_at(const struct plan *plan, int64_t position)
 /* order.c: sets the partitions and `order`. It may lower the layout's partitions and nesting. */
 bool sv_order_blocks(struct plan *plan);
 
-/* order.c: sets all that the planner would choose of the order. */
+/* order.c: gives fixed values to whatever the planner would choose of the order. */
 void sv_fix_order(struct layout *layout);
 
 /*
@@ -56,22 +56,22 @@ bool sv_build_tree(struct plan *plan, const struct adjacency *graph, const struc
 /* tree_runs.c: sets the runs, once there are tiles. */
 bool sv_cut_tree_runs(struct plan *plan, const struct tree *tree);
 
-/* row_structure.c: sets the plan's rows and `cb_positions`, and where each branch's part starts. */
+/* row_structure.c: sets the plan's `rows` and `cb_positions`, and where each node's CB starts. */
 bool sv_find_row_structure(struct plan *plan, const struct adjacency *graph,
                            const struct forest *forest, const struct tree *tree, int64_t *starts);
 
 /* ---- Both ---- */
 
-/* packing.c: appends the run of these columns, and gives their tiles parcels. Pivots go first. */
+/* packing.c: appends the run of these columns, and gives their tiles chunks. Pivots go first. */
 bool sv_add_run(struct plan *plan, int first, int end, bool is_packed, double time);
 
 /*
- * packing.c: finds room for the boundaries inside the latest run, a bundle. One that is joined by a
- * front outside the bundle must outlast the task, and `has_outer_child` says which those are.
+ * packing.c: places the CBs inside the latest run, a bundle. They go on the stack, but for that of
+ * a front with a child outside the bundle: it outlasts the task, and so goes into the chunk.
  */
 void sv_place_inner_cbs(struct plan *plan, const bool *has_outer_child);
 
-/* schedule.c: sorts the runs into steps, and finds when each parcel is first needed. */
+/* schedule.c: sorts the runs into steps, and finds when each chunk is first needed. */
 bool sv_schedule(struct plan *plan);
 
 #endif

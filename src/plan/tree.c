@@ -3,7 +3,7 @@
 
 #include "base/memory.h"
 
-/* Most tiles are of one size, so that the factor can take over the memory of boundaries. */
+/* Rows to cut into columns. One width for most tiles lets the factor reuse the CBs' memory. */
 struct cut {
     int64_t position, rows;
     int width;
@@ -116,7 +116,7 @@ static void advance_to(const struct plan *plan, const struct front *front, int64
         at->offset++;
 }
 
-/* A boundary and its parent's front are both sorted, so one pass finds the one in the other. */
+/* The relative indices. A CB and its parent's front are both sorted, so one merge finds them. */
 static bool map_cb_rows(struct plan *plan)
 {
     int64_t capacity = 0;

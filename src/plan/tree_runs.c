@@ -1,11 +1,11 @@
-/* Cuts a tree into runs, and times them so that no rank waits for what another has yet to start. */
+/* Cuts a tree into runs, and gives each a start time by list scheduling on the ranks. */
 #include "base/memory.h"
 #include "plan/symbolic.h"
 
-/* When a front would run if weights were times; for a bundle, at its last front. */
+/* When a front would run, with weights for times. A bundle's is kept at its last front. */
 struct timing {
     double start, finish;
-    double waiting;       /* entries in its children's boundaries */
+    double waiting;       /* entries in its children's CBs */
     bool has_inner_child; /* from inside its bundle */
 };
 
@@ -41,7 +41,7 @@ static void time_fronts(struct plan *plan, const struct tree *tree, double *cloc
     }
 }
 
-/* Boundaries wait until their parent starts, unless together they would outgrow its front. */
+/* A CB is assembled when its parent starts, or at once if waiting CBs would outgrow the parent. */
 static double time_of_assembly(const struct tree *tree, const struct timing *timings, int f)
 {
     const struct node *child = &tree->nodes[f], *parent = &tree->nodes[child->parent];

@@ -1,6 +1,6 @@
 /*
- * Some pivots take the longest of: their work shared among the workers, their critical path, and
- * the submission of their tasks.
+ * From costs to time, which is the largest of the work shared among the workers, the critical path,
+ * and the submission of the tasks.
  */
 #include "planner/layouts.h"
 
@@ -46,7 +46,7 @@ double sv_seconds_of(const struct target *w, const struct cost *cost, int tile, 
         const double grid_columns = (double)group.ranks / group.grid_rows;
         const double received =
             sweeps * cost->tiles * (group.grid_rows + grid_columns - 2) / group.ranks;
-        /* Few tiles deal out unevenly. A message holds up the link, and one core that copies it. */
+        /* Few tiles are shared unevenly. A message occupies the link, and a core that copies it. */
         work *= 1.02 + (group.grid_rows + grid_columns - 2) / (2 * tiles);
         work = fmax(work + received * message / (w->cpus + w->gpus), received * message);
         path += (1 + sweeps) * cost->columns * message;

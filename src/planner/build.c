@@ -1,4 +1,4 @@
-/* From a proposal to a plan, with the policy under which it fits into memory. */
+/* From a candidate to a plan, with the policy under which it fits into memory. */
 #include "base/memory.h"
 #include "codelets/pool.h"
 #include "mpi/channel.h"
@@ -16,7 +16,7 @@ enum {
 /* About what it takes to wake the workers, register some data and wait for a task. */
 static const double WAKE_SECONDS = 2e-4;
 
-/* With one tile to a block a narrower band saves nothing, so the caller's order stays. */
+/* A narrower band saves work only if a block has several tiles, some of which can be left out. */
 static bool build_chain(const struct analysis *analysis, struct plan *plan)
 {
     const struct structure *s = &plan->structure;
@@ -75,9 +75,9 @@ static bool build_plan(const struct analysis *analysis, const struct target *tar
     if (!(is_chain ? build_chain(analysis, plan)
                    : sv_build_tree(plan, &analysis->graph, &candidate->forest, &candidate->tree)))
         return false;
-    /* The workload is rank 0's, whose kernels may be others. */
+    /* The target describes rank 0, whose kernels may differ from this rank's. */
     plan->layout.fuses = has_fused_kernels(target) && analysis->problem->cpu_kernels == ON_NATIVE;
-    plan->layout.speeds = NULL; /* these two are not the plan's to keep */
+    plan->layout.speeds = NULL; /* these two point into the planner's memory */
     plan->layout.slices = NULL;
     for (struct front *front = plan->fronts; front < plan->fronts + plan->front_count; front++)
         front->lag = (is_chain ? lag_in_chain : lag_in_tree)(plan, front, busy_tasks(target));
@@ -93,9 +93,8 @@ static bool streams(const struct problem *problem, serinv_goal goal)
 }
 
 /*
- * A chain that is factored in place has all its tiles from the fill on, for the caller to take
- * blocks and handles of. A tree's contribution blocks would add a third to that, so there they
- * share their memory with the factor.
+ * A chain that is factored in place has all its tiles from the fill on, so that the caller can take
+ * blocks and handles. A tree's CBs would add a third to that, so its tiles come at first use.
  */
 static enum retention retention_of(const struct problem *problem, const struct design *design)
 {
@@ -138,7 +137,7 @@ static void set_policy(const struct problem *problem, const struct target *targe
                                    .workers = target->cpus + target->gpus};
 }
 
-/* Their basis; and twice as many vectors, before their solve, in it and after it; and probes. */
+/* The basis; twice as many vectors before, in and after their solve; and the probes. */
 static double constraint_bytes(const struct problem *problem)
 {
     const double k = larger(problem->constraints, 0), probes = k > 0 ? 4 : 0;
@@ -193,8 +192,8 @@ static serinv_status fit_memory(const struct problem *problem, const struct targ
 }
 
 /*
- * Of a rank's tiles in a chain of equal, full blocks, without a plan: a few percent below the least
- * that a rehearsal finds. Of other matrices, next to nothing is known.
+ * The bytes of a rank's tiles, without building a plan. For equal, full blocks it is a few percent
+ * below what a dry run finds. For other matrices it is only a weak lower bound.
  */
 static double estimate_tile_bytes(const struct analysis *analysis,
                                   const struct candidate *candidate)
@@ -215,7 +214,7 @@ static double estimate_tile_bytes(const struct analysis *analysis,
     return scalars * bytes / candidate->layout.ranks;
 }
 
-/* The least that the plan and its rehearsal take. That has a slot for each tile that is kept. */
+/* A lower bound for the plan and its dry run, which has a slot for each tile that is kept. */
 static double estimate_plan_bytes(const struct problem *problem, const struct candidate *candidate)
 {
     const bool has_slots = candidate->order == SERINV_ORDER_CHAIN && !candidate->layout.bundles &&
@@ -264,7 +263,7 @@ serinv_status sv_build_design(const struct analysis *analysis, const struct targ
         return SERINV_OK;
     TRY(fit_memory(problem, target, design));
     design->work.bytes = fmax(design->work.bytes, candidate->analysis_bytes);
-    /* The prediction knows nothing of the exact pattern, or of recomputation. */
+    /* The candidate's cost was estimated without the exact pattern, and without recomputation. */
     design->seconds = cost->seconds * design->work.flops / cost->flops;
     return SERINV_OK;
 }

@@ -6,11 +6,11 @@
 #include "planner/layouts.h"
 #include "planner/planner.h"
 
-/* What has been learnt of the pattern. It owes nothing to the machine. */
+/* The analysis of the pattern, which does not depend on the machine. */
 struct analysis {
     const struct problem *problem;
 
-    struct chain_shape chain; /* its `starts` are the study's */
+    struct chain_shape chain; /* its `starts` are the analysis's */
     int64_t *positions;       /* of each row in that chain, before the band is narrowed */
     struct band band;
 
@@ -34,12 +34,12 @@ struct candidate {
     serinv_order order;
     struct forest forest; /* this and the tree are zero for the chain */
     struct tree tree;
-    double analysis_bytes; /* that finding the order has taken */
+    double analysis_bytes; /* the memory that finding the order has taken */
     struct layout layout;
     struct plan_cost cost;
 };
 
-/* analysis.c: finds the chain. The study is to be freed in any case. */
+/* analysis.c: finds the chain. The analysis is to be freed in any case. */
 bool sv_analyse_chain(const struct problem *problem, struct analysis *analysis);
 void sv_free_analysis(struct analysis *analysis);
 
@@ -51,13 +51,13 @@ double sv_analysis_bytes(const struct analysis *analysis, serinv_order order);
 bool sv_analyse_tree(struct analysis *analysis, serinv_order order, int threads,
                      struct forest *forest);
 
-/* find_chain.c: sets the structure and the positions, where the brief leaves them open. */
+/* find_chain.c: sets the structure and the positions, where the problem leaves them open. */
 bool sv_find_chain(struct analysis *analysis);
 
 /* find_chain.c: sets `node_of` and `sparse_rows`, unless they are set. */
 bool sv_find_dense_rows(struct analysis *analysis);
 
-/* build.c: builds the proposal's plan and fits it into `limit` bytes, or as near as it can. */
+/* build.c: builds the candidate's plan and fits it into `limit` bytes, or as near as it can. */
 serinv_status sv_build_design(const struct analysis *analysis, const struct target *target,
                               const struct candidate *candidate, double limit,
                               struct design *design);

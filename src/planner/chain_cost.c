@@ -1,11 +1,11 @@
 /*
- * A block's columns cost the same wherever it lies in a partition, so a few blocks price a chain. A
- * level takes as long as its slowest partition.
+ * The cost of a chain. A block costs the same wherever it lies in a partition, so a few blocks
+ * stand for all. A level takes as long as its slowest partition.
  */
 #include "mapping/mapping.h"
 #include "planner/layouts.h"
 
-/* For a level of some partitions. */
+/* What the costs of one level's partitions depend on. */
 struct level_model {
     struct cost_model model;
     const struct chain_shape *shape;
@@ -45,7 +45,7 @@ static struct cost cost_in_chain(const struct level_model *p, int level, bool wi
     return cost_of_block(p, with_fill ? b : 0, level == 0 ? p->shape->reach : b);
 }
 
-/* The boundaries are summed, and later refilled, across the ranks. */
+/* The CBs are assembled, and later gathered, across the ranks. */
 static double assembly_seconds(const struct level_model *p, int count)
 {
     const struct target *w = p->model.target;
@@ -69,12 +69,12 @@ static void add_level(const struct level_model *p, int level, const struct parti
     for (int index = 0; index < count; index++) {
         const struct partition *partition = &partitions[index];
         const struct cost *cost = &costs[has_fill(layout->scheme, index, count)];
-        /* Without its boundary; the last block of all has no block below it. */
+        /* Without its boundary blocks. The last block of all has no block below it. */
         int64_t interior = partition->blocks - (index < count - 1 || count == 1);
         if (layout->scheme == SERINV_SCHEME_PAPER && index > 0)
             interior = larger(interior - 1 - (index == count - 1), 0);
         const double blocks = interior / relative_speed(layout, partition->group.first);
-        /* Partitions on one rank take each other's idle time. */
+        /* Partitions on one rank fill each other's idle time. */
         if (index > 0 && partition->group.first != partition[-1].group.first)
             on_rank = 0;
         on_rank += blocks * seconds_of(p, cost, partition->group) * p->share;

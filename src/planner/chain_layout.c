@@ -91,7 +91,7 @@ static void try_tiles(struct search *search)
     }
 }
 
-/* Unequal blocks are priced as so many equal ones of the same cost. */
+/* Unequal blocks are modelled as the same number of equal ones, with the same flops. */
 static struct chain_shape evened(struct chain_shape shape)
 {
     struct structure *s = &shape.structure;

@@ -10,7 +10,7 @@
 /* At the start of a step, in bytes over all ranks. */
 struct step_memory {
     double finished; /* of the factor */
-    double alive;    /* born, and not yet at its own step */
+    double alive;    /* chunks that have been used, and whose own step is still to come */
 };
 
 static void count_memory(const struct plan *plan, struct step_memory *memory)
@@ -29,7 +29,7 @@ static void count_memory(const struct plan *plan, struct step_memory *memory)
     }
 }
 
-/* Each segment ends at the leanest step in the last third of its length. Returns their memory. */
+/* Each segment ends where least is alive in the last third of its length. Returns the memory. */
 static double cut_segments(const struct step_memory *memory, int steps, double length, int *cuts,
                            int *segments)
 {

@@ -11,8 +11,8 @@ static struct cost operation_cost(const struct cost_model *model, const struct o
 {
     const struct target *w = model->target;
     /*
-     * Between real kernels, the runtime finds its data out of cache and takes twice as long. To
-     * find a fused kernel's pieces and take in its results costs about as much as its call.
+     * Between real kernels the runtime's data are out of cache, so a task costs twice what was
+     * measured. Setting up a fused kernel's pieces costs about as much as its call.
      */
     const double overhead = !model->is_bundled ? 2 * w->rates->per_task
                             : is_fused(operation)
@@ -75,9 +75,8 @@ static struct cost model_front_cost(const struct cost_model *model, enum action 
 }
 
 /*
- * A column's operations come once, once for each tile, and once for each pair of tiles, so three
- * models give all three parts. The flops are those of the same rows in any number of tiles: they
- * are quadratic in the rows, and three models give that too.
+ * A column's cost is c_0 + c_1 tiles + c_2 tiles^2, so model fronts with 0, 1 and 2 tiles determine
+ * it. Its flops do not depend on how the rows are cut, and are likewise quadratic in the rows.
  */
 static double exact_flops(const struct cost_model *model, enum action action, struct profile column,
                           const struct cost *none)
@@ -118,7 +117,7 @@ struct cost sv_column_cost(const struct cost_model *model, enum action action,
     return cost;
 }
 
-/* A tile of a boundary falls into about four of its parent's. */
+/* A tile of a CB is assembled into about four of its parent's. */
 struct cost sv_cb_cost(const struct cost_model *model, double rows, int tile)
 {
     struct cost cost = {0};

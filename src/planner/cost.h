@@ -1,4 +1,4 @@
-/* What columns cost. Their graphs say so themselves, by running on a model into a tally. */
+/* The cost of a column: the method's own graph runs on a model front, and a sink adds it up. */
 #ifndef SERINV_PLANNER_COST_H
 #define SERINV_PLANNER_COST_H
 
@@ -62,10 +62,10 @@ struct profile sv_profile_of(const struct plan *plan, int k);
 struct cost sv_column_cost(const struct cost_model *model, enum action action,
                            struct profile column);
 
-/* Clearing a boundary and joining it to its parent; and copying it back, to invert. */
+/* Clearing a CB and its extend-add; and its gather, if the target inverts. */
 struct cost sv_cb_cost(const struct cost_model *model, double rows, int tile);
 
-/* Sets the tolls of a plan's bundles. */
+/* Sets the costs of a plan's bundles. */
 void sv_set_bundle_costs(const struct target *target, struct plan *plan);
 
 #endif

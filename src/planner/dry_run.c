@@ -9,7 +9,7 @@ struct dry_stream {
     struct cost_model model;
 };
 
-/* It has a real sweep's accesses, and takes time for each tile rather than for each operation. */
+/* Stands in for a real sweep: the same reads and changes, but one step for each tile. */
 struct dry_sweep {
     struct sweep sweep;
     const struct sweep *real;
@@ -71,7 +71,7 @@ static void run_dry(const struct dry_setup *setup, const struct storage *storage
     sv_graph_run(g, ACTION_FACTOR);
     total->factor_flops += stream->flops;
 
-    /* A solve holds a segment beside all that is kept. Its work is not the plan's. */
+    /* A solve holds one segment beside all that is kept. Its memory counts, but not its flops. */
     const double flops = stream->flops, tasks = stream->tasks;
     if (storage->policy.retention == RETAIN_CHECKPOINTS)
         sv_sweep(g, &reading);

@@ -7,23 +7,23 @@
 /* Work summed over the ranks, and the memory of the fullest. */
 struct usage {
     double flops, tasks, bytes;
-    double factor_flops; /* of those */
+    double factor_flops; /* the factorization's part */
 };
 
 struct dry_setup {
     const struct plan *plan;
     const struct target *target;
     const struct needs *needs;
-    struct channel *channel; /* with one rank, that rank plays all of the plan's */
+    struct channel *channel; /* one real rank runs for all the ranks of the plan */
 };
 
-/* Collective, like the next. It takes time for each tile, and not for each task. */
+/* Collective, like the next. Its time is proportional to the tiles, and not to the tasks. */
 serinv_status sv_dry_run(const struct dry_setup *setup, const struct policy *policy,
                          struct usage *usage);
 
 /*
  * checkpoints.c: changes a policy that keeps the factor to one with checkpoints that stays within
- * `bytes`, keeping as much as it can. If none does, the rehearsal is that of the leanest. The
+ * `bytes`, keeping as much as it can. If none does, the dry run is that of the leanest. The
  * caller frees the policy's cuts.
  */
 serinv_status sv_fit_checkpoints(const struct dry_setup *setup, double bytes, struct policy *policy,

@@ -78,7 +78,7 @@ bool sv_find_dense_rows(struct analysis *analysis)
            (analysis->sparse_rows = sv_number_sparse_rows(input, analysis->node_of)) >= 0;
 }
 
-/* An arrow need not be dense by the measure of its rows, so the first one found is tried too. */
+/* The first chain's arrow is tried too, as its rows need not count as dense ones. */
 static bool try_other_chains(struct analysis *analysis, int32_t *space)
 {
     const struct structure first = analysis->chain.structure;

@@ -17,7 +17,7 @@ static inline int largest_tile(const struct target *target)
     return target->gpus ? LARGEST_GPU_TILE : LARGEST_CPU_TILE;
 }
 
-/* Against the first rank, whose machine the workload describes. */
+/* A rank's speed over that of the first, which the target describes. */
 static inline double relative_speed(const struct layout *layout, int rank)
 {
     return layout->speeds ? layout->speeds[rank] / layout->speeds[0] : 1;
@@ -35,23 +35,23 @@ static inline double score_of(const struct target *target, const struct plan_cos
     return fmax(cost->seconds, 3 * cost->tasks * target->rates->per_task);
 }
 
-/* Pivots above `full` rows, a band of `reach` in the next block if that is >= 0, and an arrow. */
+/* Pivots above `full` dense rows, a band of `reach` rows if that is >= 0, and the arrow. */
 struct block {
     int64_t size, full, reach, arrow;
     int tile, arrow_tile;
 };
 
-/* block_cost.c: from a few of its columns. */
+/* block_cost.c: extrapolated from a few of its columns. */
 struct cost sv_pivots_cost(const struct cost_model *model, struct block block);
 
-/* block_cost.c: the time of a bill on `share` of each rank of a group. */
+/* block_cost.c: the time of a cost on `share` of each rank of a group. */
 double sv_seconds_of(const struct target *target, const struct cost *cost, int tile,
                      struct group group, double share);
 
 struct chain_shape {
     struct structure structure;
     int64_t reach;    /* half-bandwidth of the coupling blocks; b if they are dense */
-    bool skips_tiles; /* so that a band has fewer */
+    bool skips_tiles; /* those that stay zero are left out */
 };
 
 /* chain_cost.c. `partitions` is working space for layout->partitions of them, and at least two. */
@@ -66,7 +66,7 @@ double sv_even_balance(const struct target *target, const struct chain_shape *sh
 bool sv_lay_out_chain(const struct target *target, const struct chain_shape *shape,
                       struct layout *layout, struct plan_cost *cost);
 
-/* tree_layout.c: chooses the tile if it is negative. The caller frees the branches, in any case. */
+/* tree_layout.c: chooses the tile if it is negative. The caller frees the nodes, in any case. */
 bool sv_lay_out_tree(const struct target *target, const struct forest *forest,
                      struct layout *layout, struct tree *tree, struct plan_cost *cost);
 

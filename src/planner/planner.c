@@ -8,7 +8,7 @@
 #include "planner/candidate.h"
 #include "runtime/runtime.h"
 
-/* How often a plan is taken to be used, against the one time that its analysis costs. */
+/* The analysis is paid once, and a plan is assumed to be used this often. */
 enum { EXPECTED_USES = 5 };
 
 /* The paper's chain stays unless another order wins by this much. */
@@ -19,7 +19,7 @@ struct planner {
     struct resources resources;
     struct layout request;
 
-    /* What the orders are compared on. A repeatable order must not depend on the real machine. */
+    /* The machine on which orders are compared: a nominal one, if the order must be repeatable. */
     struct target reference;
     struct layout reference_request;
     struct rates nominal_rates;
@@ -87,7 +87,7 @@ static struct candidate *fastest(struct planner *p)
     return best;
 }
 
-/* No order does better than small fronts without any fill. */
+/* Whether the analysis could pay, even if it found an order with small fronts and no fill. */
 static bool is_worth_analysing(struct planner *p, serinv_order order)
 {
     enum { PIVOTS = 12 };
@@ -162,7 +162,7 @@ static bool is_better(const struct planner *p, const struct design *design,
 {
     if (fits(p, design) != fits(p, other))
         return fits(p, design);
-    if (!design->plan.fronts != !other->plan.fronts) /* the need of a plan not built is a guess */
+    if (!design->plan.fronts != !other->plan.fronts) /* an unbuilt plan's memory is a guess */
         return design->plan.fronts;
     return fits(p, design) ? design->seconds < other->seconds
                            : design->work.bytes < other->work.bytes;
@@ -203,7 +203,7 @@ static serinv_status try_leaner_chains(struct planner *p, const struct candidate
     return status;
 }
 
-/* The fastest proposal is too large, or recomputes. */
+/* The fastest candidate is too large, or recomputes. */
 static serinv_status try_the_others(struct planner *p, const struct candidate *first,
                                     struct design *best)
 {

@@ -16,10 +16,10 @@ struct problem {
     struct layout layout; /* negative where the planner is to choose */
     enum implementation cpu_kernels;
     bool verifies, in_arrays, keeps_factor;
-    bool keeps_blocks;       /* whatever the goal, if they fit */
+    bool keeps_blocks;       /* keeps all blocks whatever the goal, if they fit */
     int64_t constraints;     /* at most so many are independent */
-    bool merges_blocks;      /* that are found, to pivot in */
-    bool is_hypothetical;    /* for other ranks than the channel's */
+    bool merges_blocks;      /* if those that it finds are too small to pivot in */
+    bool is_hypothetical;    /* planned for another number of ranks than there are */
     int64_t memory, workers; /* negative: the machine's */
     struct channel *channel;
 };
@@ -42,12 +42,12 @@ struct design {
     struct usage work;
     double seconds;
 
-    /* Where the factor streams: for a review that has to solve, and the bytes that it needs. */
+    /* For a streamed factor whose review has to solve after all: the policy then, and its usage. */
     struct policy solving;
     struct usage solving_work;
     double allowed_bytes;
 
-    bool runs_inline; /* the caller's thread had better do it all */
+    bool runs_inline; /* so short that the caller's thread runs the tasks */
     serinv_candidate candidates[MAX_CANDIDATES];
     int candidate_count;
 };

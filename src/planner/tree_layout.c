@@ -3,15 +3,15 @@
 #include "mapping/mapping.h"
 #include "planner/layouts.h"
 
-/* Tasks that a bundle brings: to fill, factor and invert it, and for its boundary. */
+/* The tasks of a bundle: to fill, factor and invert it, and the same for its CB. */
 enum { BUNDLE_TASKS = 6 };
 
 struct tree_model {
     const struct target *target;
     const struct tree *tree;
-    struct cost *bundled; /* by branch; zero for the others */
+    struct cost *bundled; /* by node; zero for the others */
     struct cost *loads;   /* by rank, of the subtrees that it has to itself */
-    double *paths;        /* by branch, up to its start */
+    double *paths;        /* by node: the critical path up to its start */
 };
 
 static struct cost node_cost(const struct target *w, const struct layout *layout,
@@ -29,7 +29,7 @@ static struct cost node_cost(const struct target *w, const struct layout *layout
     return cost;
 }
 
-/* A bundle's whole bill stands at its last branch. */
+/* A bundle's cost is summed at its last node. */
 static void sum_bundle_costs(struct tree_model *s, const struct layout *layout)
 {
     for (int f = 0; f < s->tree->count; f++) {

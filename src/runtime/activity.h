@@ -1,10 +1,10 @@
-/* When workers run and when they rest. */
+/* When the workers are paused, and when BLAS is single-threaded. */
 #ifndef SERINV_RUNTIME_ACTIVITY_H
 #define SERINV_RUNTIME_ACTIVITY_H
 
 #include <stdbool.h>
 
-/* From the start of a StarPU that is ours to just before its shutdown, idle workers rest. */
+/* Between these, workers are paused while no matrix has work. Only for a StarPU that we started. */
 void sv_pause_idle_workers(void);
 void sv_resume_workers(void);
 

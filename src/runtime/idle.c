@@ -13,7 +13,7 @@
 enum {
     /* Waking takes tens of microseconds, so a worker first yields for a while. */
     YIELDING_MICROSECONDS = 300,
-    /* Naps end by themselves too, since some policies hand tasks on without a push. */
+    /* Sleep has a time limit, since some policies hand tasks on without a push. */
     SHORT_SLEEP_NANOSECONDS = 1000000,
     LONG_SLEEP_NANOSECONDS = 20000000,
     SECOND = 1000000000,

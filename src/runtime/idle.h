@@ -4,7 +4,7 @@
 
 #include "machine/starpu_compat.h"
 
-/* The same policy, whose workers nap when it has nothing for them. Valid until the next call. */
+/* The same policy, whose workers sleep when it has nothing for them. Valid until the next call. */
 struct starpu_sched_policy *sv_with_idle_sleep(struct starpu_sched_policy *policy);
 
 /* With 1 before each of our tasks and messages and -1 after it, from any thread. */

@@ -1,6 +1,6 @@
 /* Host memory that GPUs can copy from and to while they compute. */
 /*
- * CUDA pins through the calling thread's device, which is GPU 0 until the thread selects another.
+ * CUDA locks pages through the calling thread's device, which is GPU 0 until it selects another.
  * Selecting ours and going back would open a context on both, so a thread of our own does it.
  */
 
@@ -52,7 +52,7 @@ bool sv_lock_pages(void *memory, size_t bytes)
     return is_locked;
 }
 
-/* Memory that is freed while pinned would corrupt later copies, which is worse than a context. */
+/* Freeing locked pages would corrupt later copies, so as a last resort any device unlocks them. */
 void sv_unlock_pages(void *memory, size_t bytes)
 {
     if (!sv_runtime()->is_forked &&

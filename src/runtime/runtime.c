@@ -45,7 +45,7 @@ static void configure(struct starpu_conf *conf, const struct share *share,
         getenv("STARPU_WORKERS_GETBIND"))
         return;
     /*
-     * Left to itself, StarPU pins every rank's first worker to the node's first core. Unpinned
+     * Left to itself, StarPU binds every rank's first worker to the node's first core. Unbound
      * workers get the list too: 1.4 overruns its own on a node with more cores than it has workers.
      */
     conf->use_explicit_workers_bindid = 1;
@@ -202,7 +202,7 @@ static serinv_status start(const struct launch *launch)
         return status;
     }
     sv_load_rates(&runtime.rates, runtime.rates_origin);
-    spare_scratch = sv_allocate_pages(KERNEL_SCRATCH_BYTES); /* may do without */
+    spare_scratch = sv_allocate_pages(KERNEL_SCRATCH_BYTES); /* optional */
     runtime.serial = ++starts;
     runtime.started = true;
     if (runtime.is_ours)
@@ -260,7 +260,7 @@ void sv_on_stop(void (*hook)(void))
     stop_hook = hook;
 }
 
-/* Fresh pages would take a small call longer than its work. */
+/* A spare is kept, since faulting in fresh pages would take a small call longer than its work. */
 void *sv_borrow_scratch(void)
 {
     return spare_scratch && !atomic_exchange(&is_spare_lent, true)

@@ -57,11 +57,11 @@ serinv_status sv_find_scheduler(const char *name, bool has_gpus,
 
 /* ---- page_lock.c ---- */
 
-/* Whether the memory is now pinned, and so must be unpinned. Without GPUs it never is. */
+/* Whether the pages are now locked, and so must be unlocked. Without GPUs they never are. */
 bool sv_lock_pages(void *memory, size_t bytes);
 void sv_unlock_pages(void *memory, size_t bytes);
 
-/* All that this process has failed to pin. Copies of such memory are right, but they block. */
+/* The bytes that this process has failed to lock. Copies of those are right, but they block. */
 int64_t sv_unlocked_bytes(void);
 
 #endif

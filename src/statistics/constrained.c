@@ -14,7 +14,7 @@ serinv_status sv_constrain_plan(serinv_plan *plan, const struct row_list *c, con
     sv_end_work(false);
     TRY(sv_agree(channel, status));
     TRY(sv_require_same(channel, &(double){constraints->count}, 1, "constraints"));
-    /* Another processor might round to other pins. */
+    /* Ranks that round differently could choose other pins, so all take the first rank's. */
     sv_broadcast(channel, constraints->pins,
                  constraints->count * (int64_t)sizeof *constraints->pins);
     if (constraints->count == 0) {
@@ -24,7 +24,7 @@ serinv_status sv_constrain_plan(serinv_plan *plan, const struct row_list *c, con
     return SERINV_OK;
 }
 
-/* A row that has a pin gets this one's strength. */
+/* Pins a row, or changes the strength of its pin. */
 static void pin(serinv_matrix *matrix, int64_t row, double root)
 {
     double *roots = matrix->host.pin_roots;
@@ -56,7 +56,7 @@ static serinv_status gather_scales(serinv_matrix *matrix, double **scales)
     return SERINV_OK;
 }
 
-/* Another processor might round to other pins, so the first rank's count. */
+/* Ranks that round differently could choose other pins, so all take the first rank's. */
 serinv_status sv_pin_vague_unknowns(serinv_matrix *matrix, bool *has_changed)
 {
     struct kriging *kriging = kriging_of(matrix);
@@ -95,7 +95,7 @@ static void factor_again(serinv_matrix *matrix)
     sv_submit_factor(matrix);
 }
 
-/* A has no more null vectors, exact or nearly so, than the constraints can take away. */
+/* Pins one more row, if any pins are left: A may have only one null vector for each constraint. */
 static bool factor_with_spare_pin(serinv_matrix *matrix, int64_t row)
 {
     if (kriging_of(matrix)->spare_pins == 0 || matrix->host.pin_roots[row] != 0)
@@ -107,8 +107,8 @@ static bool factor_with_spare_pin(serinv_matrix *matrix, int64_t row)
 }
 
 /*
- * The first pins suffice where C's rows span the null space. Elsewhere a failure shows a row that a
- * null vector has.
+ * The first pins suffice if C's rows span the null space. If not, the factorization fails at a row
+ * in which a null vector is not zero, and that row is pinned too.
  */
 static serinv_status pin_until_definite(serinv_matrix *matrix)
 {
@@ -168,7 +168,7 @@ static serinv_status fit_pins_to_blocks(serinv_matrix *matrix)
     return status;
 }
 
-/* A vague direction need not show on the diagonal, but then the probes show a row of it. */
+/* A direction with a vague prior need not show on the diagonal. The probes then find its row. */
 serinv_status sv_finish_constrained_factor(serinv_matrix *matrix)
 {
     struct cancellation found = {0};

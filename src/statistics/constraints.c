@@ -89,7 +89,7 @@ static int factor_rows(const struct qr *qr)
     return rank;
 }
 
-/* Targets that a row does not depend on excuse no more than rounding. */
+/* A dependent row's e may be off by half the digits of its terms, plus rounding in the others. */
 static double allowed_misfit(const struct qr *qr, const double complex *r,
                              const struct constraints *out)
 {

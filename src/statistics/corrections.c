@@ -6,8 +6,8 @@
 enum { PANEL = 512, ROWS_AT_ONCE = 1 << 14, LOOP_TASKS = 64 };
 
 /*
- * X += Y J' G M for the measures M, which it frees. A sample's pins are undone by the factor
- * S / (1 + S), with which the covariance comes out right without further noise.
+ * X += Y J' G M, for the projections M = U^H X, which it frees. For a sample, J' has S / (1 + S) in
+ * place of each pin's 1, which gives the right covariance without further noise.
  */
 static bool shift_vectors(const struct kriging *k, struct stream *stream,
                           double complex *projections, struct rectangle x, int64_t count,

@@ -12,11 +12,11 @@ struct form {
     struct rectangle x;
     const void *mean;
     int64_t grain;
-    double (*sums)[MAX_ENERGIES]; /* by chore */
+    double (*sums)[MAX_ENERGIES]; /* by task */
     atomic_bool *lacks_memory;
 };
 
-/* A chore's arrays, all with the leading dimension `widest`. */
+/* One task's arrays, all with the leading dimension `widest`. */
 struct bench {
     struct rectangle tile, x_i, x_k, product;
 };

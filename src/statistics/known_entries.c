@@ -137,7 +137,7 @@ serinv_status sv_fetch_wanted(serinv_matrix *matrix, const struct location *loca
     return status;
 }
 
-/* Gives some columns that have wanted entries a place from 1, and a unit vector. Counts them. */
+/* Numbers some columns with wanted entries from 1, sets their unit vectors, and counts them. */
 static int choose_columns(const serinv_matrix *matrix, const bool *allowed, char *places,
                           void *units)
 {

@@ -150,7 +150,7 @@ static serinv_status release_pins(struct kriging *k, double complex *gram)
     return SERINV_OK;
 }
 
-/* Undoing a pin adds at most the norm of the scaled covariance. The least slack adds the most. */
+/* A lower bound on the scaled covariance's norm: what undoing the pin of least slack adds. */
 static double least_norm(const struct kriging *k, const double *scales)
 {
     double norm = 0;

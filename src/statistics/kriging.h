@@ -30,7 +30,7 @@ struct kriging {
     double shrinkage, gram_growth;
 };
 
-/* Of G. */
+/* The order of G. */
 static inline int kriging_order(const struct kriging *k)
 {
     return k->constraints->count + k->pins;

@@ -24,7 +24,7 @@ static void find_range(struct weighing *w)
         w->least = w->scales[i] > 0 && w->scales[i] < w->least ? w->scales[i] : w->least;
         w->most = w->scales[i] > w->most ? w->scales[i] : w->most;
     }
-    /* Far enough to be chosen, but not for an entry of B that is only rounding. */
+    /* A zero scale must win the pivot search, but not with an entry of B that is only rounding. */
     w->least *= 1e-6;
 }
 
@@ -51,7 +51,7 @@ static void eliminate(const struct weighing *w, const struct constraints *constr
         sv_blas_kernels(w->wide)->run[KERNEL_TRSM](&solve, NULL);
 }
 
-/* An unknown that is fixed has no variance, and need only be exact beside the largest other one. */
+/* The least scale among the other unknowns. A fixed one need only be accurate beside that. */
 static double least_free_scale(const struct weighing *w, bool *is_pivot)
 {
     double least = w->most;

@@ -1,6 +1,7 @@
 /*
- * diag(M A^-1 M^H). A row is a sum over pairs of entries of the inverse where those can be had, and
- * otherwise |L^-1 m^H|^2. Until it has its variance, a row holds NaN.
+ * diag(M A^-1 M^H). For a row m of M, the variance is sum m_i X_ij conj(m_j) if those entries of
+ * the inverse are known or can be fetched. Otherwise it is |L^-1 m^H|^2, by a sparse forward solve.
+ * A row that is still to be done holds NaN.
  */
 #include <inttypes.h>
 #include <stdlib.h>
@@ -10,7 +11,7 @@
 #include "statistics/statistics.h"
 
 enum {
-    LONGEST_LOOK_UP = 64, /* the pairs of a longer row take longer than a sweep */
+    LONGEST_LOOK_UP = 64, /* the pairs of a longer row take longer than its solve */
     ROWS_AT_ONCE = 4096,
 };
 
@@ -18,7 +19,7 @@ struct combinations {
     serinv_matrix *matrix;
     struct row_list m;
     double *variances;
-    double least_share; /* of its squares that a look-up must leave */
+    double least_share; /* a sum that cancels below this share of its diagonal terms is rejected */
     const struct location *locations;
     bool *is_common; /* by unknown: it is in so many rows that its column repays a solve */
 };
@@ -39,7 +40,7 @@ struct weight {
     double complex value;
 };
 
-/* A sweep does not cancel, so it takes over where a third of the digits would go. */
+/* NaN if an entry is unknown, or if cancellation takes a third of the digits. A solve has none. */
 static double sum_pairs(const struct combinations *p, const struct weight *row, int count)
 {
     const struct known *known = known_of(p->matrix);
@@ -106,7 +107,7 @@ static serinv_status for_all_rows(const struct combinations *p, loop_fn *work)
     return sv_finish(p->matrix);
 }
 
-/* Ranks that round differently must still agree on what is left. */
+/* All ranks take the first one's sums, so that they agree on the rows that are left. */
 static serinv_status look_up(const struct combinations *p, int64_t *left)
 {
     serinv_status status = sv_open_known(p->matrix);
@@ -120,8 +121,9 @@ static serinv_status look_up(const struct combinations *p, int64_t *left)
 }
 
 /*
- * Covariates are common, and the factor does not pair them with times that have no data. This wants
- * their pairs with every unknown in use, and the diagonal, which rows would list again and again.
+ * A covariate is in most rows, and the factor need not pair it with every other unknown. So this
+ * wants each common unknown's pairs with all that are in use, and their diagonal, once for all
+ * rows.
  */
 static bool want_common_pairs(struct combinations *p)
 {
@@ -146,7 +148,7 @@ static bool want_common_pairs(struct combinations *p)
     return has_room;
 }
 
-/* The others. Stops at the first pair that the factor does not hold. */
+/* Wants a row's other pairs, up to the first that the factor does not hold. */
 static serinv_status want_pairs(const struct combinations *p, int64_t row, int64_t *complete_rows)
 {
     const struct plan *plan = p->matrix->host.plan;
@@ -164,7 +166,7 @@ static serinv_status want_pairs(const struct combinations *p, int64_t row, int64
     return SERINV_OK;
 }
 
-/* A sweep along a path takes as long as a few flops for each entry of the factor. */
+/* Whether an inversion is cheaper than solves, each of which costs a few flops an entry of L. */
 static bool repays_inversion(const serinv_matrix *matrix, int64_t rows)
 {
     const struct design *design = &matrix->plan->design;

@@ -7,7 +7,7 @@
 #include "tiles/arrays.h"
 #include "tiles/measures.h"
 
-/* What a tile has of the matrix. One that is folded stands for its mirror image too. */
+/* The part of the matrix that a tile holds. FOLDED is the lower one, standing for both. */
 enum side_of_diagonal { FOLDED, LOWER_SIDE, UPPER_SIDE };
 
 /* An operation without its operands. See struct kernel_call. */
@@ -21,7 +21,10 @@ struct operation {
     union {
         int tile;  /* for most host_ops: which of that column's tiles */
         int tiles; /* for a fused operation: how many its panel has below the pivots */
-        /* Those of the rows and the columns. Vectors have -1, or if sparse their first visit. */
+        /*
+         * For an assembly, the row maps of the rows and of the columns. Vectors have -1 for the
+         * second, or if sparse their first visit.
+         */
         int maps[2];
     };
 };

@@ -1,4 +1,4 @@
-/* The extend-add of a boundary whose rows lie scattered in its parent's front, and its reverse. */
+/* The extend-add of a CB through its relative indices, and the reverse, a gather. */
 #include <string.h>
 
 #include "tiles/host_data.h"
@@ -26,7 +26,7 @@ SPECIALISED void move_scalar(struct move move, void *piece, int64_t i, void *who
                 ((double *)piece)[i * move.parts + part];
 }
 
-/* The places rise, so the lower triangle of a diagonal piece goes to a lower triangle. */
+/* The indices rise, so the lower triangle of a diagonal piece goes to a lower triangle. */
 SPECIALISED void move_piece(struct move move, const struct plan *plan, const struct host_call *call)
 {
     const struct operation *f = call->operation;

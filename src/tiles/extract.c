@@ -30,7 +30,7 @@ static inline void extract_variances(struct host_data *host, int k, struct recta
         const double x = diagonal_entry(host, k, tile, j),
                      scale = host->scales[column->position + j];
         variances[row_at(host->plan, column->position + j)] = x;
-        /* A negative variance is as telling as a huge one. */
+        /* A variance that is not positive shows a singular matrix, as a huge one does. */
         const double scaled = x > 0 ? x * scale * scale : INFINITY;
         found.trace += (float)scaled;
         note_growth(&found, j, scaled);

@@ -25,7 +25,7 @@ static void refuse_entry(struct host_data *host, const struct place *at, int i, 
     sv_record_failure(host, at->column, swaps ? y : x);
 }
 
-/* Whether it is the adjoint of what the source has at (col, row), in the source's numbering. */
+/* Whether the tile holds the adjoint of the source's block at (col, row). */
 static bool is_mirrored(const struct place *at, int64_t row, int64_t col)
 {
     return at->side == FOLDED ? row < col : at->side == UPPER_SIDE;
@@ -144,7 +144,7 @@ static void read_values(struct host_data *host, const struct place *at,
     add_entries(host, at, call, 0, 1);
 }
 
-/* Comparing two triangles needs them in every tile, and choosing pins before any. */
+/* Whether the scales are found before any tile: to compare two triangles, or to choose pins. */
 static bool has_scales_first(const struct host_data *host)
 {
     const struct pattern *pattern = host->plan->pattern;

@@ -9,7 +9,7 @@
 enum { ARRAYS = 18 };
 
 struct array {
-    void *pointer; /* to the contents' pointer */
+    void *pointer; /* to the host data' pointer */
     int64_t bytes;
     bool is_wanted;
     bool starts_a_page; /* and is not zeroed */

@@ -1,4 +1,4 @@
-/* What a matrix's tasks read and write besides tiles, and the host's operations, which do so. */
+/* The host's arrays that a matrix's tasks use besides tiles, and the operations on them. */
 #ifndef SERINV_TILES_HOST_DATA_H
 #define SERINV_TILES_HOST_DATA_H
 
@@ -20,7 +20,7 @@ struct source {
     };
 };
 
-/* What a column's diagonal tile has shown. Both ratios are of A scaled to a unit diagonal. */
+/* What a column's pivots say. The growth and the trace are those of A scaled to a unit diagonal. */
 struct pivot_summary {
     double product; /* of the pivots, over 2^exponent; 0 if it has not been factored here */
     int exponent;
@@ -44,7 +44,7 @@ struct health {
     double complex *phases;          /* of each column's determinant, if rows are swapped */
     struct failure failure;
     atomic_int failed_column;   /* later columns drain as no-ops; INT_MAX while all is well */
-    atomic_bool is_interrupted; /* so does everything, until a wait makes this the failure */
+    atomic_bool is_interrupted; /* all tasks become no-ops, and the next wait reports it */
 };
 
 enum {
@@ -83,8 +83,8 @@ struct host_data {
     int64_t stack_bytes;
 
     /*
-     * A check or a recomputation fills or factors a column again, in no order with the first time.
-     * Its scales and findings are then set under the lock, by whichever comes first.
+     * A check or a recomputation fills or factors a column again, perhaps at the same time as the
+     * first. Its scales and summary are then set under the lock, by whichever comes first.
      */
     bool repeats_columns;
     pthread_mutex_t lock; /* also guards the sums and the failure */
@@ -96,7 +96,7 @@ static inline bool reads_factor(const struct host_data *host)
     return host->source.kind == FROM_BLOCKS && host->source.blocks.holds_factor;
 }
 
-/* What a kernel tells of a diagonal tile that it has factored. See struct kernel_call. */
+/* What a kernel reports of a diagonal tile that it has factored. See struct kernel_call. */
 struct pivot_report {
     int *bad_pivot, *swaps;
     void *pivots;
@@ -109,7 +109,7 @@ static inline int64_t gpu_report_bytes(const struct plan *plan)
            plan->column_count * (int64_t)sizeof(int);
 }
 
-/* Where a GPU writes that for column k. */
+/* Where a GPU writes the report for column k. */
 static inline struct pivot_report gpu_report(const struct host_data *host, int k)
 {
     const struct plan *plan = host->plan;
@@ -128,7 +128,7 @@ static inline double pin_root(const struct host_data *host, int64_t row, double 
     return root != OWN_SCALE ? root : scale > 0 ? scale : 1;
 }
 
-/* host_data.c: the first allocates nothing. Destroy them also if their creation fails. */
+/* host_data.c: describing allocates nothing. Destroy the data even if their creation fails. */
 void sv_describe_host_data(struct host_data *host, const struct plan *plan,
                            const struct needs *needs);
 bool sv_create_host_data(struct host_data *host, const struct plan *plan,
@@ -179,10 +179,10 @@ host_fn sv_review_inverse;
 /* pivots.c: the logarithm of the product of this rank's pivots, in magnitude. */
 double sv_sum_log_pivots(const struct host_data *host);
 
-/* pivots.c: the first of the first `columns` with the largest growth. */
+/* pivots.c: the column with the largest growth among the first `columns`. */
 int sv_worst_column(const struct host_data *host, int columns);
 
-/* A null vector that is spread over N rows shows in each as |S^-1| / N, or unevenly as less. */
+/* Above this growth, |S^-1| may be too large: a null vector on N rows shows only 1 / N of it. */
 static inline double suspicious_growth(const struct plan *plan)
 {
     return fmax(largest_norm(plan->type) / (1000.0 * plan->structure.size), 50);
@@ -191,7 +191,7 @@ static inline double suspicious_growth(const struct plan *plan)
 /* pivots.c: once the tasks have finished, notes if the growth shows the matrix to be singular. */
 void sv_explain_bad_pivot(struct host_data *host);
 
-/* failures.c. Clearing is for a new factorization, and takes the findings with it. */
+/* failures.c: clears the failure and the pivots' summaries, for a new factorization. */
 void sv_clear_failure(struct host_data *host);
 
 /* Records this thread's latest failure, unless an earlier column has failed.  */

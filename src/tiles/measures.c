@@ -208,9 +208,8 @@ void sv_measure_result(struct host_data *host, const struct host_call *call)
 /* ---- Perturbations ---- */
 
 /*
- * An entry's own bits join the seed, so that each operation on it perturbs it otherwise. A part
- * that is zero is perturbed with the other: the factors, which may stay as they are, have errors
- * there.
+ * The entry's bits are part of the seed, so that each operation perturbs it differently. A real or
+ * imaginary part that is zero gets noise too, as the factors may have errors there.
  */
 void sv_perturb_tile(struct host_data *host, const struct host_call *call)
 {

@@ -10,10 +10,10 @@ struct norms {
     double result, l, t;
 };
 
-/* In epsilons. With less, terms that cancel would often round alike and cancel exactly again. */
+/* The perturbation in epsilons. With less, terms that cancel would often still cancel exactly. */
 enum { PERTURBATION = 8 };
 
-/* Of each kernel's result, to see what rounding does to the whole. */
+/* Noise added to each kernel's result, to see what rounding does to the whole. */
 struct perturbation {
     bool is_on, counts_underflow;
     int seed;

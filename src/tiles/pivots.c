@@ -1,4 +1,4 @@
-/* What the pivots tell: the determinant, or that the matrix is unfit. */
+/* Reads the pivots: their share of the determinant, or the reason why the factorization fails. */
 #include <string.h>
 
 #include "tiles/host_data.h"

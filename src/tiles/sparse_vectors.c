@@ -1,4 +1,4 @@
-/* Sparse vectors on the host: sows their entries, merges them, and sums their squares. */
+/* Sparse right-hand sides: loads their non-zeros, assembles them, and sums their squares. */
 #include "plan/paths.h"
 #include "tiles/host_data.h"
 

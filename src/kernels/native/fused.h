@@ -8,7 +8,7 @@ INLINE struct slab panel_of(const struct kernel_call *call)
     return (struct slab){call->c, call->ldc};
 }
 
-/* A bundle's panels follow each other in memory, so this is about where the next but few lies. */
+/* A bundle's panels are consecutive in memory, so this prefetches one a few columns ahead. */
 INLINE struct slab panel_ahead(const struct kernel_call *call, int direction)
 {
     const ptrdiff_t scalars = at(0, call->n, call->ldc), least = 2048 / sizeof(scalar);
