@@ -1,8 +1,7 @@
 """Runs benchmarks and prints Markdown tables. Contenders alternate, and their medians are compared.
 
 SERINV_PYTHON names a Python that can import Serinv. Without one, the baseline is our own program
-with one BLAS call for each block operation. SERINV_EARLIER names the build directory of an earlier
-version, for the suites that compare with one.
+with one BLAS call for each block operation.
 """
 
 import argparse

@@ -139,17 +139,6 @@ class Bench:
         command = [sys.executable, str(here / "from_python.py"), *map(str, arguments)]
         return functools.partial(launch, command, environment)
 
-    def on_both_libraries(self, name: str, *arguments: str) -> list[Contender]:
-        """A helper with our library, and with the earlier version's."""
-        return [
-            functools.partial(
-                launch,
-                [self.helper(name), *arguments],
-                {**os.environ, "LD_LIBRARY_PATH": str(side.build / ".libs")},
-            )
-            for side in (self, self.earlier)
-        ]
-
     def matrix_file(self, model: Model) -> Path:
         path = self.scratch / f"{model.kind}-{'-'.join(model.sizes)}.mtx"
         if not path.exists():
@@ -248,10 +237,3 @@ class Bench:
             return {**one, "seconds": best, "elapsed": best["factor"] + best["invert"]}
 
         return run
-
-    @property
-    def earlier(self) -> "Bench":
-        """The same, with the program of another version."""
-        if "SERINV_EARLIER" not in os.environ:
-            raise SystemExit("set SERINV_EARLIER to the build directory of the version to compare")
-        return replace(self, build=Path(os.environ["SERINV_EARLIER"]))

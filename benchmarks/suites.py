@@ -31,6 +31,12 @@ def megabytes(count: float) -> str:
     return f"{count / 1e6:.0f} MB"
 
 
+def rates(bench: Bench, report: Report) -> list[str]:
+    """GFLOP/s, and that as a share of the FMA peak."""
+    gflops = 1e-9 * report["flops"] / report["elapsed"]
+    return [f"{gflops:.0f}", f"{gflops / bench.peak_gflops:.0%}"]
+
+
 def expect_agreement(key: str, ours: Report, peer: Report) -> None:
     if not math.isclose(ours[key], peer[key], rel_tol=1e-6):
         raise SystemExit(f"the results differ: {key} is {ours[key]} and {peer[key]}")
@@ -43,9 +49,7 @@ def dense(bench: Bench) -> Table:
     for sizes in (8, 2865, 4), (32, 1024, 256), (256, 256, 16), (512, 96, 4), (4096, 16, 2):
         model = bench.model("dense", *sizes)
         ours, peer = bench.race(bench.ours(model), bench.baseline(model))
-        gflops = 1e-9 * ours["flops"] / ours["elapsed"]
-        rates = [f"{gflops:.0f}", f"{gflops / bench.peak_gflops:.0%}"]
-        yield [f"`{model}`", seconds(ours), seconds(peer), ratio(peer, ours), *rates]
+        yield [f"`{model}`", seconds(ours), seconds(peer), ratio(peer, ours), *rates(bench, ours)]
 
 
 @suite
@@ -165,35 +169,30 @@ def python(bench: Bench) -> Table:
 
 
 @suite
-def versions(bench: Bench) -> Table:
-    """Factor plus invert on dense chains, against an earlier version."""
-    yield ["Model", "Ours", "Earlier", "Times faster"]
-    small = [(1000000, 4, 1), (200000, 8, 0), (50000, 16, 2), (8000, 32, 4), (512, 96, 4)]
-    between = [(400000, 6, 1), (100000, 11, 2), (20000, 23, 3), (2000, 51, 4)]
-    for sizes in *small, (256, 256, 16), *between, (16, 1024, 256), (3, 2865, 4):
-        model = bench.model("dense", *sizes)
-        ours, earlier = bench.race(bench.ours(model), bench.earlier.ours(model))
-        yield [f"`{model}`", seconds(ours), seconds(earlier), ratio(earlier, ours)]
-
-
-@suite
 def small_blocks(bench: Bench) -> Table:
-    """Times faster than an earlier version, and the rest of a run over its computation."""
-    yield ["Model", "A solve", "A sample", "Planning, filling and fetching"]
-    for sizes in (1000000, 4, 1), (200000, 8, 0), (50000, 16, 2), (8000, 32, 4):
+    """Factor plus invert against the FMA peak, and the other steps as multiples of that time."""
+    steps = ["A solve", "A sample", "Planning, filling and fetching"]
+    yield ["Model", "Factor plus invert", "GFLOP/s", "Share of FMA peak", *steps]
+    tiny = [(1000000, 4, 1), (400000, 6, 1), (200000, 8, 0), (100000, 11, 2), (50000, 16, 2)]
+    for sizes in *tiny, (20000, 23, 3), (8000, 32, 4), (2000, 51, 4):
         model = bench.model("dense", *sizes)
-        ours, earlier = bench.race(*bench.on_both_libraries("each_step", *model.sizes))
-        gains = [f"{earlier[step] / ours[step]:.2f}" for step in ("solve", "sample")]
-        rest = (ours["plan"] + ours["fill"] + ours["fetch"]) / (ours["factor"] + ours["invert"])
-        yield [f"`{model}`", *gains, f"{rest:.2f}"]
+        ours, step = bench.race(
+            bench.ours(model), functools.partial(launch, [bench.helper("each_step"), *model.sizes])
+        )
+        others = step["solve"], step["sample"], step["plan"] + step["fill"] + step["fetch"]
+        multiples = [f"{other / (step['factor'] + step['invert']):.2f}" for other in others]
+        yield [f"`{model}`", seconds(ours), *rates(bench, ours), *multiples]
 
 
 @suite
 def tiny_call(bench: Bench) -> Table:
-    """serinv_dpobtaf plus serinv_dpobtasi at order 14, against an earlier version."""
-    yield ["Ours", "Earlier", "Times faster"]
-    ours, earlier = bench.race(*bench.on_both_libraries("own_arrays", "3", "4", "2"))
-    yield [*(f"{1e6 * side['elapsed']:.0f} µs" for side in (ours, earlier)), ratio(earlier, ours)]
+    """serinv_dpobtaf plus serinv_dpobtasi at order 14."""
+    yield ["Ours", bench.baseline_name, "Times faster"]
+    model = Model("dense", 3, 4, 2)
+    ours, peer = bench.race(
+        functools.partial(launch, [bench.helper("own_arrays"), *model.sizes]), bench.baseline(model)
+    )
+    yield [*(f"{1e6 * side['elapsed']:.0f} µs" for side in (ours, peer)), ratio(peer, ours)]
 
 
 @suite
@@ -266,19 +265,22 @@ def memory(bench: Bench) -> Table:
     short, long = bench.model("dense", 256, 256, 16), bench.model("dense", 2560, 256, 16)
     reference = bench.program("logdet", short)["peak_bytes"]
     yield row(f"`logdet {long}`", bench.program("logdet", long), f"n = {short.n}", reference)
+    general = ["--general", "--complex", bench.model("dense", 256, 256, 0)]
+    whole = bench.program("invert", *general, "--select", "bta")["peak_bytes"]
+    cap = ["--select", "diag", "--memory", f"{max(whole // 4 >> 20, 64)}M"]
+    for command in ["logdet", *general], ["invert", *general, *cap]:
+        run = f"`{' '.join(map(str, command))}`"
+        yield row(run, bench.program(*command), "`--select bta`", whole)
 
 
 @suite
 def capped(bench: Bench) -> Table:
-    """The inverse's diagonal under --memory, against an earlier version. One run each."""
-    yield ["Model", "Cap", "Order", "Peak", "Ours", "Earlier", "Times faster"]
+    """The inverse's diagonal under --memory. One run; its flops include the recomputation."""
+    yield ["Model", "Cap", "Order", "Peak", "Planning", "The rest", "GFLOP/s", "Share of FMA peak"]
     model = bench.model("spde", 365, 2865, 4)
     cap = max((8 << 30) // bench.shrink**3, 256 << 20)
-    timed = ["plan", "fill", "factor", "invert"]
     command = ["invert", model, "--select", "diag", "--memory", cap]
-    ours, earlier = bench.race(
-        bench.phases(timed, *command), bench.earlier.phases(timed, *command), rounds=1
-    )
-    expect_agreement("trace", ours, earlier)
+    ours = bench.phases(["fill", "factor", "invert"], *command)()
     setting = [megabytes(cap), ours["order"], megabytes(ours["peak_bytes"])]
-    yield [f"`{model}`", *setting, seconds(ours), seconds(earlier), ratio(earlier, ours)]
+    times = [f"{ours['seconds']['plan']:.3g} s", seconds(ours)]
+    yield [f"`{model}`", *setting, *times, *rates(bench, ours)]

@@ -86,9 +86,7 @@ struct method {
     const struct sweep *sweeps[ACTION_COUNT][2]; /* one or two for each action that it has */
     int pivot_power; /* |det A| is the product of the pivots' magnitudes, to this power */
 
-    /*
-     * Rows are swapped only within a block, so each is one tile, and no middle partition is safe.
-     */
+    /* Rows swap only within a block, so each is one tile, and no middle partition is safe. */
     bool pivots_in_blocks;
 
     struct review review;

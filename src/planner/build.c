@@ -181,6 +181,7 @@ static serinv_status fit_memory(const struct problem *problem, const struct targ
 {
     TRY(fit_policy(problem, target, design, &design->policy, &design->work));
     if (design->work.bytes > design->allowed_bytes && design->goal > problem->goal) {
+        design->lacks_room_for_blocks = true;
         set_policy(problem, target, problem->goal, design);
         TRY(fit_policy(problem, target, design, &design->policy, &design->work));
     }

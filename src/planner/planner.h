@@ -36,6 +36,7 @@ struct design {
     struct plan plan;
     const struct method *method;
     serinv_goal goal;
+    bool lacks_room_for_blocks; /* so the goal is the one asked for, and not all blocks */
     struct policy policy;
     struct needs needs; /* but for the workers, which the runtime will know */
     int64_t window;     /* tasks in flight */

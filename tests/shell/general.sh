@@ -207,6 +207,20 @@ test_singular_block_is_named() {
     holds '.logdet == 0 and .phase == [1, 0]'
 }
 
+test_streams_and_recomputes() {
+    local model=('dense:400,64,2' --general --partitions 1) least same bytes
+    run invert "${model[@]}" --select bta
+    bytes=$(jq .plan_bytes out)
+    same=$(same_results 0)
+    refused 4 'at least' invert "${model[@]}" --select diag --memory 1k
+    least=$(grep -Eo '[0-9]+M$' err)
+    run invert "${model[@]}" --select diag --memory "$least"
+    holds "$same and .segments > 0 and .digits > 10 and .plan_bytes < $bytes / 2"
+    same=$(jq .logdet out)
+    run logdet "${model[@]}"
+    holds ".logdet == $same and .digits > 10 and .plan_bytes < $bytes / 3"
+}
+
 test_refusals() {
     local option
     for option in '--tile 4' '--order dissection' '--constraints sum' '--combinations m.txt' \

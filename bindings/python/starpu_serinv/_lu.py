@@ -52,7 +52,8 @@ class LU(Factor):
         options["order"] = "chain"  # so the blocks that are found are the pattern's own
         if isinstance(source, Entries) and source.is_dense:
             options.setdefault("blocks", [source.size])
-        return make_plan(source, options, Goal.BLOCKS, general=True)
+        goal = Goal.PATTERN if isinstance(source, Entries) else Goal.BLOCKS
+        return make_plan(source, options, goal, general=True)
 
     def _finds_blocks(self) -> bool:
         is_sparse = isinstance(self._source, Entries) and not self._source.is_dense

@@ -29,6 +29,6 @@ def merged_plans(entries: Entries, options: Options, failed: Plan) -> Iterator[P
     b, tried = own.block(0), failed.block(0)
     for rows in (*(multiple * b for multiple in MULTIPLES), entries.size):
         if tried < (rows := min(rows, entries.size)) <= max(2 * b, MOST_ROWS):
-            plan = make_plan(_InBlocksOf(entries, rows), options, Goal.BLOCKS, general=True)
+            plan = make_plan(_InBlocksOf(entries, rows), options, Goal.PATTERN, general=True)
             plan.finer, tried = own, rows
             yield plan

@@ -135,3 +135,19 @@ def test_blocks_that_are_too_small_to_pivot_give_a_warning():
     with pytest.warns(RuntimeWarning, match="accuracy"):
         sv.lu(a)
     close(a @ sv.lu(a, blocks=[2] * 20).solve(np.ones(40)), np.ones(40))
+
+
+def test_a_sparse_lu_recomputes_under_a_cap():
+    size, b = 30_000, 30
+    a = sparse.diags([1.0, -1.0, 6.0, 2.0, 0.5], [-b, -1, 0, 1, b], (size, size), format="csr")
+    options = {"blocks": [b] * (size // b), "partitions": 1}
+    with pytest.raises(MemoryError, match="at least") as refusal:
+        sv.lu(a, memory=1, **options)
+    least = int(str(refusal.value).split()[-2])
+    capped, whole = sv.lu(a, memory=least, **options), sv.lu(a, **options)
+    assert capped.logdet == whole.logdet
+    assert np.array_equal(capped.selected_inverse().data, whole.selected_inverse().data)
+    assert np.array_equal(capped.solve(np.ones(size)), whole.solve(np.ones(size)))
+    with pytest.raises(MemoryError, match="room only for"):
+        capped.quadratic(a)
+    assert np.array_equal(capped.inverse_diagonal(), whole.inverse_diagonal())
