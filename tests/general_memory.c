@@ -114,11 +114,11 @@ static struct chain draw_chain(uint64_t seed, serinv_goal goal)
 {
     name_case("seed %lld", (long long)seed);
     const bool is_large = seed % 3 == 0;
-    struct chain x = {{.seed = seed, .goal = goal, .workers = is_large ? 16 : 0}, .weak = 1};
+    struct chain x = {{.seed = seed, .goal = goal, .workers = is_large ? 8 : 0}, .weak = 1};
     const bool is_weak = seed % 2;
     x.recipe.shape =
-        (struct shape){random_int(&seed, 0, 3), is_large ? 150 : random_int(&seed, 900, 1200),
-                       is_large ? 56 : random_int(&seed, 10, 14), .a = random_int(&seed, 0, 2)};
+        (struct shape){random_int(&seed, 0, 3), is_large ? 48 : random_int(&seed, 900, 1200),
+                       is_large ? 128 : random_int(&seed, 10, 14), .a = random_int(&seed, 0, 2)};
     x.recipe.partitions = random_int(&seed, 1, 3);
     x.size = x.recipe.shape.n * x.recipe.shape.b + x.recipe.shape.a;
     if (is_weak)
