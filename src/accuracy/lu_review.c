@@ -45,11 +45,11 @@ bool sv_prepare_lu(serinv_matrix *matrix, enum action action, struct graph *g)
 static serinv_status stop_streaming(serinv_matrix *matrix)
 {
     const struct design *design = &matrix->plan->design;
-    if (design->solving_work.bytes > design->allowed_bytes)
+    if (design->solving_usage.bytes > design->allowed_bytes)
         return FAIL(SERINV_ERROR_MEMORY,
                     "not enough memory: the determinant is in doubt, %.0f bytes are allowed, and "
                     "checking it needs at least %.0f bytes",
-                    design->allowed_bytes, ceil(design->solving_work.bytes));
+                    design->allowed_bytes, ceil(design->solving_usage.bytes));
     struct storage storage;
     const bool has_room = sv_create_storage(&storage, &design->plan, design->method,
                                             &design->solving, matrix->channel.rank);

@@ -36,8 +36,8 @@ serinv_status serinv_plan_get_int(const serinv_plan *plan, serinv_plan_info info
         [SERINV_PLAN_RANKS] = p->layout.ranks,
         [SERINV_PLAN_KERNELS] =
             plan->cpu_kernels == ON_NATIVE ? SERINV_KERNELS_NATIVE : SERINV_KERNELS_BLAS,
-        [SERINV_PLAN_TASKS] = llround(design->work.tasks),
-        [SERINV_PLAN_MEMORY] = (int64_t)ceil(design->work.bytes),
+        [SERINV_PLAN_TASKS] = llround(design->usage.tasks),
+        [SERINV_PLAN_MEMORY] = (int64_t)ceil(design->usage.bytes),
         [SERINV_PLAN_SEGMENTS] = design->policy.segments,
         [SERINV_PLAN_STORED_TILES] = diagonal_tile(p, p->column_count),
         [SERINV_PLAN_ORDER] = p->order,
@@ -57,9 +57,9 @@ serinv_status serinv_plan_get_real(const serinv_plan *plan, serinv_plan_info inf
         info != SERINV_PLAN_FACTOR_FLOPS)
         return FAIL(SERINV_ERROR_ARGUMENT, "%d is not a real that a plan has", (int)info);
     const struct design *design = &plan->design;
-    *value = info == SERINV_PLAN_FLOPS     ? design->work.flops
+    *value = info == SERINV_PLAN_FLOPS     ? design->usage.flops
              : info == SERINV_PLAN_SECONDS ? design->seconds
-                                           : design->work.factor_flops;
+                                           : design->usage.factor_flops;
     return SERINV_OK;
 }
 

@@ -23,7 +23,7 @@ static void run_on_host(void *interfaces[], void *argument)
     struct task *task = argument;
     void *buffers[MAX_BUFFERS];
     begin_task(task, interfaces, buffers);
-    sv_execute_on_host(task, buffers, sv_runtime()->scratch[task->worker]);
+    sv_execute_on_cpu(task, buffers, sv_runtime()->scratch[task->worker]);
     task->end = starpu_timing_now();
 }
 
@@ -112,7 +112,7 @@ void sv_run_task(struct task *task, void *const buffers[], void *scratch)
 {
     sv_open_task(task->tracker);
     task->start = starpu_timing_now();
-    sv_execute_on_host(task, buffers, scratch);
+    sv_execute_on_cpu(task, buffers, scratch);
     finish_task(task);
 }
 

@@ -18,7 +18,7 @@ void sv_run_task(struct task *task, void *const buffers[], void *scratch);
 /* execute.c: what a task does with its buffers, whichever thread runs it. */
 const struct kernel_set *sv_kernels(enum implementation implementation, serinv_type type);
 
-void sv_execute_on_host(struct task *task, void *const buffers[], void *scratch);
+void sv_execute_on_cpu(struct task *task, void *const buffers[], void *scratch);
 
 /* The first only launches the kernel. The second comes once that has finished. */
 void sv_launch_on_gpu(struct task *task, void *const buffers[], void *context);

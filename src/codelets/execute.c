@@ -72,8 +72,8 @@ static void call_kernel(const struct worker *worker, int column, struct kernel_c
     if (!worker->kernels->run[call.op](&call, worker->context)) {
         FAIL_ALL_TASKS(host, SERINV_ERROR_RUNTIME, "the %s kernel %s failed", worker->kernels->name,
                        info->name);
-    } else if (info->review && !on_gpu) {
-        info->review(host, column, report);
+    } else if (info->take_pivots && !on_gpu) {
+        info->take_pivots(host, column, report);
     }
 }
 
@@ -161,7 +161,7 @@ static void run_at_once(struct sink *sink, int rank, const struct operation *ope
     run_operation(worker, operation, x);
 }
 
-void sv_execute_on_host(struct task *task, void *const buffers[], void *scratch)
+void sv_execute_on_cpu(struct task *task, void *const buffers[], void *scratch)
 {
     struct worker worker = {.sink.emit = run_at_once,
                             .task = task,
@@ -203,7 +203,7 @@ void sv_launch_on_gpu(struct task *task, void *const buffers[], void *context)
 void sv_conclude_on_gpu(const struct task *task)
 {
     const int k = task->operation.column;
-    pivots_fn *review = sv_operations[task->operation.op].review;
-    if (review && !is_drained(task, &task->operation))
-        review(task->host, k, gpu_report(task->host, k));
+    pivots_fn *take_pivots = sv_operations[task->operation.op].take_pivots;
+    if (take_pivots && !is_drained(task, &task->operation))
+        take_pivots(task->host, k, gpu_report(task->host, k));
 }

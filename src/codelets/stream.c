@@ -135,20 +135,20 @@ static void emit_task(struct stream *stream, const struct operation *operation,
     launch(stream, task, priority, &accesses);
 }
 
-struct cost_sum {
+struct summing_sink {
     struct sink sink;
     serinv_type type;
     const struct kernel_rate *rates;
-    struct task_cost cost;
+    struct task_cost total;
 };
 
 static void add_to_sum(struct sink *sink, int rank, const struct operation *operation,
                        enum priority priority, const struct view *operands)
 {
     (void)rank, (void)priority, (void)operands;
-    struct cost_sum *cost_sum = (struct cost_sum *)sink;
-    cost_sum->cost.flops += operation_flops(cost_sum->type, operation);
-    cost_sum->cost.seconds += operation_seconds(cost_sum->rates, operation);
+    struct summing_sink *sum = (struct summing_sink *)sink;
+    sum->total.flops += operation_flops(sum->type, operation);
+    sum->total.seconds += operation_seconds(sum->rates, operation);
 }
 
 /* The cost of its main sweep. The other sweeps add little. */
@@ -160,12 +160,11 @@ static struct task_cost bundle_cost(const struct stream *stream, const struct bu
         return (struct task_cost){0};
     if (sweep->is_counted) {
         const serinv_type type = g->plan->type;
-        struct cost_sum cost_sum = {{.emit = add_to_sum},
-                                    type,
-                                    .rates =
-                                        sv_runtime()->rates.kernels[stream->cpu_kernels][type]};
-        sv_walk_bundle(bundle, &cost_sum.sink);
-        return cost_sum.cost;
+        struct summing_sink sum = {{.emit = add_to_sum},
+                                   type,
+                                   .rates = sv_runtime()->rates.kernels[stream->cpu_kernels][type]};
+        sv_walk_bundle(bundle, &sum.sink);
+        return sum.total;
     }
     for (enum action action = 0; action < (int)PLANNED_ACTIONS; action++) {
         const struct sweep *const *sweeps = g->storage->method->sweeps[action];

@@ -84,7 +84,7 @@ void sv_extend_add(struct graph *g, int c)
 }
 
 /* The far rows go first, as the inversion finished them first. */
-void sv_gather(struct graph *g, int c)
+void sv_gather_cb(struct graph *g, int c)
 {
     for (int64_t t = end_tile(g->plan, c) - 1; t >= diagonal_tile(g->plan, c); t--) {
         assemble_tile(g, PLANE_X_LOWER, c, t);

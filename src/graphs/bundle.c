@@ -95,7 +95,7 @@ static void submit_bundle(struct graph *g, const struct run *run)
             continue;
         const unsigned planes = sweep->reads | sweep->changes;
         add_buffers(&bundle, run, planes, sweep->changes);
-        for (int i = 0; sweep->assemble && i < run->reached; i++) {
+        for (int i = 0; sweep->assemble && i < run->reach_count; i++) {
             const struct run *other = &g->plan->runs[run->reach[i]];
             if (other->step < g->end_step)
                 add_buffers(&bundle, other, planes & ~FACTORS,

@@ -46,7 +46,7 @@ void sv_graph_run(struct graph g, enum action action);
 /* sweep.c: emits one sweep, together with the graph's extracting and reviewing ones. */
 void sv_sweep(struct graph g, const struct sweep *sweep);
 
-/* loading.c: fills all tiles now, and not at their first use: two planes, from `lower` on. */
+/* filling.c: fills all tiles now, and not at their first use: two planes, from `lower` on. */
 void sv_graph_fill(struct graph g, enum plane lower);
 
 /* slices.c: for blocks that lie in each rank's arrays, whoever owns their tiles. */
@@ -56,7 +56,7 @@ void sv_graph_export(struct graph g, const int64_t *slices);
 /* extraction.c: these write to the destinations; the last adds to the row sums of A X. */
 extern const struct sweep sv_extract_factor, sv_extract_result, sv_check_inverse;
 
-/* loading.c: reads A into workspace, for the records of enum recording. */
+/* filling.c: reads A into workspace, for the records of enum recording. */
 extern const struct sweep sv_reread;
 
 /* norms.c: the norms of l, t and G's diagonal tiles; those of a whole result. */
@@ -73,7 +73,7 @@ column_fn sv_lu_factor_column, sv_lu_invert_column, sv_lu_forward_column, sv_lu_
     sv_quadratic_forward_column, sv_quadratic_backward_column;
 
 /* assembly.c: */
-column_fn sv_extend_add, sv_gather, sv_assemble_vectors;
+column_fn sv_extend_add, sv_gather_cb, sv_assemble_vectors;
 
 /* fuse.c: whether a bundle's column of this width, over these tiles and rows, is small enough. */
 bool sv_is_fused(serinv_type type, int width, int64_t tiles, int64_t rows);

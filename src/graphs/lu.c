@@ -83,7 +83,7 @@ static void review_column(struct graph *g, int k)
     const int64_t kk = diagonal_tile(g->plan, k);
     const struct view inverse = plane_view(g, PLANE_L, kk, k);
     for (enum plane plane = PLANE_LOWER; plane <= PLANE_UPPER; plane++)
-        read_on_host(g, inverse.datum->owner, HOST_REVIEW, k, kk, plane_view(g, plane, kk, k),
+        read_on_host(g, inverse.datum->owner, HOST_TEST_BLOCK, k, kk, plane_view(g, plane, kk, k),
                      inverse);
 }
 

@@ -58,7 +58,7 @@ static inline bool needs_factor(const struct graph *g)
  */
 void sv_emit_run(struct graph *g, const struct run *run);
 
-/* loading.c: gives a chunk that this rank owns its memory and its value in A, unless it has them.
+/* filling.c: gives a chunk that this rank owns its memory and its value in A, unless it has them.
  */
 void sv_fill_chunk(struct graph *g, enum plane lower, int chunk);
 

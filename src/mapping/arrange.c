@@ -18,16 +18,16 @@ static int by_key(const void *left, const void *right)
     return x->of_bundle != y->of_bundle ? x->of_bundle - y->of_bundle : x->of_node - y->of_node;
 }
 
-static void find_keys(const struct tree *tree, int *parents, int *scratch, int *ranks,
+static void find_keys(const struct tree *tree, int *parents, int *scratch, int *postorder,
                       struct sort_key *keys)
 {
     for (int f = 0; f < tree->count; f++)
         parents[f] = tree->nodes[f].parent;
-    sv_postorder(tree->count, parents, scratch, ranks);
+    sv_postorder(tree->count, parents, scratch, postorder);
     for (int f = 0; f < tree->count; f++) {
         const struct node *node = &tree->nodes[f];
-        keys[f] =
-            (struct sort_key){node->stage, ranks[node->bundle < 0 ? f : node->bundle], ranks[f], f};
+        keys[f] = (struct sort_key){node->stage, postorder[node->bundle < 0 ? f : node->bundle],
+                                    postorder[f], f};
     }
     qsort(keys, tree->count, sizeof *keys, by_key);
 }

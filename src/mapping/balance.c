@@ -59,7 +59,7 @@ static double pace(const struct layout *layout, int index, int count)
     const int64_t sharers = divide_up((group.first + 1LL) * count, layout->ranks) -
                             divide_up((int64_t)group.first * count, layout->ranks);
     speed = layout->is_repeatable ? 1 : speed * group.ranks / larger(sharers, 1);
-    return has_fill(layout->scheme, index, count) ? speed / layout->balance : speed;
+    return has_fill_in(layout->scheme, index, count) ? speed / layout->balance : speed;
 }
 
 static void follow_slices(const struct layout *layout, struct partition *partition)

@@ -50,7 +50,7 @@ static inline bool in_group(struct group group, int rank)
 struct group sv_make_group(int first, int ranks);
 
 /* A partition between two boundary blocks carries a row of fill: 19 b^3 a block instead of 7. */
-static inline bool has_fill(serinv_scheme scheme, int index, int count)
+static inline bool has_fill_in(serinv_scheme scheme, int index, int count)
 {
     return index > 0 && (scheme == SERINV_SCHEME_PAPER || index < count - 1);
 }

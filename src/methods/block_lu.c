@@ -4,7 +4,7 @@
 
 static const struct sweep factor = {sv_lu_factor_column, sv_extend_add,
                                     .changes = VALUES | FACTORS};
-static const struct sweep invert = {sv_lu_invert_column, sv_gather, .reads = FACTORS,
+static const struct sweep invert = {sv_lu_invert_column, sv_gather_cb, .reads = FACTORS,
                                     .changes = RESULT, .backward = true};
 
 #define FORWARD                                                                                    \
@@ -20,7 +20,7 @@ static const struct sweep adjoint[] = {{FORWARD, .adjoint = true}, {BACKWARD, .a
 static const struct sweep quadratic[] = {
     {sv_quadratic_forward_column, sv_extend_add, .reads = FACTORS, .changes = VALUES | WORKSPACE,
      .is_counted = true},
-    {sv_quadratic_backward_column, sv_gather, .reads = FACTORS | OTHER_INVERSE,
+    {sv_quadratic_backward_column, sv_gather_cb, .reads = FACTORS | OTHER_INVERSE,
      .changes = RESULT | WORKSPACE, .backward = true, .is_counted = true}};
 
 const struct method sv_block_lu = {

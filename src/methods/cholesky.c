@@ -7,7 +7,7 @@ static const struct sweep factor = {sv_factor_column, sv_extend_add, .changes = 
                                     .transfer = TRANSFER_CACHED};
 
 /* A front starts from the inverse on its contribution block, which it gathers from its parent. */
-static const struct sweep invert = {sv_invert_column, sv_gather, .changes = RESULT | WORKSPACE,
+static const struct sweep invert = {sv_invert_column, sv_gather_cb, .changes = RESULT | WORKSPACE,
                                     .backward = true, .transfer = TRANSFER_CACHED};
 
 static const struct sweep forward = {sv_forward_column, sv_assemble_vectors, .reads = FACTORS,

@@ -76,7 +76,7 @@ struct run {
     double time; /* the steps are sorted by this */
 
     /* Of a bundle. */
-    int reach[MAX_REACH], reached;           /* the other runs that it updates */
+    int reach[MAX_REACH], reach_count;       /* the other runs that it updates */
     struct task_cost costs[PLANNED_ACTIONS]; /* by enum action; a solve's is per vector */
 };
 

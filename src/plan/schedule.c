@@ -46,10 +46,10 @@ struct touch {
 static void note_reach(struct run *run, int own, int other)
 {
     bool is_known = other == own;
-    for (int i = 0; i < run->reached; i++)
+    for (int i = 0; i < run->reach_count; i++)
         is_known |= run->reach[i] == other;
     if (!is_known)
-        run->reach[run->reached++] = other;
+        run->reach[run->reach_count++] = other;
 }
 
 static void touch_by_elimination(struct plan *plan, int r, struct touch *touches)

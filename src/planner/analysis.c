@@ -36,7 +36,7 @@ void sv_free_analysis(struct analysis *analysis)
 {
     FREE_ALL((void *)analysis->chain.structure.starts, analysis->positions, analysis->band.offsets,
              analysis->node_of);
-    sv_free_adjacency(&analysis->graph);
+    sv_free_adjacency(&analysis->adjacency);
 }
 
 static double edge_ends(const struct sparse_input *input)
@@ -68,7 +68,8 @@ static bool order_rows(const struct analysis *analysis, serinv_order order, int 
 {
     const struct sparse_input *input = analysis->problem->sparse;
     struct adjacency inner = {0};
-    const struct adjacency *graph = analysis->sparse_rows < input->size ? &inner : &analysis->graph;
+    const struct adjacency *graph =
+        analysis->sparse_rows < input->size ? &inner : &analysis->adjacency;
     int *row_of = sv_allocate(analysis->sparse_rows, sizeof *row_of);
     const bool done = row_of &&
                       (graph != &inner || sv_build_adjacency(input, analysis->sparse_rows,
@@ -93,8 +94,8 @@ bool sv_analyse_tree(struct analysis *analysis, serinv_order order, int threads,
     const struct sparse_input *input = analysis->problem->sparse;
     *forest = (struct forest){.unknowns = sv_allocate(input->size, sizeof *forest->unknowns)};
     return forest->unknowns && sv_find_dense_rows(analysis) &&
-           (analysis->graph.first ||
-            sv_build_adjacency(input, (int)input->size, NULL, &analysis->graph)) &&
+           (analysis->adjacency.first ||
+            sv_build_adjacency(input, (int)input->size, NULL, &analysis->adjacency)) &&
            order_rows(analysis, order, threads, forest->unknowns) &&
-           sv_find_supernodes(&analysis->graph, forest) && sv_amalgamate(forest);
+           sv_find_supernodes(&analysis->adjacency, forest) && sv_amalgamate(forest);
 }

@@ -31,29 +31,29 @@ struct cost sv_pivots_cost(const struct cost_model *model, struct block block)
     return cost;
 }
 
-double sv_seconds_of(const struct target *w, const struct cost *cost, int tile, struct group group,
-                     double share)
+double sv_seconds_of(const struct target *target, const struct cost *cost, int tile,
+                     struct group group, double share)
 {
     if (cost->cpu == 0)
         return 0;
-    double work = 1 / (w->cpus / cost->cpu + w->gpus / cost->gpu) / group.ranks / share;
+    double work = 1 / (target->cpus / cost->cpu + target->gpus / cost->gpu) / group.ranks / share;
     double path = cost->path;
     if (group.ranks > 1) {
         /* Each sweep sends a column's tiles along the rows and the columns of the grid. */
-        const double bytes = (double)tile * tile * scalar_bytes(w->type);
-        const double message = w->rates->latency + bytes * w->rates->per_byte;
-        const double sweeps = w->inverts ? 3 : 1, tiles = fmax(cost->tiles / cost->columns, 1);
+        const double bytes = (double)tile * tile * scalar_bytes(target->type);
+        const double message = target->rates->latency + bytes * target->rates->per_byte;
+        const double sweeps = target->inverts ? 3 : 1, tiles = fmax(cost->tiles / cost->columns, 1);
         const double grid_columns = (double)group.ranks / group.grid_rows;
         const double received =
             sweeps * cost->tiles * (group.grid_rows + grid_columns - 2) / group.ranks;
         /* Few tiles are shared unevenly. A message occupies the link, and a core that copies it. */
         work *= 1.02 + (group.grid_rows + grid_columns - 2) / (2 * tiles);
-        work = fmax(work + received * message / (w->cpus + w->gpus), received * message);
+        work = fmax(work + received * message / (target->cpus + target->gpus), received * message);
         path += (1 + sweeps) * cost->columns * message;
     }
-    const double submission = cost->tasks * w->rates->per_task / group.ranks / share;
+    const double submission = cost->tasks * target->rates->per_task / group.ranks / share;
     /* Workers idle well before the path alone is the limit, hence a soft maximum. */
-    if (group.ranks * (w->cpus + w->gpus) > 1)
+    if (group.ranks * (target->cpus + target->gpus) > 1)
         work = cbrt(work * work * work + path * path * path);
     return fmax(work, submission);
 }

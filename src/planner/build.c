@@ -72,8 +72,9 @@ static bool build_plan(const struct analysis *analysis, const struct target *tar
     struct structure *s = &plan->structure;
     if (s->starts && !(s->starts = sv_duplicate(s->starts, s->n + 1, sizeof *s->starts)))
         return false;
-    if (!(is_chain ? build_chain(analysis, plan)
-                   : sv_build_tree(plan, &analysis->graph, &candidate->forest, &candidate->tree)))
+    if (!(is_chain
+              ? build_chain(analysis, plan)
+              : sv_build_tree(plan, &analysis->adjacency, &candidate->forest, &candidate->tree)))
         return false;
     /* The target describes rank 0, whose kernels may differ from this rank's. */
     plan->layout.fuses = has_fused_kernels(target) && analysis->problem->cpu_kernels == ON_NATIVE;
@@ -179,17 +180,17 @@ static serinv_status fit_policy(const struct problem *problem, const struct targ
 static serinv_status fit_memory(const struct problem *problem, const struct target *target,
                                 struct design *design)
 {
-    TRY(fit_policy(problem, target, design, &design->policy, &design->work));
-    if (design->work.bytes > design->allowed_bytes && design->goal > problem->goal) {
+    TRY(fit_policy(problem, target, design, &design->policy, &design->usage));
+    if (design->usage.bytes > design->allowed_bytes && design->goal > problem->goal) {
         design->lacks_room_for_blocks = true;
         set_policy(problem, target, problem->goal, design);
-        TRY(fit_policy(problem, target, design, &design->policy, &design->work));
+        TRY(fit_policy(problem, target, design, &design->policy, &design->usage));
     }
     if (design->policy.retention != RETAIN_NOTHING || !design->needs.measures)
         return SERINV_OK;
     design->solving = design->policy;
     design->solving.retention = RETAIN_FACTOR;
-    return fit_policy(problem, target, design, &design->solving, &design->solving_work);
+    return fit_policy(problem, target, design, &design->solving, &design->solving_usage);
 }
 
 /*
@@ -252,7 +253,7 @@ serinv_status sv_build_design(const struct analysis *analysis, const struct targ
     const struct plan_cost *cost = &candidate->cost;
     *design = (struct design){.allowed_bytes = limit};
     if (is_out_of_reach(analysis, candidate, limit)) {
-        design->work.bytes =
+        design->usage.bytes =
             estimate_plan_bytes(problem, candidate) + estimate_tile_bytes(analysis, candidate);
         return SERINV_OK;
     }
@@ -263,9 +264,9 @@ serinv_status sv_build_design(const struct analysis *analysis, const struct targ
     if (problem->in_arrays)
         return SERINV_OK;
     TRY(fit_memory(problem, target, design));
-    design->work.bytes = fmax(design->work.bytes, candidate->analysis_bytes);
+    design->usage.bytes = fmax(design->usage.bytes, candidate->analysis_bytes);
     /* The candidate's cost was estimated without the exact pattern, and without recomputation. */
-    design->seconds = cost->seconds * design->work.flops / cost->flops;
+    design->seconds = cost->seconds * design->usage.flops / cost->flops;
     return SERINV_OK;
 }
 

@@ -16,7 +16,7 @@ struct analysis {
 
     int *node_of; /* each row's number among the sparse rows, or -1 if it is dense */
     int sparse_rows;
-    struct adjacency graph; /* of all rows; made with the first forest */
+    struct adjacency adjacency; /* of all rows; made with the first forest */
 };
 
 /* What the ranks plan with: the first rank's machine, and the least memory of any. */

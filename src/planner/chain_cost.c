@@ -14,22 +14,23 @@ struct level_model {
     double share; /* of a rank, that one partition has */
 };
 
-static struct level_model level_model_of(const struct target *w, const struct chain_shape *shape,
+static struct level_model level_model_of(const struct target *target,
+                                         const struct chain_shape *shape,
                                          const struct layout *layout, int count)
 {
     const struct group group = sv_partition_group(layout, 0, (int)larger(layout->ranks / count, 1));
     const int64_t sharers = divide_up(count, layout->ranks);
-    const int in_flight =
-        sv_columns_in_flight(layout, shape->structure.b, group, (int)(busy_tasks(w) / sharers));
+    const int in_flight = sv_columns_in_flight(layout, shape->structure.b, group,
+                                               (int)(busy_tasks(target) / sharers));
     return (struct level_model){
-        {w, layout->bundles, in_flight}, shape, layout, group, 1.0 / sharers};
+        {target, layout->bundles, in_flight}, shape, layout, group, 1.0 / sharers};
 }
 
 static double seconds_of(const struct level_model *p, const struct cost *cost, struct group group)
 {
-    const struct target *w = p->model.target;
-    return p->layout->bundles ? cost->cpu / fmin(p->share * larger(w->cpus, 1), 1)
-                              : sv_seconds_of(w, cost, p->layout->tile, group, p->share);
+    const struct target *target = p->model.target;
+    return p->layout->bundles ? cost->cpu / fmin(p->share * larger(target->cpus, 1), 1)
+                              : sv_seconds_of(target, cost, p->layout->tile, group, p->share);
 }
 
 static struct cost cost_of_block(const struct level_model *p, int64_t full, int64_t reach)
@@ -48,15 +49,15 @@ static struct cost cost_in_chain(const struct level_model *p, int level, bool wi
 /* The CBs are assembled, and later gathered, across the ranks. */
 static double assembly_seconds(const struct level_model *p, int count)
 {
-    const struct target *w = p->model.target;
+    const struct target *target = p->model.target;
     const struct structure *s = &p->shape->structure;
     const double entries = 0.5 * (s->b + s->a) * (s->b + s->a) * (count > 2 ? 4 : 1);
-    const double per_entry = w->rates->kernels[ON_BLAS][w->type][KERNEL_ADD].per_entry;
+    const double per_entry = target->rates->kernels[ON_BLAS][target->type][KERNEL_ADD].per_entry;
     const bool is_spread = p->layout->ranks > 1;
-    const double sending = is_spread * scalar_bytes(w->type) * w->rates->per_byte;
+    const double sending = is_spread * scalar_bytes(target->type) * target->rates->per_byte;
     return 2 * (entries * (2 * per_entry + sending) / p->group.ranks / p->share +
-                is_spread * w->rates->latency) +
-           8 * count * w->rates->per_task;
+                is_spread * target->rates->latency) +
+           8 * count * target->rates->per_task;
 }
 
 static void add_level(const struct level_model *p, int level, const struct partition *partitions,
@@ -68,7 +69,7 @@ static void add_level(const struct level_model *p, int level, const struct parti
     double slowest = 0, on_rank = 0;
     for (int index = 0; index < count; index++) {
         const struct partition *partition = &partitions[index];
-        const struct cost *cost = &costs[has_fill(layout->scheme, index, count)];
+        const struct cost *cost = &costs[has_fill_in(layout->scheme, index, count)];
         /* Without its boundary blocks. The last block of all has no block below it. */
         int64_t interior = partition->blocks - (index < count - 1 || count == 1);
         if (layout->scheme == SERINV_SCHEME_PAPER && index > 0)

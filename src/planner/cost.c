@@ -1,35 +1,38 @@
 #include "planner/cost.h"
 
-struct cost_sum {
+struct summing_sink {
     struct sink sink;
     const struct cost_model *model;
-    struct cost cost;
+    struct cost total;
 };
 
 static struct cost operation_cost(const struct cost_model *model, const struct operation *operation,
                                   bool is_urgent)
 {
-    const struct target *w = model->target;
+    const struct target *target = model->target;
     /*
      * Between real kernels the runtime's data are out of cache, so a task costs twice what was
      * measured. Setting up a fused kernel's pieces costs about as much as its call.
      */
-    const double overhead = !model->is_bundled ? 2 * w->rates->per_task
-                            : is_fused(operation)
-                                ? w->rates->kernels[ON_NATIVE][w->type][operation->op].per_call
-                                : 0;
+    const double overhead =
+        !model->is_bundled ? 2 * target->rates->per_task
+        : is_fused(operation)
+            ? target->rates->kernels[ON_NATIVE][target->type][operation->op].per_call
+            : 0;
     const double cpu =
-        overhead + operation_seconds(w->rates->kernels[w->cpu_kernels][w->type], operation);
+        overhead +
+        operation_seconds(target->rates->kernels[target->cpu_kernels][target->type], operation);
     const double gpu =
-        model->is_bundled || !w->gpus || !has_trait(operation->op, ON_GPU)
+        model->is_bundled || !target->gpus || !has_trait(operation->op, ON_GPU)
             ? cpu
-            : overhead + operation_seconds(w->rates->kernels[ON_CUDA][w->type], operation);
+            : overhead +
+                  operation_seconds(target->rates->kernels[ON_CUDA][target->type], operation);
     return (struct cost){.cpu = cpu,
                          .gpu = gpu,
-                         .path = !is_urgent ? 0
-                                 : w->cpus  ? fmin(cpu, gpu)
-                                            : gpu,
-                         .flops = operation_flops(w->type, operation),
+                         .path = !is_urgent     ? 0
+                                 : target->cpus ? fmin(cpu, gpu)
+                                                : gpu,
+                         .flops = operation_flops(target->type, operation),
                          .tasks = !model->is_bundled};
 }
 
@@ -37,9 +40,9 @@ static void add_to_sum(struct sink *sink, int rank, const struct operation *oper
                        enum priority priority, const struct view *operands)
 {
     (void)rank, (void)operands;
-    struct cost_sum *cost_sum = (struct cost_sum *)sink;
-    const struct cost cost = operation_cost(cost_sum->model, operation, priority >= PRIORITY_NEXT);
-    add_cost(&cost_sum->cost, 1, &cost);
+    struct summing_sink *sum = (struct summing_sink *)sink;
+    const struct cost cost = operation_cost(sum->model, operation, priority >= PRIORITY_NEXT);
+    add_cost(&sum->total, 1, &cost);
 }
 
 /* A front of one column, above up to two tiles of one height. */
@@ -62,16 +65,16 @@ static struct cost model_front_cost(const struct cost_model *model, enum action 
                               .columns = columns,
                               .tiles = list,
                               .runs = &run};
-    struct cost_sum cost_sum = {.sink.emit = add_to_sum, .model = model};
+    struct summing_sink sum = {.sink.emit = add_to_sum, .model = model};
     const struct method *method = model->target->method;
     struct storage storage = {&plan, method, .sign = is_hermitian(method)};
     for (enum plane plane = 0; plane < PLANE_COUNT; plane++)
         storage.planes[plane] = &datum;
-    struct graph g = graph_on(&storage, &cost_sum.sink, PHASE_FACTOR);
+    struct graph g = graph_on(&storage, &sum.sink, PHASE_FACTOR);
     g.vectors = 1;
     g.sweep = method->sweeps[action][0];
     g.sweep->column(&g, 0);
-    return cost_sum.cost;
+    return sum.total;
 }
 
 /*

@@ -29,7 +29,7 @@ struct planner {
 };
 
 /* A partition between two others has no contact with either end, and may be nearly singular. */
-static void avoid_fill(struct planner *p)
+static void avoid_middle_partitions(struct planner *p)
 {
     if (p->request.partitions < 0 && busy_tasks(&p->resources.target) * p->request.ranks == 1)
         p->request.partitions = 1;
@@ -92,13 +92,14 @@ static bool is_worth_analysing(struct planner *p, serinv_order order)
 {
     enum { PIVOTS = 12 };
     const struct sparse_input *input = p->analysis.problem->sparse;
-    const struct target *w = &p->reference;
+    const struct target *target = &p->reference;
     const double below = (double)input->entries / (1 + input->both_triangles) / input->size;
-    const double least = front_weight(PIVOTS, below) * input->size / PIVOTS *
-                         w->rates->kernels[w->cpu_kernels][w->type][KERNEL_GEMM].per_flop /
-                         busy_tasks(w) / p->reference_request.ranks;
+    const double least =
+        front_weight(PIVOTS, below) * input->size / PIVOTS *
+        target->rates->kernels[target->cpu_kernels][target->type][KERNEL_GEMM].per_flop /
+        busy_tasks(target) / p->reference_request.ranks;
     return EXPECTED_USES * (fastest(p)->cost.seconds - least) >
-           sv_analysis_seconds(&p->analysis, order, w->cpus);
+           sv_analysis_seconds(&p->analysis, order, target->cpus);
 }
 
 static serinv_status refuse(double allowed, double needed)
@@ -153,7 +154,7 @@ static serinv_status add_reorderings(struct planner *p, double above, double up_
 
 static bool fits(const struct planner *p, const struct design *design)
 {
-    return design->plan.fronts && design->work.bytes <= p->resources.memory;
+    return design->plan.fronts && design->usage.bytes <= p->resources.memory;
 }
 
 /* The design that fits and is predicted faster, else the one that needs less memory. */
@@ -165,7 +166,7 @@ static bool is_better(const struct planner *p, const struct design *design,
     if (!design->plan.fronts != !other->plan.fronts) /* an unbuilt plan's memory is a guess */
         return design->plan.fronts;
     return fits(p, design) ? design->seconds < other->seconds
-                           : design->work.bytes < other->work.bytes;
+                           : design->usage.bytes < other->usage.bytes;
 }
 
 static serinv_status try_instead(struct planner *p, const struct candidate *candidate,
@@ -253,7 +254,7 @@ static serinv_status choose(struct planner *p, const struct problem *problem, st
     TRY(sv_build_design(&p->analysis, &p->resources.target, first, p->resources.memory, design));
     if (!is_repeatable && (!fits(p, design) || design->policy.retention == RETAIN_CHECKPOINTS))
         TRY(try_the_others(p, first, design));
-    return fits(p, design) ? SERINV_OK : refuse(p->resources.memory, design->work.bytes);
+    return fits(p, design) ? SERINV_OK : refuse(p->resources.memory, design->usage.bytes);
 }
 
 static void list_candidates(const struct planner *p, struct design *design)
@@ -261,7 +262,7 @@ static void list_candidates(const struct planner *p, struct design *design)
     for (const struct candidate *x = p->candidates; x < p->candidates + p->count; x++)
         design->candidates[design->candidate_count++] =
             x->order == design->plan.order
-                ? (serinv_candidate){x->order, design->work.flops, design->seconds}
+                ? (serinv_candidate){x->order, design->usage.flops, design->seconds}
                 : (serinv_candidate){x->order, x->cost.flops, x->cost.seconds};
 }
 
@@ -275,7 +276,7 @@ serinv_status sv_design(const struct problem *problem, struct design *design)
         sv_find_resources(problem, &p.resources, speeds);
         p.request.speeds = problem->is_hypothetical ? NULL : speeds;
         if (problem->method->pivots_in_blocks)
-            avoid_fill(&p);
+            avoid_middle_partitions(&p);
         choose_reference(&p);
         status = choose(&p, problem, design);
         list_candidates(&p, design);

@@ -40,12 +40,12 @@ struct design {
     struct policy policy;
     struct needs needs; /* but for the workers, which the runtime will know */
     int64_t window;     /* tasks in flight */
-    struct usage work;
+    struct usage usage;
     double seconds;
 
     /* For a streamed factor whose review has to solve after all: the policy then, and its usage. */
     struct policy solving;
-    struct usage solving_work;
+    struct usage solving_usage;
     double allowed_bytes;
 
     bool runs_inline; /* so short that the caller's thread runs the tasks */

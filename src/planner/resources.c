@@ -32,10 +32,12 @@ static void describe_this_rank(const struct problem *problem, struct resources *
 static double speed_of(const struct resources *resources)
 {
     const struct kernel_call typical = {.op = KERNEL_GEMM, .m = 384, .n = 384, .k = 384};
-    const struct target *w = &resources->target;
-    return w->cpus /
-               sv_kernel_seconds(resources->rates.kernels[w->cpu_kernels][w->type], &typical) +
-           w->gpus / sv_kernel_seconds(resources->rates.kernels[ON_CUDA][w->type], &typical);
+    const struct target *target = &resources->target;
+    return target->cpus /
+               sv_kernel_seconds(resources->rates.kernels[target->cpu_kernels][target->type],
+                                 &typical) +
+           target->gpus /
+               sv_kernel_seconds(resources->rates.kernels[ON_CUDA][target->type], &typical);
 }
 
 static double memory_limit(const struct problem *problem)

@@ -14,13 +14,13 @@ struct tree_model {
     double *paths;        /* by node: the critical path up to its start */
 };
 
-static struct cost node_cost(const struct target *w, const struct layout *layout,
+static struct cost node_cost(const struct target *target, const struct layout *layout,
                              const struct node *node)
 {
     const bool is_bundled = node->bundle >= 0;
     const struct group group = sv_make_group(0, node->ranks);
     const struct cost_model model = {
-        w, is_bundled, sv_columns_in_flight(layout, node->pivots, group, busy_tasks(w))};
+        target, is_bundled, sv_columns_in_flight(layout, node->pivots, group, busy_tasks(target))};
     const int tile = is_bundled ? MAX_TILE : layout->tile;
     struct cost cost =
         sv_pivots_cost(&model, (struct block){node->pivots, 0, -1, node->cb_rows, tile, tile});

@@ -11,14 +11,14 @@ bool sv_reserve_known(struct known *known, serinv_type type, int64_t more)
         wider.bits++;
     if (wider.bits == known->bits)
         return true;
-    const size_t slot_bytes = wider.slot_words * sizeof(union word);
-    if (!(wider.words = sv_allocate_pages(slot_bytes << wider.bits)))
+    const size_t bucket_bytes = wider.bucket_words * sizeof(union word);
+    if (!(wider.words = sv_allocate_pages(bucket_bytes << wider.bits)))
         return false;
-    memset(wider.words, 0, slot_bytes << wider.bits);
-    for (int64_t index = 0; index < slot_count(known); index++) {
-        const union word *slot = slot_at(known, index);
-        if (slot->key)
-            memcpy(find_slot(&wider, slot->key), slot, slot_bytes);
+    memset(wider.words, 0, bucket_bytes << wider.bits);
+    for (int64_t index = 0; index < bucket_count(known); index++) {
+        const union word *bucket = bucket_at(known, index);
+        if (bucket->key)
+            memcpy(find_bucket(&wider, bucket->key), bucket, bucket_bytes);
     }
     sv_free(known->words);
     *known = wider;
@@ -27,12 +27,12 @@ bool sv_reserve_known(struct known *known, serinv_type type, int64_t more)
 
 void sv_set_known(struct known *known, int64_t i, int64_t j, double complex value)
 {
-    union word *slot = find_slot(known, key_of(i, j));
-    known->count += slot->key == 0;
-    slot->key = key_of(i, j);
-    slot[1].real = creal(value);
-    if (known->slot_words > 2)
-        slot[2].real = i < j ? -cimag(value) : cimag(value);
+    union word *bucket = find_bucket(known, key_of(i, j));
+    known->count += bucket->key == 0;
+    bucket->key = key_of(i, j);
+    bucket[1].real = creal(value);
+    if (known->bucket_words > 2)
+        bucket[2].real = i < j ? -cimag(value) : cimag(value);
 }
 
 void sv_clear_known(struct known *known)

@@ -80,9 +80,9 @@ bool sv_want_entry(serinv_matrix *matrix, int64_t i, int64_t j)
     return true;
 }
 
-static bool is_wanted(const union word *slot)
+static bool is_wanted(const union word *bucket)
 {
-    return slot->key && isnan(slot[1].real);
+    return bucket->key && isnan(bucket[1].real);
 }
 
 bool sv_can_fetch(const serinv_matrix *matrix)
@@ -95,10 +95,10 @@ static int64_t list_wanted(const serinv_matrix *matrix, const struct location *l
                            int32_t *rows, int32_t *cols)
 {
     int64_t count = 0;
-    for (int64_t index = 0; index < slot_count(known_of(matrix)); index++) {
-        const union word *slot = slot_at(known_of(matrix), index);
-        const int64_t i = key_row(slot->key), j = key_col(slot->key);
-        if (is_wanted(slot) && sv_factor_holds(plan_of(matrix), locations[i], locations[j])) {
+    for (int64_t index = 0; index < bucket_count(known_of(matrix)); index++) {
+        const union word *bucket = bucket_at(known_of(matrix), index);
+        const int64_t i = key_row(bucket->key), j = key_col(bucket->key);
+        if (is_wanted(bucket) && sv_factor_holds(plan_of(matrix), locations[i], locations[j])) {
             rows[count] = (int32_t)i;
             cols[count++] = (int32_t)j;
         }
@@ -145,11 +145,11 @@ static int choose_columns(const serinv_matrix *matrix, const bool *allowed, char
     const int64_t size = plan->structure.size;
     int count = 0;
     memset(places, 0, size);
-    for (int64_t index = 0; index < slot_count(known_of(matrix)) && count < SOLVES_AT_ONCE;
+    for (int64_t index = 0; index < bucket_count(known_of(matrix)) && count < SOLVES_AT_ONCE;
          index++) {
-        const union word *slot = slot_at(known_of(matrix), index);
-        const int64_t low = key_col(slot->key), high = key_row(slot->key);
-        if (!is_wanted(slot) || places[low] || places[high])
+        const union word *bucket = bucket_at(known_of(matrix), index);
+        const int64_t low = key_col(bucket->key), high = key_row(bucket->key);
+        if (!is_wanted(bucket) || places[low] || places[high])
             continue;
         const int64_t j = allowed && allowed[high] ? high : low;
         if (allowed && !allowed[j])
@@ -165,11 +165,11 @@ static int choose_columns(const serinv_matrix *matrix, const bool *allowed, char
 static void note_solves(serinv_matrix *matrix, const char *places, const void *solves)
 {
     const struct plan *plan = plan_of(matrix);
-    for (int64_t index = 0; index < slot_count(known_of(matrix)); index++) {
-        const union word *slot = slot_at(known_of(matrix), index);
-        if (!is_wanted(slot))
+    for (int64_t index = 0; index < bucket_count(known_of(matrix)); index++) {
+        const union word *bucket = bucket_at(known_of(matrix), index);
+        if (!is_wanted(bucket))
             continue;
-        const int64_t low = key_col(slot->key), high = key_row(slot->key);
+        const int64_t low = key_col(bucket->key), high = key_row(bucket->key);
         const int64_t j = places[low] ? low : high, i = places[low] ? high : low;
         if (!places[j])
             continue;

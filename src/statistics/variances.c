@@ -24,7 +24,7 @@ struct combinations {
     bool *is_common; /* by unknown: it is in so many rows that its column repays a solve */
 };
 
-static bool is_for_sweep(const struct combinations *p, int64_t row)
+static bool is_too_long(const struct combinations *p, int64_t row)
 {
     if (!holds_factor(p->matrix) ||
         first_entry_of(&p->m, row + 1) - first_entry_of(&p->m, row) <= LONGEST_LOOK_UP)
@@ -47,7 +47,7 @@ static double sum_pairs(const struct combinations *p, const struct weight *row, 
     for (int i = 0; i < count && count <= LONGEST_LOOK_UP; i++)
         for (int j = 0; j <= i; j++)
             __builtin_prefetch(
-                slot_at(known, first_slot(known, key_of(row[i].unknown, row[j].unknown))));
+                bucket_at(known, first_bucket(known, key_of(row[i].unknown, row[j].unknown))));
     double squares = 0, pairs = 0;
     for (const struct weight *x = row; x < row + count && !isnan(pairs); x++) {
         for (const struct weight *y = row; y < x; y++) {
@@ -68,7 +68,7 @@ static void look_up_rows(const void *job, int64_t first, int64_t end, const stru
     const struct combinations *p = job;
     struct weight *weights = tools->scratch;
     for (int64_t row = first; row < end; row++) {
-        if (!isnan(p->variances[row]) || is_for_sweep(p, row))
+        if (!isnan(p->variances[row]) || is_too_long(p, row))
             continue;
         int count = 0;
         for (struct term x = before_terms(&p->m, row); count < ROOM && next_term(&x);)
@@ -133,7 +133,7 @@ static bool want_common_pairs(struct combinations *p)
     bool has_room = counts && (p->is_common = sv_allocate(size, sizeof *p->is_common));
     int64_t terms = 0;
     for (int64_t row = 0; has_room && row < p->m.count; row++)
-        if (isnan(p->variances[row]) && !is_for_sweep(p, row))
+        if (isnan(p->variances[row]) && !is_too_long(p, row))
             for (struct term x = before_terms(&p->m, row); next_term(&x); terms++)
                 counts[x.unknown] += counts[x.unknown] < INT32_MAX;
     for (int64_t j = 0; has_room && j < size; j++) {
@@ -141,7 +141,7 @@ static bool want_common_pairs(struct combinations *p)
             holds_factor(p->matrix) && counts[j] >= larger(LEAST_ROWS, terms / MAX_COMMON);
         const int64_t first = p->is_common[j] ? 0 : j, end = p->is_common[j] ? size : j + 1;
         for (int64_t i = first; has_room && i < end; i++)
-            if (counts[i] > 0 && !find_slot(known_of(p->matrix), key_of(i, j))->key)
+            if (counts[i] > 0 && !find_bucket(known_of(p->matrix), key_of(i, j))->key)
                 has_room = sv_want_entry(p->matrix, i, j);
     }
     sv_free(counts);
@@ -155,7 +155,7 @@ static serinv_status want_pairs(const struct combinations *p, int64_t row, int64
     for (struct term x = before_terms(&p->m, row); next_term(&x);)
         for (struct term y = x; !p->is_common[x.unknown] && next_term(&y);) {
             if (p->is_common[y.unknown] ||
-                find_slot(known_of(p->matrix), key_of(x.unknown, y.unknown))->key)
+                find_bucket(known_of(p->matrix), key_of(x.unknown, y.unknown))->key)
                 continue;
             if (!sv_factor_holds(plan, p->locations[x.unknown], p->locations[y.unknown]))
                 return SERINV_OK;
@@ -171,7 +171,7 @@ static bool repays_inversion(const serinv_matrix *matrix, int64_t rows)
 {
     const struct design *design = &matrix->plan->design;
     return holds_inverse(matrix) ||
-           (double)rows * sv_factor_entries(&design->plan) > design->work.flops / 4;
+           (double)rows * sv_factor_entries(&design->plan) > design->usage.flops / 4;
 }
 
 static serinv_status fetch_pairs(struct combinations *p, int64_t *left)
@@ -180,7 +180,7 @@ static serinv_status fetch_pairs(struct combinations *p, int64_t *left)
     serinv_status status = want_common_pairs(p) ? SERINV_OK : FAIL_MEMORY();
     int64_t complete_rows = 0;
     for (int64_t row = 0; !status && row < p->m.count; row++)
-        if (isnan(p->variances[row]) && !is_for_sweep(p, row))
+        if (isnan(p->variances[row]) && !is_too_long(p, row))
             status = want_pairs(p, row, &complete_rows);
     const bool fetches = repays_inversion(matrix, complete_rows);
     if (!(status = sv_agree(&matrix->channel, status)) && fetches &&
@@ -219,7 +219,7 @@ static void list_starts(const struct combinations *p, struct start *starts)
     qsort(starts, count, sizeof *starts, by_start);
 }
 
-static serinv_status sweep_panel(const struct combinations *p, const struct start *starts,
+static serinv_status solve_panel(const struct combinations *p, const struct start *starts,
                                  int count)
 {
     serinv_matrix *matrix = p->matrix;
@@ -245,7 +245,7 @@ static serinv_status sweep_panel(const struct combinations *p, const struct star
     return status;
 }
 
-static serinv_status sweep_rows(const struct combinations *p, int64_t count)
+static serinv_status solve_rows(const struct combinations *p, int64_t count)
 {
     serinv_matrix *matrix = p->matrix;
     struct start *starts = sv_allocate(count, sizeof *starts);
@@ -254,7 +254,7 @@ static serinv_status sweep_rows(const struct combinations *p, int64_t count)
     if (!status)
         list_starts(p, starts);
     for (int64_t first = 0; !status && first < count; first += VECTOR_PANEL)
-        status = sweep_panel(p, starts + first, (int)smaller(VECTOR_PANEL, count - first));
+        status = solve_panel(p, starts + first, (int)smaller(VECTOR_PANEL, count - first));
     sv_free(starts);
     return sv_finish_call(matrix, status);
 }
@@ -280,7 +280,7 @@ static serinv_status find_the_rest(struct combinations *p, int64_t left)
     if (!status && sv_can_fetch(matrix) && repays_inversion(matrix, left))
         status = fetch_pairs(p, &left);
     if (!status && left > 0)
-        status = holds_factor(matrix) ? sweep_rows(p, left) : refuse_first_left(p);
+        status = holds_factor(matrix) ? solve_rows(p, left) : refuse_first_left(p);
     sv_free(locations);
     return status;
 }

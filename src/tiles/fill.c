@@ -207,7 +207,7 @@ void sv_fill_tile(struct host_data *host, const struct host_call *call)
         check_entries(host, &at, call, false);
     else if (!sv_record_input(host, call) && check_finite(host, &at, call->c) && is_factor &&
              at.row == at.col && at.side == FOLDED)
-        sv_review_cholesky_pivots(
+        sv_take_cholesky_pivots(
             host, at.column, (struct pivot_report){&(int){0}, NULL, call->c.data, call->c.ld + 1});
 }
 

@@ -171,10 +171,10 @@ host_fn sv_measure_factors, sv_measure_result;
 
 /* pivots.c: these take column k's share of the determinant, or fail. */
 typedef void pivots_fn(struct host_data *host, int k, struct pivot_report report);
-pivots_fn sv_review_cholesky_pivots, sv_review_lu_pivots;
+pivots_fn sv_take_cholesky_pivots, sv_take_lu_pivots;
 
 /* pivots.c: fails if b is too large for the inverse of a sum with a in it. */
-host_fn sv_review_inverse;
+host_fn sv_test_inverted_block;
 
 /* pivots.c: the logarithm of the product of this rank's pivots, in magnitude. */
 double sv_sum_log_pivots(const struct host_data *host);

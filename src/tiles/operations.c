@@ -2,7 +2,7 @@
 
 const struct operation_info sv_operations[OP_COUNT] = {
     [KERNEL_POTRF] = {"potrf", ON_GPU | IN_PLACE | TRIANGULAR, .flops.nnn = 1.0 / 3,
-                      .entries.mn = 1, .review = sv_review_cholesky_pivots},
+                      .entries.mn = 1, .take_pivots = sv_take_cholesky_pivots},
     [KERNEL_TRSM] = {"trsm", ON_GPU | IN_PLACE | TRIANGULAR, .flops.mnn = 1,
                      .entries = {.mn = 2, .nn = 0.5}},
     [KERNEL_HERK] = {"herk", ON_GPU, .flops.nnk = 1, .entries = {.nn = 0.5, .nk = 2}},
@@ -17,12 +17,12 @@ const struct operation_info sv_operations[OP_COUNT] = {
     [KERNEL_ADD] = {"add", ON_GPU, .entries.mn = 1},
     [KERNEL_ZERO] = {"zero", ON_GPU, .entries.mn = 1},
     [KERNEL_GETRI] = {"getri", ON_GPU | IN_PLACE | SWAPS_ROWS, .flops.nnn = 2, .entries.mn = 1,
-                      .like = {KERNEL_POTRF, 4, 4, 1}, .review = sv_review_lu_pivots},
+                      .like = {KERNEL_POTRF, 4, 4, 1}, .take_pivots = sv_take_lu_pivots},
     [KERNEL_MIRROR] = {"mirror", ON_GPU | IN_PLACE, .entries.mn = 1, .like = {KERNEL_ADD, 1, 2, 0}},
 
     [KERNEL_FACTOR] = {"factor", .flops = {.nnn = 1.0 / 3, .mnn = -1, .mmn = 1},
                        .entries = {.mm = 0.5, .nn = 0.5}, .like = {KERNEL_GEMM, 1, 3, 1.05},
-                       .review = sv_review_cholesky_pivots},
+                       .take_pivots = sv_take_cholesky_pivots},
     [KERNEL_INVERT] = {"invert", .flops = {.nnn = -1.0 / 3, .mnn = -1, .mmn = 2},
                        .entries = {.mm = 0.5, .nn = 0.5}, .like = {KERNEL_GEMM, 1, 3, 1.05}},
     [KERNEL_FORWARD] = {"forward", .flops = {.nnk = -1, .mnk = 2}, .entries.mk = 1,
@@ -43,7 +43,7 @@ const struct operation_info sv_operations[OP_COUNT] = {
     [HOST_LOAD_SPARSE] = {"load_sparse", EXACT, .run = sv_load_sparse_vectors},
     [HOST_MERGE] = {"merge", IN_PLACE, .run = sv_merge_paths},
     [HOST_SQUARE] = {"square", EXACT, .run = sv_square_paths},
-    [HOST_REVIEW] = {"review", .run = sv_review_inverse},
+    [HOST_TEST_BLOCK] = {"review", .run = sv_test_inverted_block},
     [HOST_MEASURE_FACTORS] = {"measure_factors", .run = sv_measure_factors},
     [HOST_MEASURE_RESULT] = {"measure_result", .run = sv_measure_result},
     [HOST_PERTURB] = {"perturb", IN_PLACE, .run = sv_perturb_tile},

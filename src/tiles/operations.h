@@ -19,7 +19,7 @@ enum host_op {
     HOST_LOAD_SPARSE,
     HOST_MERGE,
     HOST_SQUARE,
-    HOST_REVIEW,
+    HOST_TEST_BLOCK,
     HOST_MEASURE_FACTORS,
     HOST_MEASURE_RESULT,
     HOST_PERTURB,
@@ -54,8 +54,8 @@ struct operation_info {
         double per_call, per_entry, per_flop;
     } like;
 
-    pivots_fn *review; /* if it factors a diagonal tile */
-    host_fn *run;      /* if it has no kernel */
+    pivots_fn *take_pivots; /* if it factors a diagonal tile */
+    host_fn *run;           /* if it has no kernel */
 };
 
 extern const struct operation_info sv_operations[OP_COUNT];

@@ -67,7 +67,7 @@ static void refuse_pivot(struct host_data *host, int k, int j, double pivot, boo
                    : NEEDS_RESCALING);
 }
 
-void sv_review_cholesky_pivots(struct host_data *host, int k, struct pivot_report report)
+void sv_take_cholesky_pivots(struct host_data *host, int k, struct pivot_report report)
 {
     const serinv_type type = host->plan->type;
     const struct column *column = &host->plan->columns[k];
@@ -126,7 +126,7 @@ static void refuse_block(struct host_data *host, int k, int j)
             "the elimination meets a diagonal block that is singular to working precision");
 }
 
-void sv_review_lu_pivots(struct host_data *host, int k, struct pivot_report report)
+void sv_take_lu_pivots(struct host_data *host, int k, struct pivot_report report)
 {
     const serinv_type type = host->plan->type;
     const double least = least_pivot(type);
@@ -168,7 +168,7 @@ static double sum_squares(serinv_type type, int n, struct rectangle x)
 }
 
 /* The diagonal of |A| |g| must not be too large. Scaling does not change it, and norms bound it. */
-void sv_review_inverse(struct host_data *host, const struct host_call *call)
+void sv_test_inverted_block(struct host_data *host, const struct host_call *call)
 {
     const serinv_type type = host->plan->type;
     const int n = call->operation->n;

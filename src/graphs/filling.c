@@ -2,7 +2,7 @@
 #include "graphs/steps.h"
 
 /* With beta = 1, the chunk has been zeroed already. */
-static void load_tile(struct graph *g, int64_t t, int k, int beta)
+static void fill_tile(struct graph *g, int64_t t, int k, int beta)
 {
     const bool in_a = k < g->plan->column_count && g->plan->tiles[t].in_a;
     for (int is_upper = 0; is_upper <= has_upper_tile(g, t, k); is_upper++) {
@@ -24,33 +24,33 @@ static void clear_chunk(struct graph *g, int k, int chunk)
 }
 
 /* A sparse bundle is mostly zero, and may hold contribution blocks too. */
-static void load_column(struct graph *g, int k)
+static void fill_column(struct graph *g, int k)
 {
     const struct run *run = run_of(g->plan, k);
     const bool is_sparse = g->plan->pattern;
     if (is_sparse && k == run->first)
         clear_chunk(g, k, run->first_chunk);
     for (int64_t t = diagonal_tile(g->plan, k); t < end_tile(g->plan, k); t++)
-        load_tile(g, t, k, is_sparse);
+        fill_tile(g, t, k, is_sparse);
 }
 
 void sv_fill_chunk(struct graph *g, enum plane lower, int chunk)
 {
-    static const struct sweep values = {load_column, .changes = VALUES},
-                              factors = {load_column, .changes = FACTORS};
+    static const struct sweep values = {fill_column, .changes = VALUES},
+                              factors = {fill_column, .changes = FACTORS};
     const struct datum *datum = &g->planes[lower][chunk];
     if (datum->owner != g->sink->rank || datum->slot)
         return;
     const struct run *run = &g->plan->runs[g->plan->chunks[chunk].run];
-    struct graph loading = with_only(g, lower == PLANE_LOWER ? &values : &factors);
-    set_sweep(&loading, loading.sweeps[MAIN_SWEEP]);
+    struct graph filling = with_only(g, lower == PLANE_LOWER ? &values : &factors);
+    set_sweep(&filling, filling.sweeps[MAIN_SWEEP]);
     if (!run->is_packed)
-        load_tile(&loading, diagonal_tile(g->plan, run->first) + chunk - run->first_chunk,
+        fill_tile(&filling, diagonal_tile(g->plan, run->first) + chunk - run->first_chunk,
                   run->first, 0);
     else if (is_cb(g->plan, run))
-        clear_chunk(&loading, 0, chunk);
+        clear_chunk(&filling, 0, chunk);
     else
-        sv_emit_run(&loading, run);
+        sv_emit_run(&filling, run);
 }
 
 void sv_graph_fill(struct graph g, enum plane lower)
