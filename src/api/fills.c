@@ -1,7 +1,7 @@
 /* Gives a matrix its values: from a list, a function or arrays of blocks. */
 #include "api/api.h"
 
-/* A plan whose blocks are full tiles takes any source, whether or not it has a pattern. */
+/* Values need a pattern. A sparse plan takes other sources too if its blocks are full tiles. */
 static serinv_status check_source(const serinv_matrix *matrix, const struct source *source)
 {
     const bool has_pattern = plan_of(matrix)->pattern;

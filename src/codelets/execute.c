@@ -43,7 +43,7 @@ static void switch_mode(struct worker *worker, bool in_kernels)
     }
 }
 
-/* After a failure, only the columns before it go on: one of them may fail too, and comes first. */
+/* After a failure, only earlier columns are still factored: one may fail too, and comes first. */
 static bool is_drained(const struct task *task, const struct operation *operation)
 {
     const int failed =

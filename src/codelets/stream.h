@@ -34,8 +34,8 @@ void sv_close_stream(struct stream *stream);
 bool sv_stay_inline(struct stream *stream);
 
 /*
- * The same between two calls, while nothing is in flight and only vectors are allocated. Their pool
- * must be empty at both. If there is no memory for scratch, the workers run the tasks.
+ * Like sv_stay_inline, until sv_end_inline. At both, nothing may be in flight and the vectors' pool
+ * must be empty. If there is no memory for scratch, the workers go on running the tasks.
  */
 void sv_begin_inline(struct stream *stream);
 void sv_end_inline(struct stream *stream);

@@ -41,7 +41,7 @@ static struct datum *vectors_with(const struct graph *g, int chunk)
                : NULL;
 }
 
-/* What an operation overwrites needs no first value, and gets its memory by itself. */
+/* Readies the factor that the step reads, and fills or zeroes the chunks that it first uses. */
 void sv_open_step(struct graph *g, int step)
 {
     const struct plan *plan = g->plan;
@@ -65,7 +65,7 @@ void sv_open_step(struct graph *g, int step)
     }
 }
 
-/* A quadratic solve also reads the inverse on the contribution blocks. */
+/* Whether the owner keeps a chunk of this run. A CB stays only for a quadratic solve to read. */
 static bool is_kept(const struct graph *g, enum plane plane, const struct run *run)
 {
     const struct storage *s = g->storage;

@@ -9,9 +9,9 @@
  * second holds the adjoints of the upper tiles, which a Hermitian matrix does not need.
  */
 enum plane {
-    PLANE_LOWER, /* A, as it is updated. An upper diagonal tile sums the updates to its block */
+    PLANE_LOWER, /* A, as updated. The upper diagonal tiles sum the updates to their blocks */
     PLANE_UPPER,
-    PLANE_L, /* the factor. T has no diagonal tiles */
+    PLANE_L, /* L; or l and t^H, of A = (I + l) g^-1 (I + t). T has no diagonal tiles */
     PLANE_T,
     PLANE_X_LOWER, /* the inverse, or another result */
     PLANE_X_UPPER,
@@ -81,12 +81,12 @@ struct review {
 };
 
 struct method {
-    /* With memory of their own. The result overwrites A, and without FACTORS so does the factor. */
+    /* Those with their own memory. The result reuses A's, as does the factor without FACTORS. */
     unsigned planes;
     const struct sweep *sweeps[ACTION_COUNT][2]; /* one or two for each action that it has */
     int pivot_power; /* |det A| is the product of the pivots' magnitudes, to this power */
 
-    /* Rows swap only within a block, so each is one tile, and no middle partition is safe. */
+    /* It pivots only within a block, so each is one tile, and by default partitions are two. */
     bool pivots_in_blocks;
 
     struct review review;

@@ -80,7 +80,7 @@ struct node {
     int parent, pivots, cb_rows; /* as in struct supernode */
     int first_unknown;           /* in the forest */
     int first_rank, ranks;
-    int stage;  /* the number of ranks that share its subtree in the proportional mapping */
+    int stage;  /* the ranks that share its subtree; fronts are sorted by this number */
     int bundle; /* the last node of its bundle, or -1 */
 };
 

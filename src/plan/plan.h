@@ -16,7 +16,7 @@ struct front {
     int parent;                   /* a later front, or -1 */
     int level, index;             /* see serinv_tile_info */
     struct group group;
-    int lag;            /* steps until memory that it frees is used again */
+    int lag; /* steps for which a slot that it frees is held back, so that tasks overlap */
     bool clears_parent; /* its parent is in its bundle, and it is the first child */
 };
 
@@ -29,7 +29,7 @@ struct tile {
 
 /*
  * The tiles of column k are the diagonal one, then those in the rows R(k), in increasing order. A
- * CB's rows are scattered, so its `position` is the matrix's size plus an index of `cb_positions`.
+ * tree's CB has scattered rows: its `position` is the size plus an index of `cb_positions`.
  */
 struct column {
     int64_t position, first_tile;
@@ -107,7 +107,8 @@ struct plan {
     struct tile *tiles;
     struct run *runs; /* like the columns, those of pivots first */
     struct chunk *chunks;
-    int front_count, column_count, all_columns, run_count, all_runs, chunk_count;
+    int front_count, chunk_count;
+    int column_count, run_count, all_columns, all_runs; /* without the CBs, and with them */
     int64_t run_capacity, chunk_capacity;
 
     struct cb_column *cb_columns; /* from column `column_count` on */

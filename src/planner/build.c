@@ -138,7 +138,7 @@ static void set_policy(const struct problem *problem, const struct target *targe
                                    .workers = target->cpus + target->gpus};
 }
 
-/* The basis; twice as many vectors before, in and after their solve; and the probes. */
+/* For k constraints: k vectors of the basis, 2k right sides, 2k solutions, probes and a panel. */
 static double constraint_bytes(const struct problem *problem)
 {
     const double k = larger(problem->constraints, 0), probes = k > 0 ? 4 : 0;

@@ -9,7 +9,7 @@ struct dry_stream {
     struct cost_model model;
 };
 
-/* Stands in for a real sweep: the same reads and changes, but one step for each tile. */
+/* Stands in for a real sweep: it allocates each tile once, and takes the costs from the model. */
 struct dry_sweep {
     struct sweep sweep;
     const struct sweep *real;

@@ -14,7 +14,8 @@ struct dry_setup {
     const struct plan *plan;
     const struct target *target;
     const struct needs *needs;
-    struct channel *channel; /* one real rank runs for all the ranks of the plan */
+    struct channel
+        *channel; /* each rank runs its own part; of a hypothetical plan, one runs them all */
 };
 
 /* Collective, like the next. Its time is proportional to the tiles, and not to the tasks. */
@@ -23,8 +24,8 @@ serinv_status sv_dry_run(const struct dry_setup *setup, const struct policy *pol
 
 /*
  * checkpoints.c: changes a policy that keeps the factor to one with checkpoints that stays within
- * `bytes`, keeping as much as it can. If none does, the dry run is that of the leanest. The
- * caller frees the policy's cuts.
+ * `bytes`, keeping as much as it can. If none does, `policy` and `usage` become those with the
+ * least memory. The caller frees the policy's cuts.
  */
 serinv_status sv_fit_checkpoints(const struct dry_setup *setup, double bytes, struct policy *policy,
                                  struct usage *usage);

@@ -28,7 +28,7 @@ struct planner {
     int count;
 };
 
-/* A partition between two others has no contact with either end, and may be nearly singular. */
+/* Without pivoting across blocks, a middle partition is a risk: it may be nearly singular. */
 static void avoid_middle_partitions(struct planner *p)
 {
     if (p->request.partitions < 0 && busy_tasks(&p->resources.target) * p->request.ranks == 1)
@@ -131,8 +131,8 @@ static void drop_candidates(struct planner *p, int kept)
 }
 
 /*
- * Of the orders whose analysis needs more than `above` bytes, those that need at most `up_to`. One
- * that runs out of memory is left out, unless the choice must be repeatable.
+ * Adds the orders whose analysis needs more than `above` bytes and at most `up_to`. One that runs
+ * out of memory is left out, unless the choice must be repeatable.
  */
 static serinv_status add_reorderings(struct planner *p, double above, double up_to)
 {

@@ -38,12 +38,12 @@ struct design {
     serinv_goal goal;
     bool lacks_room_for_blocks; /* so the goal is the one asked for, and not all blocks */
     struct policy policy;
-    struct needs needs; /* but for the workers, which the runtime will know */
+    struct needs needs; /* a matrix replaces its workers and GPUs by the runtime's */
     int64_t window;     /* tasks in flight */
     struct usage usage;
     double seconds;
 
-    /* For a streamed factor whose review has to solve after all: the policy then, and its usage. */
+    /* The fallback if a streamed log det is in doubt: a policy that can solve, and its usage. */
     struct policy solving;
     struct usage solving_usage;
     double allowed_bytes;

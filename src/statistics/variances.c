@@ -40,7 +40,7 @@ struct weight {
     double complex value;
 };
 
-/* NaN if an entry is unknown, or if cancellation takes a third of the digits. A solve has none. */
+/* NaN if an entry is unknown, or if a third of the digits cancel. A solve then takes over. */
 static double sum_pairs(const struct combinations *p, const struct weight *row, int count)
 {
     const struct known *known = known_of(p->matrix);
@@ -121,9 +121,8 @@ static serinv_status look_up(const struct combinations *p, int64_t *left)
 }
 
 /*
- * A covariate is in most rows, and the factor need not pair it with every other unknown. So this
- * wants each common unknown's pairs with all that are in use, and their diagonal, once for all
- * rows.
+ * Marks as wanted the diagonal of each unknown in use, and its pairs with the common unknowns.
+ * Those are covariates, which are in most rows, yet which the factor need not pair with all.
  */
 static bool want_common_pairs(struct combinations *p)
 {

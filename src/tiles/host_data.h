@@ -173,7 +173,7 @@ host_fn sv_measure_factors, sv_measure_result;
 typedef void pivots_fn(struct host_data *host, int k, struct pivot_report report);
 pivots_fn sv_take_cholesky_pivots, sv_take_lu_pivots;
 
-/* pivots.c: fails if b is too large for the inverse of a sum with a in it. */
+/* pivots.c: fails if diag(|a| |b|) is too large, for a term a of a block and its inverse b. */
 host_fn sv_test_inverted_block;
 
 /* pivots.c: the logarithm of the product of this rank's pivots, in magnitude. */
