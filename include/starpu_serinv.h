@@ -160,8 +160,7 @@ typedef enum serinv_option {
     SERINV_OPTION_GENERAL = 19,
     /*
      * Integer, read by serinv_plan_*, for general matrices. 1, the default: they keep the factor
-     * and every block whatever the goal, if that fits into memory. 0: they keep what the goal
-     * needs.
+     * and every block whatever the goal. 0: they keep what the goal needs, and may recompute.
      */
     SERINV_OPTION_KEEP_BLOCKS = 20
 } serinv_option;
@@ -658,8 +657,9 @@ SERINV_API serinv_status serinv_get_log_densities(serinv_matrix *matrix, const v
  * pattern are merged, unless SERINV_OPTION_ORDER asks for the chain. It has one or two partitions
  * unless more are asked for: one between two others can be nearly singular where A is not. It takes
  * no tile size, other order, constraints or SERINV_OPTION_VERIFY. The factor outlives the
- * inversion. With SERINV_OPTION_KEEP_BLOCKS = 0, or where not all would fit, the goal limits the
- * calls as it does for Hermitian matrices; a quadratic solve needs SERINV_GOAL_BLOCKS.
+ * inversion. With SERINV_OPTION_KEEP_BLOCKS = 0 the goal limits the calls, and a quadratic solve
+ * needs SERINV_GOAL_BLOCKS. Below that goal the submissions may wait, and if SERINV_PLAN_SEGMENTS
+ * is not 0, all later work reads A again: its arrays or function must stay until the next fill.
  *
  * Each wait measures the new results: see serinv_digits. It gives SERINV_ERROR_INACCURATE for one
  * that has under three digits where A's condition allows far more. A solve fails so only once, and

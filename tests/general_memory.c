@@ -117,8 +117,8 @@ static struct chain draw_chain(uint64_t seed, serinv_goal goal)
     struct chain x = {{.seed = seed, .goal = goal, .workers = is_large ? 8 : 0}, .weak = 1};
     const bool is_weak = seed % 2;
     x.recipe.shape =
-        (struct shape){random_int(&seed, 0, 3), is_large ? 48 : random_int(&seed, 900, 1200),
-                       is_large ? 128 : random_int(&seed, 10, 14), .a = random_int(&seed, 0, 2)};
+        (struct shape){random_int(&seed, 0, 3), is_large ? 48 : random_int(&seed, 600, 800),
+                       is_large ? 128 : random_int(&seed, 20, 24), .a = random_int(&seed, 0, 2)};
     x.recipe.partitions = random_int(&seed, 1, 3);
     x.size = x.recipe.shape.n * x.recipe.shape.b + x.recipe.shape.a;
     if (is_weak)
@@ -131,7 +131,7 @@ void try_general_in_least_memory(uint64_t seed)
     struct chain x = draw_chain(seed, seed % 5 ? SERINV_GOAL_DIAGONAL : SERINV_GOAL_SOLVE);
     const struct answers whole = answer(x);
     serinv_plan *plan;
-    x.recipe.is_lean = seed % 4 < 2;
+    x.recipe.is_lean = true;
     x.recipe.memory = 1;
     expect_status(plan_chain(&x, &plan), SERINV_ERROR_MEMORY);
     x.recipe.memory = memory_named();
@@ -139,6 +139,20 @@ void try_general_in_least_memory(uint64_t seed)
     expect(capped.segments > 0 && capped.memory <= x.recipe.memory && capped.memory < whole.memory,
            "%lld segments take %lld bytes", (long long)capped.segments, (long long)capped.memory);
     expect_same(&x, capped, whole);
+    free_dense();
+}
+
+/* Two partitions are the first choice, and one needs less. */
+void try_general_with_fewer_partitions(uint64_t seed)
+{
+    struct chain x = draw_chain(seed, SERINV_GOAL_BLOCKS);
+    x.recipe.workers = 8;
+    x.recipe.partitions = 1;
+    const struct answers one = answer(x);
+    x.recipe.partitions = 0;
+    expect(answer(x).memory > one.memory, "two partitions take no more than one");
+    x.recipe.memory = one.memory;
+    expect_same(&x, answer(x), one);
     free_dense();
 }
 

@@ -32,6 +32,7 @@ void try_long_general_chains(uint64_t seed);
 void try_large_general_blocks(uint64_t seed);
 void try_singular_general_block(uint64_t seed);
 void try_general_in_least_memory(uint64_t seed);
+void try_general_with_fewer_partitions(uint64_t seed);
 void try_general_streaming(uint64_t seed);
 
 void try_general_lattice_at_the_band_centre(uint64_t seed);

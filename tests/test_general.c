@@ -249,6 +249,7 @@ int main(int argc, char **argv)
         sweep_test(try_large_general_blocks, 330000, 12),
         sweep_test(try_singular_general_block, 340000, 40),
         sweep_test(try_general_in_least_memory, 360000, 20),
+        sweep_test(try_general_with_fewer_partitions, 380001, 3),
         sweep_test(try_general_streaming, 370000, 18),
         sweep_test(try_general_lattice_at_the_band_centre, 400000, 96),
         sweep_test(try_general_superconducting_wire, 410000, 96),

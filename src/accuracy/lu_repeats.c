@@ -25,10 +25,11 @@ void sv_run_quadratic(struct graph of_b, const serinv_matrix *a)
     sv_graph_run(of_b, ACTION_QUADRATIC_SOLVE);
 }
 
-static struct graph begin_run(serinv_matrix *matrix, int run, enum phase phase)
+static struct graph begin_run(serinv_matrix *matrix, int run, bool factors, enum phase phase)
 {
     struct graph g = sv_begin_submission(matrix, phase);
-    g.arguments.perturbation = (struct perturbation){run != LAST_RUN, matrix->is_quadratic, run};
+    g.arguments.perturbation =
+        (struct perturbation){run != LAST_RUN, factors, matrix->is_quadratic, run};
     g.arguments.recording = RECORD_RESULT;
     return g;
 }
@@ -37,7 +38,7 @@ static serinv_status factor_again(serinv_matrix *matrix, int run, double *logdet
 {
     sv_forget_tiles(matrix);
     sv_clear_failure(&matrix->host);
-    struct graph g = begin_run(matrix, run, PHASE_FACTOR);
+    struct graph g = begin_run(matrix, run, true, PHASE_FACTOR);
     g.sweeps[REVIEWING_SWEEP] = run == LAST_RUN ? &sv_review_blocks : NULL;
     sv_graph_run(g, ACTION_FACTOR);
     const serinv_status status = sv_drain(matrix);
@@ -49,9 +50,9 @@ static serinv_status factor_again(serinv_matrix *matrix, int run, double *logdet
     return SERINV_OK;
 }
 
-static void invert_again(serinv_matrix *matrix, int run, const struct sweep *measure)
+static void invert_again(serinv_matrix *matrix, int run, bool factors, const struct sweep *measure)
 {
-    struct graph g = begin_run(matrix, run, PHASE_INVERT);
+    struct graph g = begin_run(matrix, run, factors, PHASE_INVERT);
     g.arguments.destinations = matrix->host.results;
     g.sweeps[REVIEWING_SWEEP] = measure;
     sv_graph_run(g, ACTION_INVERT);
@@ -61,11 +62,11 @@ static serinv_status solve_again(serinv_matrix *a, serinv_matrix *b, int run, do
 {
     if (assessment_of(a)->can_reread && factor_again(a, run, logdet))
         return sv_fail_matrix(a);
-    invert_again(a, run, NULL);
+    invert_again(a, run, false, NULL);
     if (sv_drain(a))
         return sv_fail_matrix(a);
     sv_forget_tiles(b);
-    sv_run_quadratic(begin_run(b, run, PHASE_INVERT), a);
+    sv_run_quadratic(begin_run(b, run, false, PHASE_INVERT), a);
     return SERINV_OK;
 }
 
@@ -77,13 +78,16 @@ static int64_t reals_per_run(const struct plan *plan)
 static serinv_status take_run(struct repetition *x, int run)
 {
     serinv_matrix *matrix = x->matrix;
-    serinv_status status = x->factors ? factor_again(matrix, run, &x->logdets[run]) : SERINV_OK;
+    if (x->factors)
+        TRY(factor_again(matrix, run, &x->logdets[run]));
+    if (isinf(x->logdets[run]))
+        return SERINV_OK;
     sv_clear_norms(matrix);
-    if (status || (x->a && (status = solve_again(x->a, matrix, run, &x->logdets[run]))))
-        return status;
-    if (!x->a)
-        invert_again(matrix, run, &sv_measure_whole_result);
-    status = sv_collect_norms(matrix);
+    if (x->a)
+        TRY(solve_again(x->a, matrix, run, &x->logdets[run]));
+    else
+        invert_again(matrix, run, x->factors, &sv_measure_whole_result);
+    const serinv_status status = sv_collect_norms(matrix);
     sv_sum_products(plan_of(matrix), &matrix->host.measures,
                     x->products + run * reals_per_run(plan_of(matrix)));
     return status;

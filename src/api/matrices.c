@@ -67,11 +67,10 @@ serinv_status serinv_submit_factor(serinv_matrix *matrix)
 
 serinv_status serinv_submit_invert(serinv_matrix *matrix)
 {
-    const serinv_status status =
-        sv_require(matrix, STATE_FACTORED, STATE_FACTORED, SERINV_GOAL_DIAGONAL);
-    if (!status && matrix->state == STATE_FACTORED)
+    TRY(sv_require(matrix, STATE_FACTORED, STATE_FACTORED, SERINV_GOAL_DIAGONAL));
+    if (matrix->state == STATE_FACTORED)
         sv_submit_inversion(matrix, NULL);
-    return status;
+    return matrix->state == STATE_FAILED ? sv_finish(matrix) : SERINV_OK;
 }
 
 serinv_status serinv_wait(serinv_matrix *matrix)

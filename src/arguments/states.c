@@ -15,11 +15,6 @@ serinv_status sv_require(serinv_matrix *matrix, enum state first, enum state las
     static const char *const held[] = {"no values", "A", "its factor", "its inverse"};
     static const char *const goals[] = {"LOGDET", "SOLVE", "DIAGONAL", "PATTERN", "BLOCKS"};
     TRY(sv_check_usable(matrix));
-    if (matrix->plan->design.goal < goal && matrix->plan->design.lacks_room_for_blocks)
-        return FAIL(SERINV_ERROR_MEMORY,
-                    "not enough memory: this call needs SERINV_GOAL_%s, and the plan had room only "
-                    "for SERINV_GOAL_%s",
-                    goals[goal], goals[matrix->plan->design.goal]);
     if (matrix->plan->design.goal < goal)
         return FAIL(SERINV_ERROR_STATE,
                     "this call needs a plan with SERINV_GOAL_%s, not SERINV_GOAL_%s", goals[goal],

@@ -26,7 +26,10 @@ static void copy(struct graph *g, int k, struct datum *from, struct datum *to, b
         to->slot = from->slot;
         from->slot = NULL;
     } else {
+        const bool perturbs = g->arguments.perturbation.is_on;
+        g->arguments.perturbation.is_on = false; /* a copy is exact */
         add(g, k, whole(from), 0, whole(to));
+        g->arguments.perturbation.is_on = perturbs;
     }
 }
 

@@ -45,6 +45,7 @@ static void recompute(struct graph *g, int first, int end)
     sv_restore_checkpoints(g, first, end);
     struct graph again = with_only(g, g->storage->method->sweeps[ACTION_FACTOR][0]);
     again.end_step = end;
+    again.arguments.perturbation.is_on &= g->arguments.perturbation.includes_factor;
     for (int step = first; step < end; step++)
         take_step(&again, step);
 }

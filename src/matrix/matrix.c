@@ -40,6 +40,7 @@ bool sv_open_matrix(serinv_matrix *matrix)
     struct needs needs = design->needs;
     needs.has_gpus = uses_workers(matrix) && sv_runtime()->gpus > 0;
     needs.workers = uses_workers(matrix) ? (int)starpu_worker_get_count() : 1;
+    needs.sketches = needs.measures && design->policy.retention > RETAIN_FACTOR;
     needs.recomputes = design->policy.segments > 0 || design->solving.segments > 0;
     if (!sv_create_host_data(&matrix->host, &design->plan, &needs))
         return false;

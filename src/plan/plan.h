@@ -16,7 +16,7 @@ struct front {
     int parent;                   /* a later front, or -1 */
     int level, index;             /* see serinv_tile_info */
     struct group group;
-    int lag; /* steps for which a slot that it frees is held back, so that tasks overlap */
+    int lag;            /* steps until a slot that it frees is reused */
     bool clears_parent; /* its parent is in its bundle, and it is the first child */
 };
 

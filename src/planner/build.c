@@ -88,9 +88,10 @@ static bool build_plan(const struct analysis *analysis, const struct target *tar
     return !sparse || sv_place_entries(plan, sparse, !target->method->pivots_in_blocks);
 }
 
-static bool streams(const struct problem *problem, serinv_goal goal)
+static bool streams(const struct problem *problem)
 {
-    return goal == SERINV_GOAL_LOGDET && problem->constraints <= 0;
+    return problem->goal == SERINV_GOAL_LOGDET && !problem->keeps_blocks &&
+           problem->constraints <= 0;
 }
 
 /*
@@ -101,7 +102,7 @@ static enum retention retention_of(const struct problem *problem, const struct d
 {
     if (problem->in_arrays)
         return RETAIN_IN_ARRAYS;
-    if (streams(problem, design->goal))
+    if (streams(problem))
         return RETAIN_NOTHING;
     return design->plan.order == SERINV_ORDER_CHAIN && works_in_place(problem->method)
                ? RETAIN_ALL
@@ -109,13 +110,14 @@ static enum retention retention_of(const struct problem *problem, const struct d
 }
 
 /* The review of a Hermitian inverse needs its diagonal, so that is extracted even if it is kept. */
-static void set_policy(const struct problem *problem, const struct target *target, serinv_goal goal,
+static void set_policy(const struct problem *problem, const struct target *target,
                        struct design *design)
 {
     const struct method *method = design->method = problem->method;
     const bool measures = method->review.probes > 0,
                verifies = problem->verifies && target->inverts;
-    design->goal = goal;
+    const serinv_goal goal = design->goal =
+        problem->keeps_blocks ? SERINV_GOAL_BLOCKS : problem->goal;
     design->window = 1024 + 256LL * busy_tasks(target);
     struct policy *policy = &design->policy;
     policy->retention = retention_of(problem, design);
@@ -134,7 +136,7 @@ static void set_policy(const struct problem *problem, const struct target *targe
                                        extracts && problem->sparse && goal >= SERINV_GOAL_PATTERN,
                                    .verifies = verifies,
                                    .measures = measures,
-                                   .sketches = measures && !policy->keeps_inverse,
+
                                    .workers = target->cpus + target->gpus};
 }
 
@@ -148,44 +150,40 @@ static double constraint_bytes(const struct problem *problem)
            12 * k * k * sizeof(double complex);
 }
 
-static double bytes_beside_tiles(const struct problem *problem, const struct design *design,
-                                 const struct policy *policy)
+static double bytes_beside_tiles(const struct problem *problem, const struct design *design)
 {
-    /* Probes take an array and a panel, which are negligible beside a whole inverse. */
-    const double copies = policy->keeps_inverse                 ? 0
-                          : policy->retention == RETAIN_NOTHING ? 1
-                                                                : 2.25,
-                 probes = copies * problem->method->review.probes;
     return (double)sv_plan_bytes(&design->plan) + constraint_bytes(problem) +
-           probes * problem->structure.size * scalar_bytes(problem->type) +
            sv_host_data_bytes(&design->plan, &design->needs) + (double)design->window * TASK_BYTES +
            (double)design->needs.workers * KERNEL_SCRATCH_BYTES;
 }
 
 static serinv_status fit_policy(const struct problem *problem, const struct target *target,
                                 const struct design *design, struct policy *policy,
-                                struct usage *work)
+                                struct usage *usage)
 {
     const struct dry_setup setup = {&design->plan, target, &design->needs, problem->channel};
-    const double beside = bytes_beside_tiles(problem, design, policy),
+    /* A review's vectors count only where the factor is not kept: the sketch, and any probes. */
+    const double vectors = (double)problem->method->review.probes * problem->structure.size *
+                           scalar_bytes(problem->type);
+    const double beside = bytes_beside_tiles(problem, design),
                  room = design->allowed_bytes - beside;
-    serinv_status status = sv_dry_run(&setup, policy, work);
-    if (!status && work->bytes > room && policy->retention != RETAIN_NOTHING &&
-        design->goal < SERINV_GOAL_BLOCKS)
-        status = sv_fit_checkpoints(&setup, room, policy, work);
-    work->bytes += beside;
-    return status;
+    TRY(sv_dry_run(&setup, policy, usage));
+    if (policy->retention == RETAIN_NOTHING) {
+        usage->bytes += 1.25 * vectors;
+    } else if (usage->bytes > room && design->goal < SERINV_GOAL_BLOCKS) {
+        usage->bytes -= 2.75 * vectors; /* what checkpoints have to beat */
+        TRY(sv_fit_checkpoints(&setup, room - 2.75 * vectors, policy, usage));
+        usage->bytes += 2.75 * vectors;
+    }
+    usage->bytes += beside;
+    return SERINV_OK;
 }
 
 static serinv_status fit_memory(const struct problem *problem, const struct target *target,
                                 struct design *design)
 {
     TRY(fit_policy(problem, target, design, &design->policy, &design->usage));
-    if (design->usage.bytes > design->allowed_bytes && design->goal > problem->goal) {
-        design->lacks_room_for_blocks = true;
-        set_policy(problem, target, problem->goal, design);
-        TRY(fit_policy(problem, target, design, &design->policy, &design->usage));
-    }
+
     if (design->policy.retention != RETAIN_NOTHING || !design->needs.measures)
         return SERINV_OK;
     design->solving = design->policy;
@@ -209,7 +207,7 @@ static double estimate_tile_bytes(const struct analysis *analysis,
         return 0.5 * b * b * bytes / candidate->layout.ranks;
     const double column = b * (1.5 * b + a), checkpoint = 0.5 * (b + a) * (b + a);
     double scalars = (n - 1) * column + checkpoint;
-    if (streams(problem, problem->goal))
+    if (streams(problem))
         scalars = fmin(scalars, column + checkpoint);
     else if (problem->goal < SERINV_GOAL_BLOCKS)
         scalars = fmin(scalars, 2 * sqrt(n * column * checkpoint));
@@ -220,7 +218,7 @@ static double estimate_tile_bytes(const struct analysis *analysis,
 static double estimate_plan_bytes(const struct problem *problem, const struct candidate *candidate)
 {
     const bool has_slots = candidate->order == SERINV_ORDER_CHAIN && !candidate->layout.bundles &&
-                           !problem->in_arrays && !streams(problem, problem->goal);
+                           !problem->in_arrays && !streams(problem);
     return candidate->cost.tiles *
            (PLAN_BYTES_PER_TILE +
             (double)(has_slots * sizeof(struct slot)) / candidate->layout.ranks);
@@ -259,7 +257,7 @@ serinv_status sv_build_design(const struct analysis *analysis, const struct targ
     }
     TRY(sv_agree_on_memory(problem->channel,
                            build_plan(analysis, target, candidate, &design->plan)));
-    set_policy(problem, target, problem->keeps_blocks ? SERINV_GOAL_BLOCKS : problem->goal, design);
+    set_policy(problem, target, design);
     design->runs_inline = problem->in_arrays && cost->seconds < WAKE_SECONDS;
     if (problem->in_arrays)
         return SERINV_OK;

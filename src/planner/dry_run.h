@@ -14,8 +14,7 @@ struct dry_setup {
     const struct plan *plan;
     const struct target *target;
     const struct needs *needs;
-    struct channel
-        *channel; /* each rank runs its own part; of a hypothetical plan, one runs them all */
+    struct channel *channel; /* for a hypothetical plan, one rank runs as each in turn */
 };
 
 /* Collective, like the next. Its time is proportional to the tiles, and not to the tasks. */

@@ -254,6 +254,8 @@ static serinv_status choose(struct planner *p, const struct problem *problem, st
     TRY(sv_build_design(&p->analysis, &p->resources.target, first, p->resources.memory, design));
     if (!is_repeatable && (!fits(p, design) || design->policy.retention == RETAIN_CHECKPOINTS))
         TRY(try_the_others(p, first, design));
+    else if (!fits(p, design) && !problem->layout.is_repeatable && problem->layout.partitions < 0)
+        TRY(try_leaner_chains(p, first, design));
     return fits(p, design) ? SERINV_OK : refuse(p->resources.memory, design->usage.bytes);
 }
 

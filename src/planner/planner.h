@@ -16,7 +16,7 @@ struct problem {
     struct layout layout; /* negative where the planner is to choose */
     enum implementation cpu_kernels;
     bool verifies, in_arrays, keeps_factor;
-    bool keeps_blocks;       /* keeps all blocks whatever the goal, if they fit */
+    bool keeps_blocks;       /* keeps all blocks whatever  the goal */
     int64_t constraints;     /* at most so many are independent */
     bool merges_blocks;      /* if those that it finds are too small to pivot in */
     bool is_hypothetical;    /* planned for another number of ranks than there are */
@@ -36,9 +36,8 @@ struct design {
     struct plan plan;
     const struct method *method;
     serinv_goal goal;
-    bool lacks_room_for_blocks; /* so the goal is the one asked for, and not all blocks */
     struct policy policy;
-    struct needs needs; /* a matrix replaces its workers and GPUs by the runtime's */
+    struct needs needs; /* sv_open_matrix completes these */
     int64_t window;     /* tasks in flight */
     struct usage usage;
     double seconds;

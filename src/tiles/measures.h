@@ -15,7 +15,7 @@ enum { PERTURBATION = 8 };
 
 /* Noise added to each kernel's result, to see what rounding does to the whole. */
 struct perturbation {
-    bool is_on, counts_underflow;
+    bool is_on, includes_factor, counts_underflow;
     int seed;
 };
 

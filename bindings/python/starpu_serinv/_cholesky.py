@@ -26,7 +26,7 @@ from ._factor import Factor, factor_all, run_on
 from ._handles import Matrix, Plan
 from ._hermitian_blocks import Blocks, HermitianBlocks
 from ._library import Goal, call, get
-from ._options import Options, Source, constraint_types, make_plan, own_options
+from ._options import Options, Source, constraint_types, make_plan, own_options, plan_for_blocks
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -67,12 +67,7 @@ class Cholesky(Factor):
     def _plan(self, source: Source) -> Plan:
         if not isinstance(source, HermitianBlocks):
             return make_plan(source, self._options, Goal.PATTERN)
-        try:
-            return make_plan(source, self._options, Goal.BLOCKS)
-        except MemoryError as error:  # all but selected_inverse can recompute the factor
-            plan = make_plan(source, self._options, Goal.DIAGONAL)
-            plan.shortage = str(error)
-            return plan
+        return plan_for_blocks(source, self._options, Goal.DIAGONAL)
 
     def solve(self, B: ArrayLike) -> Array:
         """inv(Q) @ B, for a vector or a matrix of columns.

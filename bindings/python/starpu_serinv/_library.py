@@ -43,6 +43,7 @@ class Option(IntEnum):
     SHIFT = 17
     KEEP_FACTOR = 18
     GENERAL = 19
+    KEEP_BLOCKS = 20
 
 
 class PlanInfo(IntEnum):

@@ -17,7 +17,7 @@ from ._factor import Factor, run_on
 from ._handles import Matrix, Plan
 from ._library import Goal, PivotError, PlanInfo, call
 from ._merging import merged_plans
-from ._options import ChainOptions, Options, Source, make_plan, own_options
+from ._options import ChainOptions, Options, Source, make_plan, own_options, plan_for_blocks
 from ._waiting import Result
 
 if TYPE_CHECKING:
@@ -52,8 +52,9 @@ class LU(Factor):
         options["order"] = "chain"  # so the blocks that are found are the pattern's own
         if isinstance(source, Entries) and source.is_dense:
             options.setdefault("blocks", [source.size])
-        goal = Goal.PATTERN if isinstance(source, Entries) else Goal.BLOCKS
-        return make_plan(source, options, goal, general=True)
+        if isinstance(source, Entries):
+            return plan_for_blocks(source, options, Goal.PATTERN, general=True)
+        return make_plan(source, options, Goal.BLOCKS, general=True)
 
     def _finds_blocks(self) -> bool:
         is_sparse = isinstance(self._source, Entries) and not self._source.is_dense
@@ -186,6 +187,8 @@ class LU(Factor):
     def _solve_quadratic(
         self, fill: Callable[[Matrix], None], symmetry: int, fetch: Callable[[Matrix], Result]
     ) -> Result:
+        if shortage := self._matrix.plan.shortage:
+            raise MemoryError(f"a quadratic solve needs every block, and there is {shortage}")
         with self._inverted() as a:
             b = Matrix(a.plan)
 

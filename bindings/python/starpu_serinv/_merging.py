@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ._entries import Entries
 from ._handles import Handle, Plan
 from ._library import Goal
-from ._options import Options, make_plan
+from ._options import Options, plan_for_blocks
 
 # A periodic band's singular leading parts recur every few blocks, and multiples miss them.
 MULTIPLES = 2, 6, 12, 60
@@ -29,6 +29,6 @@ def merged_plans(entries: Entries, options: Options, failed: Plan) -> Iterator[P
     b, tried = own.block(0), failed.block(0)
     for rows in (*(multiple * b for multiple in MULTIPLES), entries.size):
         if tried < (rows := min(rows, entries.size)) <= max(2 * b, MOST_ROWS):
-            plan = make_plan(_InBlocksOf(entries, rows), options, Goal.PATTERN, general=True)
+            plan = plan_for_blocks(_InBlocksOf(entries, rows), options, Goal.PATTERN, general=True)
             plan.finer, tried = own, rows
             yield plan

@@ -140,7 +140,8 @@ def make_plan(source: Subject, options: Options, goal: Goal, general: bool = Fal
     """Its matrices keep their factor, unless the goal is log det alone."""
     handle = Handle("options", get(ctypes.c_void_p, "options_create"))
     kind = Option.GENERAL if general else Option.KEEP_FACTOR
-    _set_integers(handle, options, {Option.GOAL: goal, kind: goal > Goal.LOGDET})
+    integers = {Option.GOAL: goal, kind: goal > Goal.LOGDET, Option.KEEP_BLOCKS: 0}
+    _set_integers(handle, options, integers)
     call("options_set_real", handle, Option.SHIFT, float(options.get("shift", 0)))
     if "blocks" in options:
         set_blocks(handle, options["blocks"])
@@ -160,3 +161,13 @@ def make_plan(source: Subject, options: Options, goal: Goal, general: bool = Fal
 
     # A collective call must not be left to finish behind the caller's back.
     return _waiting.run(work, 0 if "comm" in options else 1e-6 * weight)
+
+
+def plan_for_blocks(source: Subject, options: Options, lesser: Goal, general: bool = False) -> Plan:
+    """A plan that keeps every block if they fit, and otherwise recomputes for the lesser goal."""
+    try:
+        return make_plan(source, options, Goal.BLOCKS, general)
+    except MemoryError as error:
+        plan = make_plan(source, options, lesser, general)
+        plan.shortage = str(error)
+        return plan

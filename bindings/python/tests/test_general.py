@@ -148,6 +148,6 @@ def test_a_sparse_lu_recomputes_under_a_cap():
     assert capped.logdet == whole.logdet
     assert np.array_equal(capped.selected_inverse().data, whole.selected_inverse().data)
     assert np.array_equal(capped.solve(np.ones(size)), whole.solve(np.ones(size)))
-    with pytest.raises(MemoryError, match="room only for"):
+    with pytest.raises(MemoryError, match="needs every block"):
         capped.quadratic(a)
     assert np.array_equal(capped.inverse_diagonal(), whole.inverse_diagonal())
