@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/noise.h"
 #include "general.h"
 #include "sweeps.h"
 
@@ -19,14 +20,14 @@ static int read_chain(void *user, int64_t row, int64_t col, int64_t rows, int64_
     const int block = block_of(shape, row);
     const double factor =
         block == block_of(shape, col) && block % 7 == 0 && block < shape->n ? x->weak : 1;
+    const double scale = block == shape->n || block_of(shape, col) == shape->n ? 1.0 / shape->n : 1,
+                 shift = 4 * sqrt(shape->b + 1);
     for (int64_t j = col; j < col + cols; j++)
         for (int64_t i = row; i < row + rows; i++) {
-            uint64_t seed = x->recipe.seed + (uint64_t)(i * x->size + j) * 1000003;
-            const double scale =
-                block == shape->n || block_of(shape, col) == shape->n ? 1.0 / shape->n : 1;
+            const uint64_t key = x->recipe.seed + (uint64_t)(i * x->size + j);
+            const double complex noise = probe_noise(key, 0) + probe_noise(key, 1) * I;
             set_scalar(shape->type, out, i - row + (j - col) * ld,
-                       factor * (scale * random_scalar(&seed, shape->type) +
-                                 (i == j) * 4.0 * sqrt(shape->b + 1)));
+                       factor * (scale / 2 * noise + (i == j) * shift));
         }
     return 0;
 }
@@ -109,17 +110,20 @@ static void expect_same(const struct chain *x, struct answers lean, struct answe
            "the results differ");
 }
 
-/* A third has a task for each operation. Half has blocks that lose digits, some of them all. */
+/* A third has bundles, enough to save memory. Half has blocks that lose digits, some of them all.
+ */
 static struct chain draw_chain(uint64_t seed, serinv_goal goal)
 {
     name_case("seed %lld", (long long)seed);
-    const bool is_large = seed % 3 == 0;
+    const bool is_large = seed % 3 > 0;
     struct chain x = {{.seed = seed, .goal = goal, .workers = is_large ? 8 : 0}, .weak = 1};
     const bool is_weak = seed % 2;
-    x.recipe.shape =
-        (struct shape){random_int(&seed, 0, 3), is_large ? 48 : random_int(&seed, 600, 800),
-                       is_large ? 128 : random_int(&seed, 20, 24), .a = random_int(&seed, 0, 2)};
-    x.recipe.partitions = random_int(&seed, 1, 3);
+    const serinv_type type = is_large ? random_int(&seed, 0, 3) : SERINV_COMPLEX_DOUBLE;
+    x.recipe.shape = (struct shape){
+        type,
+        (is_large ? 48 : 560) / (goal == SERINV_GOAL_LOGDET || goal == SERINV_GOAL_BLOCKS ? 2 : 1),
+        is_large ? 128 : random_int(&seed, 44, 47), .a = random_int(&seed, 0, 2)};
+    x.recipe.partitions = random_int(&seed, 1, 2 + is_large);
     x.size = x.recipe.shape.n * x.recipe.shape.b + x.recipe.shape.a;
     if (is_weak)
         x.weak = pow(type_epsilon(x.recipe.shape.type), random_int(&seed, 0, 1) ? 0.6 : 1.3);

@@ -80,12 +80,11 @@ static inline struct block_arrays lower_arrays_of(const struct blocks *x)
 /* array_checks.c */
 serinv_status sv_check_blocks(const serinv_blocks *blocks);
 serinv_status sv_check_arrays(const struct blocks *x, bool needs_lower);
-serinv_status sv_check_complete(const serinv_blocks *blocks, int64_t n, int64_t b, int64_t a);
+serinv_status sv_check_complete(const serinv_blocks *x, int64_t n, int64_t b, int64_t a);
 serinv_status sv_check_rectangle(const struct structure *s, int64_t row, int64_t col, int64_t rows,
                                  int64_t cols, int64_t ld);
 serinv_status sv_check_vectors(const struct vectors *vectors, int64_t rows);
-serinv_status sv_check_finite(const struct plan *plan, const struct vectors *vectors,
-                              const char *name);
+serinv_status sv_check_finite(const struct plan *plan, const struct vectors *x, const char *name);
 
 /* array_checks.c: `outer` is the number of compressed rows or columns. */
 serinv_status sv_check_index_arrays(const struct sparse_input *input, int64_t outer);

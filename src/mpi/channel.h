@@ -69,7 +69,8 @@ static inline serinv_status sv_agree(struct channel *channel, serinv_status stat
 
 static inline serinv_status sv_agree_on_memory(struct channel *channel, bool has_room)
 {
-    return sv_agree(channel, has_room ? SERINV_OK : FAIL_MEMORY());
+    const serinv_status shared = sv_share_failure(channel, has_room ? SERINV_OK : FAIL_MEMORY());
+    return shared || has_room ? shared : SERINV_ERROR_MEMORY;
 }
 
 #endif

@@ -43,34 +43,37 @@ static void start_measures(const struct plan *plan, struct measures *measures)
             measures->noise[position][s] = probe_noise(position, s);
 }
 
-static void list_arrays(struct host_data *c, const struct needs *d, struct array arrays[ARRAYS])
+static void list_arrays(struct host_data *host, const struct needs *needs,
+                        struct array arrays[ARRAYS])
 {
-    const struct plan *plan = c->plan;
+    const struct plan *plan = host->plan;
     const int64_t reals = plan->structure.size * (int64_t)sizeof(double),
                   vector = plan->structure.size * scalar_bytes(plan->type),
-                  values = d->entries * scalar_bytes(plan->type), tiles = count_tiles(plan);
-    struct health *h = &c->health;
-    struct measures *m = &c->measures;
+                  values = needs->entries * scalar_bytes(plan->type), tiles = count_tiles(plan);
+    struct health *h = &host->health;
+    struct measures *m = &host->measures;
     const struct array list[ARRAYS] = {
-        {&c->values, values, d->entries >= 0, false},
-        {&c->scales, reals, true, false},
-        {&c->pin_roots, reals, d->has_pins, false},
-        {&c->diagonal.values, d->is_hermitian ? reals : vector, d->extracts_diagonal, false},
-        {&c->entries.values, values, d->extracts_pattern, false},
-        {&c->row_sums, 2 * reals, d->verifies, false},
-        {&c->row_magnitudes, reals, d->verifies, false},
-        {&c->stacks, d->workers * stack_bytes(plan), stack_bytes(plan) > 0, true},
-        {&c->gpu_reports, gpu_report_bytes(plan), d->has_gpus, true},
+        {&host->values, values, needs->entries >= 0, false},
+        {&host->scales, reals, true, false},
+        {&host->pin_roots, reals, needs->has_pins, false},
+        {&host->diagonal.values, needs->is_hermitian ? reals : vector, needs->extracts_diagonal,
+         false},
+        {&host->entries.values, values, needs->extracts_pattern, false},
+        {&host->row_sums, 2 * reals, needs->verifies, false},
+        {&host->row_magnitudes, reals, needs->verifies, false},
+        {&host->stacks, needs->workers * stack_bytes(plan), stack_bytes(plan) > 0, true},
+        {&host->gpu_reports, gpu_report_bytes(plan), needs->has_gpus, true},
         {&h->summaries, plan->column_count * (int64_t)sizeof *h->summaries, true, false},
-        {&h->phases, plan->column_count * (int64_t)sizeof *h->phases, !d->is_hermitian, false},
-        {&m->row_scales, reals, d->measures, false},
-        {&m->col_scales, reals, d->measures, false},
-        {&m->noise, WEIGHTINGS * reals, d->measures, false},
-        {&m->norms, tiles * (int64_t)sizeof *m->norms, d->measures, false},
-        {&m->first_product, tiles * (int64_t)sizeof *m->first_product, d->measures, false},
-        {&m->products, d->measures ? lay_out_products(plan, NULL) * scalar_bytes(plan->type) : 0,
-         d->measures, false},
-        {&m->sketch, SKETCH_VECTORS * vector, d->sketches, false},
+        {&h->phases, plan->column_count * (int64_t)sizeof *h->phases, !needs->is_hermitian, false},
+        {&m->row_scales, reals, needs->measures, false},
+        {&m->col_scales, reals, needs->measures, false},
+        {&m->noise, WEIGHTINGS * reals, needs->measures, false},
+        {&m->norms, tiles * (int64_t)sizeof *m->norms, needs->measures, false},
+        {&m->first_product, tiles * (int64_t)sizeof *m->first_product, needs->measures, false},
+        {&m->products,
+         needs->measures ? lay_out_products(plan, NULL) * scalar_bytes(plan->type) : 0,
+         needs->measures, false},
+        {&m->sketch, SKETCH_VECTORS * vector, needs->sketches, false},
     };
     memcpy(arrays, list, sizeof list);
 }
@@ -86,24 +89,26 @@ int64_t sv_host_data_bytes(const struct plan *plan, const struct needs *needs)
     return bytes;
 }
 
-void sv_describe_host_data(struct host_data *c, const struct plan *plan, const struct needs *d)
+void sv_describe_host_data(struct host_data *host, const struct plan *plan,
+                           const struct needs *needs)
 {
-    *c = (struct host_data){.plan = plan,
-                            .results = d->extracts_diagonal ? &c->diagonal : NULL,
-                            .diagonal = {d->is_hermitian ? TO_VARIANCES : TO_DIAGONAL,
-                                         .next = d->extracts_pattern ? &c->entries : NULL},
-                            .entries = {TO_ENTRIES, .pattern = plan->pattern},
-                            .stack_bytes = stack_bytes(plan),
-                            .repeats_columns = d->verifies || d->recomputes};
+    *host =
+        (struct host_data){.plan = plan,
+                           .results = needs->extracts_diagonal ? &host->diagonal : NULL,
+                           .diagonal = {needs->is_hermitian ? TO_VARIANCES : TO_DIAGONAL,
+                                        .next = needs->extracts_pattern ? &host->entries : NULL},
+                           .entries = {TO_ENTRIES, .pattern = plan->pattern},
+                           .stack_bytes = stack_bytes(plan),
+                           .repeats_columns = needs->verifies || needs->recomputes};
 }
 
-bool sv_create_host_data(struct host_data *c, const struct plan *plan, const struct needs *needs)
+bool sv_create_host_data(struct host_data *host, const struct plan *plan, const struct needs *needs)
 {
-    sv_describe_host_data(c, plan, needs);
-    pthread_mutex_init(&c->lock, NULL);
-    sv_clear_failure(c);
+    sv_describe_host_data(host, plan, needs);
+    pthread_mutex_init(&host->lock, NULL);
+    sv_clear_failure(host);
     struct array arrays[ARRAYS];
-    list_arrays(c, needs, arrays);
+    list_arrays(host, needs, arrays);
     for (const struct array *array = arrays; array < arrays + ARRAYS; array++) {
         if (!array->is_wanted)
             continue;
@@ -114,18 +119,18 @@ bool sv_create_host_data(struct host_data *c, const struct plan *plan, const str
         memcpy(array->pointer, &memory, sizeof memory);
     }
     if (needs->measures)
-        start_measures(plan, &c->measures);
+        start_measures(plan, &host->measures);
     return true;
 }
 
-void sv_destroy_host_data(struct host_data *c)
+void sv_destroy_host_data(struct host_data *host)
 {
     struct array arrays[ARRAYS];
-    list_arrays(c, &(struct needs){0}, arrays);
+    list_arrays(host, &(struct needs){0}, arrays);
     for (const struct array *array = arrays; array < arrays + ARRAYS; array++) {
         void *memory;
         memcpy(&memory, array->pointer, sizeof memory);
         sv_free(memory);
     }
-    pthread_mutex_destroy(&c->lock);
+    pthread_mutex_destroy(&host->lock);
 }
