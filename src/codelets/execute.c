@@ -27,6 +27,11 @@ struct worker {
     int64_t scalar_bytes;
     bool in_kernels; /* denormals are flushed, and a fork must wait */
     unsigned own_mode;
+
+    /* Reused, as zeroing a call for each tiny column would add several percent. */
+    struct kernel_call fused;
+    struct kernel_piece pieces[MAX_PIECES];
+    int bad_pivot;
 };
 
 static void switch_mode(struct worker *worker, bool in_kernels)
@@ -52,36 +57,33 @@ static bool is_drained(const struct task *task, const struct operation *operatio
            (task->phase > PHASE_FACTOR ? failed != INT_MAX : operation->column > failed);
 }
 
-/* A recomputed column may be factored twice at once, so on a CPU the report is a local variable. */
-static void call_kernel(const struct worker *worker, int column, struct kernel_call call)
+static inline void call_kernel(const struct worker *worker, int column, struct kernel_call *call,
+                               struct pivot_report report)
 {
-    struct host_data *host = worker->task->host;
-    const struct operation_info *info = &sv_operations[call.op];
-    const bool on_gpu = worker->task->on_gpu;
-    const int room = has_trait(call.op, SWAPS_ROWS) && !on_gpu ? call.n : 1;
-    double complex pivots[room];
-    int swaps[room], bad_pivot = 0;
-    const struct pivot_report report =
-        on_gpu ? gpu_report(host, column)
-        : has_trait(call.op, SWAPS_ROWS)
-            ? (struct pivot_report){&bad_pivot, swaps, pivots, 1}
-            : (struct pivot_report){&bad_pivot, NULL, call.c, call.ldc + 1};
-    call.bad_pivot = report.bad_pivot;
-    call.swaps = report.swaps;
-    call.pivots = report.pivots == call.c ? NULL : report.pivots;
-    if (!worker->kernels->run[call.op](&call, worker->context)) {
-        FAIL_ALL_TASKS(host, SERINV_ERROR_RUNTIME, "the %s kernel %s failed", worker->kernels->name,
-                       info->name);
-    } else if (info->take_pivots && !on_gpu) {
-        info->take_pivots(host, column, report);
-    }
+    const struct operation_info *info = &sv_operations[call->op];
+    call->bad_pivot = report.bad_pivot;
+    call->swaps = report.swaps;
+    call->pivots = report.pivots == call->c ? NULL : report.pivots;
+    if (!worker->kernels->run[call->op](call, worker->context))
+        FAIL_ALL_TASKS(worker->task->host, SERINV_ERROR_RUNTIME, "the %s kernel %s failed",
+                       worker->kernels->name, info->name);
+    else if (info->take_pivots && !worker->task->on_gpu)
+        info->take_pivots(worker->task->host, column, report);
 }
 
+/* A recomputed column may be factored twice at once, so on a CPU the report is a local variable. */
 static void run_kernel(const struct worker *worker, const struct operation *operation,
                        const struct rectangle x[OPERAND_COUNT])
 {
-    call_kernel(worker, operation->column,
-                on_operands(kernel_call_of(operation), x[OPERAND_A], x[OPERAND_B], x[OPERAND_C]));
+    struct kernel_call call =
+        on_operands(kernel_call_of(operation), x[OPERAND_A], x[OPERAND_B], x[OPERAND_C]);
+    const bool swaps_rows = has_trait(call.op, SWAPS_ROWS);
+    double complex pivots[swaps_rows ? call.n : 1];
+    int swaps[swaps_rows ? call.n : 1], bad_pivot = 0;
+    call_kernel(worker, operation->column, &call,
+                worker->task->on_gpu ? gpu_report(worker->task->host, operation->column)
+                : swaps_rows         ? (struct pivot_report){&bad_pivot, swaps, pivots, 1}
+                             : (struct pivot_report){&bad_pivot, NULL, call.c, call.ldc + 1});
 }
 
 static void run_operation(struct worker *worker, const struct operation *operation,
@@ -133,17 +135,21 @@ static void run_fused(struct worker *worker, const struct operation *operation,
     switch_mode(worker, true);
     const int tiles = operation->tiles,
               count = operation->op >= KERNEL_FORWARD ? tiles + 1 : tiles * (tiles + 1) / 2;
-    struct kernel_piece pieces[MAX_PIECES];
+
     for (int i = 0; i < count; i++) {
         const struct view *view = &operands[1 + i];
-        pieces[i] = (struct kernel_piece){memory_of(worker, view), view->rows, view->ld};
+        worker->pieces[i] = (struct kernel_piece){memory_of(worker, view), view->rows, view->ld};
     }
-    struct kernel_call call = kernel_call_of(operation);
-    call.a = call.c = memory_of(worker, operands);
-    call.lda = call.ldc = operands->ld;
-    call.pieces = pieces;
-    call.tiles = tiles;
-    call_kernel(worker, operation->column, call);
+    struct kernel_call *call = &worker->fused;
+    call->op = operation->op, call->m = operation->m, call->n = operation->n,
+    call->k = operation->k;
+    call->a = call->c = memory_of(worker, operands);
+    call->lda = call->ldc = operands->ld;
+    call->pieces = worker->pieces;
+    call->tiles = tiles;
+    worker->bad_pivot = 0;
+    call_kernel(worker, operation->column, call,
+                (struct pivot_report){&worker->bad_pivot, NULL, call->c, call->ldc + 1});
 }
 
 static void run_at_once(struct sink *sink, int rank, const struct operation *operation,

@@ -50,54 +50,52 @@ struct finished {
     bool is_diagonal, is_folded;
 };
 
-static void extract_diagonal(const struct plan *plan, const struct finished *x, void *values)
+static void extract_diagonal(const struct plan *plan, struct finished x, void *values)
 {
-    const struct column *column = &plan->columns[x->k];
+    const struct column *column = &plan->columns[x.k];
     for (int j = 0; j < column->size; j++)
         write_scalar(plan->type, values, row_at(plan, column->position + j),
-                     read_scalar(plan->type, x->tile.data, entry_index(x->tile, j, j)));
+                     read_scalar(plan->type, x.tile.data, entry_index(x.tile, j, j)));
 }
 
-static void extract_entries(serinv_type type, const struct finished *x,
-                            const struct destination *to)
+static inline void extract_entries(serinv_type type, struct finished x,
+                                   const struct destination *to)
 {
-    const bool is_square = x->is_diagonal && !x->is_folded;
-    const struct entry *end = entries_of(to->pattern, x->t + 1);
-    for (const struct entry *e = entries_of(to->pattern, x->t); e < end; e++) {
-        const bool is_upper = e->code & ENTRY_ADJOINT, is_mirrored = is_upper && !is_square;
-        const int64_t index = is_upper && is_square ? entry_index(x->tile, e->col, e->row)
-                                                    : entry_index(x->tile, e->row, e->col);
-        const double complex value =
-            read_scalar(type, is_mirrored ? x->mirror.data : x->tile.data, index);
+    const bool is_square = x.is_diagonal && !x.is_folded;
+    const struct entry *end = entries_of(to->pattern, x.t + 1);
+    for (const struct entry *e = entries_of(to->pattern, x.t); e < end; e++) {
+        const bool is_mirrored = is_conjugated(e, is_square);
+        const double complex value = read_scalar(type, is_mirrored ? x.mirror.data : x.tile.data,
+                                                 index_in_tile(e, x.tile.ld, is_square));
         write_scalar(type, to->values, e->code / ENTRY_FLAGS,
-                     is_mirrored ? x->sign * conj(value) : value);
+                     is_mirrored ? x.sign * conj(value) : value);
     }
 }
 
 /* A Cholesky factor has zeros above its diagonal. */
-static void extract_blocks(struct host_data *host, const struct finished *x,
+static void extract_blocks(struct host_data *host, struct finished x,
                            const struct block_arrays *blocks)
 {
     const struct plan *plan = host->plan;
     const serinv_type type = plan->type;
-    const int64_t row = plan->columns[plan->tiles[x->t].row].position,
-                  col = plan->columns[x->k].position;
-    const int rows = plan->tiles[x->t].rows, cols = plan->columns[x->k].size;
+    const int64_t row = plan->columns[plan->tiles[x.t].row].position,
+                  col = plan->columns[x.k].position;
+    const int rows = plan->tiles[x.t].rows, cols = plan->columns[x.k].size;
     struct rectangle to = sv_arrays_at(type, &plan->structure, blocks, row, col);
     if (to.data)
-        sv_copy_rectangle(type, rows, cols, x->tile, false, to);
-    if (to.data && x->is_diagonal && x->is_folded) {
+        sv_copy_rectangle(type, rows, cols, x.tile, false, to);
+    if (to.data && x.is_diagonal && x.is_folded) {
         for (int j = 0; !blocks->holds_factor && j < cols; j++)
-            diagonal_entry(host, x->k, x->tile, j);
+            diagonal_entry(host, x.k, x.tile, j);
         sv_complete_triangle(type, cols, to, !blocks->holds_factor);
     }
-    if (x->is_diagonal || !(to = sv_arrays_at(type, &plan->structure, blocks, col, row)).data)
+    if (x.is_diagonal || !(to = sv_arrays_at(type, &plan->structure, blocks, col, row)).data)
         return;
-    if (x->is_folded && blocks->holds_factor)
+    if (x.is_folded && blocks->holds_factor)
         sv_clear_rectangle(type, cols, rows, to);
     else
-        sv_copy_rectangle(type, cols, rows, x->mirror, true, to);
-    if (x->sign < 0)
+        sv_copy_rectangle(type, cols, rows, x.mirror, true, to);
+    if (x.sign < 0)
         sv_negate_rectangle(type, cols, rows, to);
 }
 
@@ -111,25 +109,26 @@ static struct rectangle tile_after(const struct plan *plan, const struct host_ca
     return (struct rectangle){scalar_at(plan->type, first.data, offset), plan->tiles[t].ld, false};
 }
 
-static void extract_to(struct host_data *host, const struct host_call *call,
-                       const struct destination *to)
+/* Inlined with a constant kind: a bundle's tiles may have only a few entries each. */
+static inline __attribute__((always_inline)) void extract_to(struct host_data *host,
+                                                             const struct host_call *call,
+                                                             const struct destination *to, int kind)
 {
     const struct plan *plan = host->plan;
     const struct operation *f = call->operation;
-    const bool takes_all = to->kind >= TO_ENTRIES;
     struct finished x = {call->column, call->tile, .sign = call->b.data ? 1 : f->alpha,
                          .is_folded = f->side == FOLDED};
-    for (; x.t < call->tile + f->k; x.t = takes_all ? x.t + 1 : end_tile(plan, x.k)) {
+    for (; x.t < call->tile + f->k; x.t = kind >= TO_ENTRIES ? x.t + 1 : end_tile(plan, x.k)) {
         x.k += x.t == end_tile(plan, x.k);
         x.is_diagonal = x.t == diagonal_tile(plan, x.k);
         x.tile = tile_after(plan, call, call->a, x.t);
         x.mirror = call->b.data ? tile_after(plan, call, call->b, x.t) : x.tile;
-        if (to->kind == TO_BLOCKS)
-            extract_blocks(host, &x, &to->blocks);
-        else if (to->kind == TO_ENTRIES)
-            extract_entries(plan->type, &x, to);
-        else if (x.is_diagonal && to->kind == TO_DIAGONAL)
-            extract_diagonal(plan, &x, to->values);
+        if (kind == TO_BLOCKS)
+            extract_blocks(host, x, &to->blocks);
+        else if (kind == TO_ENTRIES)
+            extract_entries(plan->type, x, to);
+        else if (x.is_diagonal && kind == TO_DIAGONAL)
+            extract_diagonal(plan, x, to->values);
         else if (x.is_diagonal)
             extract_variances(host, x.k, x.tile, to->values);
     }
@@ -138,5 +137,10 @@ static void extract_to(struct host_data *host, const struct host_call *call,
 void sv_extract_tiles(struct host_data *host, const struct host_call *call)
 {
     for (const struct destination *to = call->arguments->destinations; to; to = to->next)
-        extract_to(host, call, to);
+        if (to->kind == TO_VARIANCES)
+            extract_to(host, call, to, TO_VARIANCES);
+        else if (to->kind == TO_ENTRIES)
+            extract_to(host, call, to, TO_ENTRIES);
+        else
+            extract_to(host, call, to, to->kind);
 }

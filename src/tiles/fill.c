@@ -89,18 +89,17 @@ static void add_entries(const struct host_data *host, const struct place *at,
 {
     const struct pattern *pattern = host->plan->pattern;
     const serinv_type type = host->plan->type;
-    const bool is_folded = at->side == FOLDED, is_square = !is_folded && at->row == at->col;
+    /* A general matrix has an upper entry in a tile of its own, or transposed in a diagonal one. */
+    const bool is_square = at->side != FOLDED && at->row == at->col;
+    const int mask = at->side == FOLDED || is_square ? ENTRY_MIRROR : ENTRY_MIRROR | ENTRY_ADJOINT,
+              wanted = at->side == UPPER_SIDE ? ENTRY_ADJOINT : mirror;
     const struct entry *end = entries_of(pattern, call->tile + 1);
     for (const struct entry *e = entries_of(pattern, call->tile); e < end; e++) {
-        if ((e->code & ENTRY_MIRROR) != mirror)
+        if ((e->code & mask) != wanted)
             continue;
-        const bool is_upper = e->code & ENTRY_ADJOINT;
         const double complex value = sign * read_scalar(type, host->values, e->code / ENTRY_FLAGS);
-        if (is_square && is_upper)
-            add_to_scalar(type, call->c.data, entry_index(call->c, e->col, e->row), value);
-        else if (is_folded || is_upper == (at->side == UPPER_SIDE))
-            add_to_scalar(type, call->c.data, entry_index(call->c, e->row, e->col),
-                          is_upper ? conj(value) : value);
+        add_to_scalar(type, call->c.data, index_in_tile(e, call->c.ld, is_square),
+                      is_conjugated(e, is_square) ? conj(value) : value);
     }
 }
 
@@ -205,8 +204,8 @@ void sv_fill_tile(struct host_data *host, const struct host_call *call)
         finish_diagonal(host, &at, call->c);
     if (host->source.kind == FROM_VALUES && at.side == FOLDED)
         check_entries(host, &at, call, false);
-    else if (!sv_record_input(host, call) && check_finite(host, &at, call->c) && is_factor &&
-             at.row == at.col && at.side == FOLDED)
+    else if (!(call->arguments->recording && sv_record_input(host, call)) &&
+             check_finite(host, &at, call->c) && is_factor && at.row == at.col && at.side == FOLDED)
         sv_take_cholesky_pivots(
             host, at.column, (struct pivot_report){&(int){0}, NULL, call->c.data, call->c.ld + 1});
 }

@@ -122,8 +122,7 @@ bool sv_record_input(struct host_data *host, const struct host_call *call)
     const bool is_mirrored = call->operation->side == UPPER_SIDE;
     if (recording == RECORD_B || (recording == RECORD_MIRRORED_B && call->operation->tile > 0))
         record_rows(host, call, !is_mirrored);
-    return recording != RECORD_NOTHING && recording != RECORD_RESULT &&
-           record_rows(host, call, is_mirrored);
+    return recording != RECORD_RESULT && record_rows(host, call, is_mirrored);
 }
 
 /* Returns the products after these. */
