@@ -32,13 +32,16 @@ static inline uint32_t checksum_with(uint32_t checksum, int64_t value)
     return checksum * 16777619U + (uint32_t)value;
 }
 
+/* Moves `low` to the last of `count` indices from it at which `test`, of the index `mid`, holds. */
+#define BISECT(low, count, test)                                                                   \
+    for (int64_t left = (count), mid; mid = (low) + left / 2, left > 1; left -= left / 2)          \
+    (low) = (test) ? (__typeof__(low))mid : (low)
+
 /* The index of the last of `count` rising values that is at most x, or 0. */
 static inline int64_t last_not_above(const int64_t *values, int64_t count, int64_t x)
 {
     int64_t low = 0;
-    for (int64_t left = count; left > 1; left -= left / 2)
-        if (values[low + left / 2] <= x)
-            low += left / 2;
+    BISECT(low, count, values[mid] <= x);
     return low;
 }
 

@@ -1,4 +1,5 @@
-#include "machine/budget.h"
+/* The workers that this process's address space holds. */
+#include "machine/machine.h"
 
 #include <limits.h>
 #include <pthread.h>

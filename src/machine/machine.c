@@ -7,7 +7,6 @@
 #include "base/error.h"
 #include "base/integers.h"
 #include "kernels/sets.h"
-#include "machine/budget.h"
 #include "machine/cgroups.h"
 #include "machine/files.h"
 #include "machine/gpus.h"

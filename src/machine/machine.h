@@ -49,4 +49,18 @@ serinv_status sv_check_instruction_set(void);
 /* This rank's part of what the machine and the control groups have free, within its own limits. */
 int64_t sv_free_memory(int ranks_on_node, bool workers_run);
 
+/* ---- budget.c ---- */
+
+/* The address space that StarPU and these workers take. */
+int64_t sv_runtime_bytes(int cpus, int gpus);
+
+/* How many workers to start at most, so that they leave most of the address space to matrices. */
+int sv_affordable_workers(void);
+
+/* Before StarPU starts these workers: it aborts if their threads do not fit. */
+serinv_status sv_check_room_for_workers(int cpus, int gpus);
+
+/* Has OpenBLAS map its buffers now, since it would ask for ever for one that no longer fits. */
+serinv_status sv_reserve_blas_buffers(int threads);
+
 #endif

@@ -1,4 +1,5 @@
-#include "ordering/adjacency.h"
+/* From a sparse pattern to its graph. */
+#include "ordering/orders.h"
 
 #include <math.h>
 

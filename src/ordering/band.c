@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "ordering/adjacency.h"
+#include "ordering/orders.h"
 
 struct search {
     struct adjacency graph;

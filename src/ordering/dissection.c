@@ -6,8 +6,7 @@
 #include <math.h>
 
 #include "base/memory.h"
-#include "ordering/adjacency.h"
-#include "ordering/jobs.h"
+#include "ordering/orders.h"
 #include "ordering/pieces.h"
 #include "ordering/scotch.h"
 

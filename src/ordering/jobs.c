@@ -1,4 +1,5 @@
-#include "ordering/jobs.h"
+/* Independent jobs on short-lived threads: a plan needs no runtime, and a fork leaves no pool. */
+#include "ordering/pieces.h"
 
 #include <pthread.h>
 #include <stdatomic.h>

@@ -8,6 +8,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "structure/sparse_input.h"
+
 /* Symmetric, without loops or duplicates. The lists need not be sorted. */
 struct adjacency {
     int nodes;
@@ -23,5 +25,17 @@ double sv_minimum_degree_seconds(double nodes, double ends);
 double sv_minimum_degree_bytes(double nodes, double ends);
 double sv_dissection_seconds(double nodes, double ends, int threads);
 double sv_dissection_bytes(double nodes, double ends);
+
+/* ---- adjacency.c ---- */
+
+/* Row r becomes node_of[r], or is left out if that is negative. NULL keeps the rows as they are. */
+bool sv_build_adjacency(const struct sparse_input *input, int nodes, const int *node_of,
+                        struct adjacency *graph);
+
+/* Harmless on a zeroed graph, and after a failure. */
+void sv_free_adjacency(struct adjacency *graph);
+
+/* Numbers the rows from 0 but for the dense ones, which get -1, and counts them; -1 on failure. */
+int sv_number_sparse_rows(const struct sparse_input *input, int *node_of);
 
 #endif

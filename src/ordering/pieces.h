@@ -2,6 +2,8 @@
 #ifndef SERINV_ORDERING_PIECES_H
 #define SERINV_ORDERING_PIECES_H
 
+#include <stddef.h>
+
 #include "ordering/orders.h"
 
 enum { SPLIT_LEVELS = 8, MAX_PIECES = (2 << SPLIT_LEVELS) - 1 };
@@ -22,5 +24,13 @@ struct dissection {
 
 /* Moves the leaves to the front of the order, and finds the separators a cheap order after them. */
 bool sv_order_separators(struct dissection *dissection, int threads);
+
+/* ---- jobs.c ---- */
+
+/* Calls job(context, 0 .. count - 1), until one fails. The caller is one of the threads. */
+bool sv_run_jobs(int threads, int count, bool (*job)(void *context, int index), void *context);
+
+/* The address space that the threads themselves take. */
+size_t sv_jobs_bytes(int threads);
 
 #endif

@@ -6,7 +6,6 @@
 #include SERINV_CAMD_H
 
 #include "base/memory.h"
-#include "ordering/jobs.h"
 #include "ordering/pieces.h"
 
 /* The separators of these levels may come in any order. The others stay nested. */

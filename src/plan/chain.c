@@ -34,12 +34,9 @@ static void list_boundary(const struct plan *plan, const struct partition *p,
 
 static void cut_block(struct plan *plan, int64_t block, int front)
 {
-    const int64_t size = block < 0 ? 0 : block_size(&plan->structure, block);
-    for (int64_t offset = 0; offset < size; offset += block_tile(plan, block))
-        plan->columns[plan->all_columns++] =
-            (struct column){.position = block_start(&plan->structure, block) + offset,
-                            .size = (int)smaller(block_tile(plan, block), size - offset),
-                            .front = front};
+    if (block >= 0)
+        sv_cut_columns(plan, front, block_start(&plan->structure, block),
+                       block_size(&plan->structure, block), block_tile(plan, block));
 }
 
 static bool allocate_columns(struct plan *plan)

@@ -49,9 +49,7 @@ int64_t sv_factor_entries(const struct plan *plan)
 int sv_column_of_tile(const struct plan *plan, int64_t tile)
 {
     int low = 0;
-    for (int left = plan->all_columns; left > 1; left -= left / 2)
-        if (diagonal_tile(plan, low + left / 2) <= tile)
-            low += left / 2;
+    BISECT(low, plan->all_columns, diagonal_tile(plan, mid) <= tile);
     return low;
 }
 
@@ -60,9 +58,7 @@ int sv_column_in_front(const struct plan *plan, const struct front *front, int j
     if (j < front->end_column)
         return j;
     int low = front->first_cb;
-    for (int left = front->end_cb - low; left > 1; left -= left / 2)
-        if (plan->cb_columns[low + left / 2 - plan->column_count].origin <= j)
-            low += left / 2;
+    BISECT(low, front->end_cb - low, plan->cb_columns[mid - plan->column_count].origin <= j);
     return low;
 }
 

@@ -14,6 +14,13 @@ static bool add_chunk(struct plan *plan, int64_t scalars)
     return true;
 }
 
+void sv_cut_columns(struct plan *plan, int front, int64_t position, int64_t rows, int width)
+{
+    for (int64_t done = 0; done < rows; done += width)
+        plan->columns[plan->all_columns++] = (struct column){
+            position + done, .size = (int)smaller(width, rows - done), .front = front};
+}
+
 /* Stacks a column's tiles into one panel at `offset`, and returns where the next may start. */
 static int64_t pack_column(struct plan *plan, int k, int chunk, int64_t offset)
 {

@@ -32,15 +32,13 @@ static struct location locate_in_front(const struct plan *plan, const struct fro
         return row;
     const int64_t position = plan->columns[row.column].position + row.offset;
     struct location found = {front->first_cb, 0};
-    for (int left = front->end_cb - found.column; left > 1; left -= left / 2)
-        if (!starts_after(plan, found.column + left / 2, row, position))
-            found.column += left / 2;
+    BISECT(found.column, front->end_cb - found.column,
+           !starts_after(plan, (int)mid, row, position));
     const struct column *cb_column = &plan->columns[found.column];
     if (cb_column->position < plan->structure.size)
         return (struct location){found.column, row.offset};
     const int *positions = plan->cb_positions + (cb_column->position - plan->structure.size);
-    for (int left = cb_column->size; left > 1; left -= left / 2)
-        found.offset += positions[found.offset + left / 2] <= position ? left / 2 : 0;
+    BISECT(found.offset, cb_column->size, positions[mid] <= position);
     return found;
 }
 

@@ -155,9 +155,7 @@ static inline int64_t count_tiles(const struct plan *plan)
 static inline int64_t find_tile(const struct plan *plan, int i, int column)
 {
     int64_t low = diagonal_tile(plan, column);
-    for (int64_t left = end_tile(plan, column) - low; left > 1; left -= left / 2)
-        if (plan->tiles[low + left / 2].row <= i)
-            low += left / 2;
+    BISECT(low, end_tile(plan, column) - low, plan->tiles[mid].row <= i);
     return low;
 }
 

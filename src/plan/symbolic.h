@@ -62,6 +62,9 @@ bool sv_find_row_structure(struct plan *plan, const struct adjacency *graph,
 
 /* ---- Both ---- */
 
+/* packing.c: appends the columns of these rows of a front. */
+void sv_cut_columns(struct plan *plan, int front, int64_t position, int64_t rows, int width);
+
 /* packing.c: appends the run of these columns, and gives their tiles chunks. Pivots go first. */
 bool sv_add_run(struct plan *plan, int first, int end, bool is_packed, double time);
 

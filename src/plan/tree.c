@@ -3,45 +3,19 @@
 
 #include "base/memory.h"
 
-/* Rows to cut into columns. One width for most tiles lets the factor reuse the CBs' memory. */
-struct cut {
-    int64_t position, rows;
-    int width;
-};
-
+/* One width for most tiles lets the factor reuse the CBs' memory. */
 static int column_width(const struct plan *plan, const struct node *node)
 {
     return node->bundle >= 0 ? MAX_TILE : plan->layout.tile;
-}
-
-static struct cut pivots_of(const struct plan *plan, const struct node *node, int64_t position)
-{
-    return (struct cut){position, node->pivots, column_width(plan, node)};
-}
-
-static struct cut cb_of(const struct plan *plan, const struct node *node, const int64_t *start)
-{
-    return (struct cut){plan->structure.size + start[0], start[1] - start[0],
-                        column_width(plan, node)};
-}
-
-static void cut_columns(struct plan *plan, int front, struct cut cut)
-{
-    for (int64_t done = 0; done < cut.rows; done += cut.width)
-        plan->columns[plan->all_columns++] =
-            (struct column){.position = cut.position + done,
-                            .size = (int)smaller(cut.width, cut.rows - done),
-                            .front = front};
 }
 
 static bool allocate_tiles(struct plan *plan, const struct tree *tree, const int64_t *starts)
 {
     int64_t columns = 0, cb_columns = 0, tiles = 0;
     for (int f = 0; f < tree->count; f++) {
-        const struct cut pivots = pivots_of(plan, &tree->nodes[f], 0),
-                         cb = cb_of(plan, &tree->nodes[f], starts + f);
-        const int64_t below = divide_up(cb.rows, cb.width),
-                      across = divide_up(pivots.rows, pivots.width) + below;
+        const int width = column_width(plan, &tree->nodes[f]);
+        const int64_t below = divide_up(starts[f + 1] - starts[f], width),
+                      across = divide_up(tree->nodes[f].pivots, width) + below;
         columns += across;
         cb_columns += below;
         tiles += across * (across + 1) / 2;
@@ -64,13 +38,14 @@ static void cut_fronts(struct plan *plan, const struct tree *tree, const int64_t
                                          .parent = node->parent,
                                          .index = f,
                                          .group = sv_make_group(node->first_rank, node->ranks)};
-        cut_columns(plan, f, pivots_of(plan, node, position));
+        sv_cut_columns(plan, f, position, node->pivots, column_width(plan, node));
         plan->fronts[f].end_column = plan->all_columns;
     }
     plan->column_count = plan->all_columns;
     for (int f = 0; f < tree->count; f++) {
         plan->fronts[f].first_cb = plan->all_columns;
-        cut_columns(plan, f, cb_of(plan, &tree->nodes[f], starts + f));
+        sv_cut_columns(plan, f, plan->structure.size + starts[f], starts[f + 1] - starts[f],
+                       column_width(plan, &tree->nodes[f]));
         plan->fronts[f].end_cb = plan->all_columns;
     }
 }
@@ -96,9 +71,7 @@ static void list_tiles(struct plan *plan)
 static int pivot_column_at(const struct plan *plan, int64_t position)
 {
     int low = 0;
-    for (int left = plan->column_count; left > 1; left -= left / 2)
-        if (plan->columns[low + left / 2].position <= position)
-            low += left / 2;
+    BISECT(low, plan->column_count, plan->columns[mid].position <= position);
     return low;
 }
 

@@ -1,6 +1,6 @@
 /* Analyses a pattern, each way only when the planner asks. */
 #include "base/memory.h"
-#include "ordering/adjacency.h"
+#include "ordering/orders.h"
 #include "planner/candidate.h"
 
 static bool adopt_given_chain(struct analysis *analysis)

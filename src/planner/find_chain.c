@@ -4,7 +4,7 @@
  * then save a fifth.
  */
 #include "base/memory.h"
-#include "ordering/adjacency.h"
+#include "ordering/orders.h"
 #include "planner/candidate.h"
 #include "structure/envelope.h"
 

@@ -4,7 +4,6 @@
 
 #include <stdatomic.h>
 
-#include "machine/budget.h"
 #include "machine/machine.h"
 #include "models/sandbox.h"
 #include "models/store.h"

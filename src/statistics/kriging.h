@@ -9,7 +9,7 @@
 #define SERINV_STATISTICS_KRIGING_H
 
 #include "codelets/stream.h"
-#include "statistics/pins.h"
+#include "statistics/constraints.h"
 
 struct kriging {
     const struct constraints *constraints;

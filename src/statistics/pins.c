@@ -1,9 +1,14 @@
 /*
+ * Which unknowns to pin, and how strongly. One whose prior is vague, or missing, gets its precision
+ * from the constraints. Unless a pin gives it about that much, its variance is a difference of
+ * two far larger ones.
+ */
+/*
  * The LU factorization of diag(scales)^-1 B takes the vaguest unknowns as its pivots. Constraint l
  * then gives its pivot as a combination of the others, with the weights of column l in L_2 L_1^-1.
  * Their squares sum to the share of its variance that the constraint leaves.
  */
-#include "statistics/pins.h"
+#include "statistics/constraints.h"
 
 #include "base/memory.h"
 #include "kernels/kernels.h"

@@ -59,12 +59,10 @@ SPECIALISED void move_any_type(bool gathers, const struct plan *plan, const stru
         move_piece((struct move){gathers, true, 2}, plan, call);
 }
 
-void sv_extend_add_piece(struct host_data *host, const struct host_call *call)
+void sv_move_piece(struct host_data *host, const struct host_call *call)
 {
-    move_any_type(false, host->plan, call);
-}
-
-void sv_gather_piece(struct host_data *host, const struct host_call *call)
-{
-    move_any_type(true, host->plan, call);
+    if (call->operation->beta)
+        move_any_type(false, host->plan, call);
+    else
+        move_any_type(true, host->plan, call);
 }

@@ -142,8 +142,8 @@ typedef void host_fn(struct host_data *host, const struct host_call *call);
 host_fn sv_fill_tile;
 void sv_set_values(struct host_data *host, const void *values);
 
-/* extend_add.c: c(relative indices) += a, and c = a(relative indices). */
-host_fn sv_extend_add_piece, sv_gather_piece;
+/* extend_add.c: c(relative indices) += a; or with beta = 0, c = a(relative indices). */
+host_fn sv_move_piece;
 
 /*
  * extract.c: writes k tiles, of which a is the first, to the destinations. Their mirror images are

@@ -31,8 +31,8 @@ const struct operation_info sv_operations[OP_COUNT] = {
                          .like = {KERNEL_GEMM, 1, 3, 8}},
 
     [HOST_FILL] = {"fill", EXACT, .run = sv_fill_tile},
-    [HOST_EXTEND_ADD] = {"scatter", IN_PLACE, .run = sv_extend_add_piece},
-    [HOST_GATHER] = {"gather", .run = sv_gather_piece},
+    [HOST_EXTEND_ADD] = {"scatter", IN_PLACE, .run = sv_move_piece},
+    [HOST_GATHER] = {"gather", .run = sv_move_piece},
     [HOST_EXTRACT] = {"extract", EXACT, .run = sv_extract_tiles},
     [HOST_CHECK] = {"check", EXACT, .run = sv_check_tile},
     [HOST_LOAD] = {"load", EXACT, .run = sv_load_vectors},

@@ -75,15 +75,8 @@ static inline bool is_fused(const struct operation *f)
 
 static inline struct kernel_call kernel_call_of(const struct operation *f)
 {
-    return (struct kernel_call){.op = f->op,
-                                .m = f->m,
-                                .n = f->n,
-                                .k = f->k,
-                                .adjoint_a = f->adjoint_a,
-                                .adjoint_b = f->adjoint_b,
-                                .left = f->left,
-                                .alpha = f->alpha,
-                                .beta = f->beta};
+    return (struct kernel_call){f->op,        f->m,    f->n,     f->k,           f->adjoint_a,
+                                f->adjoint_b, f->left, f->alpha, .beta = f->beta};
 }
 
 /* The call, on these column-major operands. A stride beyond an int needs a single column. */
