@@ -67,12 +67,14 @@ static struct cost model_front_cost(const struct cost_model *model, enum action 
                               .runs = &run};
     struct summing_sink sum = {.sink.emit = add_to_sum, .model = model};
     const struct method *method = model->target->method;
-    struct storage storage = {&plan, method, .sign = is_hermitian(method)};
+    struct graph g = {&plan,
+                      .sink = &sum.sink,
+                      .sign = is_hermitian(method),
+                      .sweep = method->sweeps[action][0],
+                      .end_step = INT_MAX,
+                      .vectors = 1};
     for (enum plane plane = 0; plane < PLANE_COUNT; plane++)
-        storage.planes[plane] = &datum;
-    struct graph g = graph_on(&storage, &sum.sink, PHASE_FACTOR);
-    g.vectors = 1;
-    g.sweep = method->sweeps[action][0];
+        g.planes[plane] = &datum;
     g.sweep->column(&g, 0);
     return sum.total;
 }
