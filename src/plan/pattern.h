@@ -38,12 +38,12 @@ static inline bool has_entries(const struct pattern *pattern, int64_t tile)
 /* A square tile has both triangles, so an upper entry lies at its own place and is no adjoint. */
 static inline int64_t index_in_tile(const struct entry *e, int64_t ld, bool is_square)
 {
-    return e->code & is_square * ENTRY_ADJOINT ? e->col + e->row * ld : e->row + e->col * ld;
+    return e->code & (is_square ? ENTRY_ADJOINT : 0) ? e->col + e->row * ld : e->row + e->col * ld;
 }
 
 static inline bool is_conjugated(const struct entry *e, bool is_square)
 {
-    return e->code & !is_square * ENTRY_ADJOINT;
+    return e->code & (is_square ? 0 : ENTRY_ADJOINT);
 }
 
 /* The column in which a row is eliminated, and its offset there. */
