@@ -164,6 +164,13 @@ void try_general_with_fewer_partitions(uint64_t seed)
 void try_general_streaming(uint64_t seed)
 {
     struct chain x = draw_chain(seed, SERINV_GOAL_LOGDET);
+    serinv_plan *plan;
+    expect_ok(plan_chain(&x, &plan));
+    /* Each rank's share must be longer than the window that it streams through. */
+    struct shape *shape = &x.recipe.shape;
+    shape->n *= (int)plan_int(plan, SERINV_PLAN_RANKS);
+    x.size = shape->n * shape->b + shape->a;
+    serinv_plan_destroy(plan);
     const struct answers whole = answer(x);
     x.recipe.is_lean = true;
     struct answers streamed = answer(x);

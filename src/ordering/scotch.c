@@ -9,6 +9,7 @@
 
 #include <limits.h>
 #include <stdint.h> /* these two for scotch.h */
+#include <stdio.h>
 #include <string.h>
 
 #include SERINV_SCOTCH_H
