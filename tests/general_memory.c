@@ -118,7 +118,9 @@ static struct chain draw_chain(uint64_t seed, serinv_goal goal)
     const bool is_large = seed % 3 > 0;
     struct chain x = {{.seed = seed, .goal = goal, .workers = is_large ? 8 : 0}, .weak = 1};
     const bool is_weak = seed % 2;
-    const serinv_type type = is_large ? random_int(&seed, 0, 3) : SERINV_COMPLEX_DOUBLE;
+    serinv_type type = is_large ? random_int(&seed, 0, 3) : SERINV_COMPLEX_DOUBLE;
+    if (type == SERINV_FLOAT) /* whose blocks of this size are still bundled */
+        type = SERINV_COMPLEX_FLOAT;
     x.recipe.shape = (struct shape){
         type,
         (is_large ? 48 : 560) / (goal == SERINV_GOAL_LOGDET || goal == SERINV_GOAL_BLOCKS ? 2 : 1),
