@@ -2,7 +2,7 @@
 ACLOCAL_AMFLAGS = -I m4
 AM_CPPFLAGS = -include config.h -I$(srcdir)/include -I$(srcdir)/src \
 	$(STARPU_CFLAGS) $(MPI_CFLAGS) $(CUDA_CFLAGS) $(HWLOC_CFLAGS) $(BLAS_CFLAGS) \
-	$(ORDERING_CFLAGS) $(PROGRAM_CFLAGS)
+	$(PROGRAM_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -fvisibility=hidden $(WARNING_CFLAGS)
 
 bin_PROGRAMS =

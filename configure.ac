@@ -25,7 +25,6 @@ SERINV_CHECK_STARPU
 SERINV_CHECK_MPI
 SERINV_CHECK_CUDA
 SERINV_CHECK_KERNELS
-SERINV_CHECK_ORDERINGS
 PKG_CHECK_MODULES([HWLOC], [hwloc])
 AC_CHECK_HEADER([Random123/philox.h], [], [AC_MSG_ERROR([Random123 is missing (librandom123-dev)])])
 PKG_CHECK_MODULES([PROGRAM], [libzip zlib jansson])
@@ -48,10 +47,10 @@ AC_SUBST([PC_RUN_PATH])
 # For other builds. They get StarPU and MPI too, since two of the three headers include those.
 AC_SUBST([CLIENT_CFLAGS])
 AC_SUBST([CLIENT_LIBS])
-AC_SUBST([PRIVATE_LIBS], ["$BLAS_LIBS $HWLOC_LIBS $ORDERING_LIBS $CUDA_LIBS $LIBS -pthread"])
+AC_SUBST([PRIVATE_LIBS], ["$BLAS_LIBS $HWLOC_LIBS $CUDA_LIBS $LIBS -pthread"])
 
 # Libtool would drop these libraries' run paths on their way through a convenience library.
-for flag in $STARPU_LIBS $MPI_LIBS $ORDERING_LIBS $CUDA_LIBS; do
+for flag in $STARPU_LIBS $MPI_LIBS $CUDA_LIBS; do
   AS_CASE([$flag], [-Wl,*], [LIBS="$LIBS $flag"])
 done
 

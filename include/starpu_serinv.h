@@ -97,10 +97,11 @@ typedef enum serinv_goal {
 
 /* How the unknowns are eliminated. Full blocks are always a chain. */
 typedef enum serinv_order {
-    SERINV_ORDER_FASTEST = 0,       /* whichever of the others is predicted to be */
-    SERINV_ORDER_CHAIN = 1,         /* block after block, in partitions: the paper's algorithms */
-    SERINV_ORDER_DISSECTION = 2,    /* nested dissection of the pattern's graph */
-    SERINV_ORDER_MINIMUM_DEGREE = 3 /* approximate minimum degree */
+    SERINV_ORDER_FASTEST = 0,        /* whichever of the others is predicted to be */
+    SERINV_ORDER_CHAIN = 1,          /* block after block, in partitions: the paper's algorithms */
+    SERINV_ORDER_DISSECTION = 2,     /* nested dissection of the pattern's graph */
+    SERINV_ORDER_MINIMUM_DEGREE = 3, /* approximate minimum degree */
+    SERINV_ORDER_GIVEN = 4           /* only reported: that of serinv_options_set_permutation */
 } serinv_order;
 
 typedef enum serinv_scheme {
@@ -162,7 +163,12 @@ typedef enum serinv_option {
      * Integer, read by serinv_plan_*, for general matrices. 1, the default: they keep the factor
      * and every block whatever the goal. 0: they keep what the goal needs, and may recompute.
      */
-    SERINV_OPTION_KEEP_BLOCKS = 20
+    SERINV_OPTION_KEEP_BLOCKS = 20,
+    /*
+     * Integer, read by serinv_plan_*: how many matrices the plan will factor. The more, the longer
+     * its analysis may search for a better order. Default 5.
+     */
+    SERINV_OPTION_USES = 21
 } serinv_option;
 
 /* Wherever options are taken, NULL means the defaults. They may be destroyed after the call. */
@@ -183,6 +189,21 @@ SERINV_API serinv_status serinv_options_set_string(serinv_options *options, seri
  */
 SERINV_API serinv_status serinv_options_set_blocks(serinv_options *options, int64_t count,
                                                    const int64_t *sizes);
+
+/*
+ * Sparse plans eliminate the rows in this order, which lists each once, counting from
+ * SERINV_OPTION_INDEX_BASE. It is copied, and a size of 0 undoes it. The order is then no option.
+ */
+SERINV_API serinv_status serinv_options_set_permutation(serinv_options *options, int64_t size,
+                                                        const int64_t *rows);
+
+/*
+ * Planning calls this function now and then, on the caller's thread, and fails with
+ * SERINV_ERROR_INTERRUPTED if it returns anything but 0. NULL undoes that.
+ */
+typedef int serinv_interrupt_fn(void *user);
+SERINV_API serinv_status serinv_options_set_interrupt(serinv_options *options,
+                                                      serinv_interrupt_fn *interrupts, void *user);
 
 /* ---- The runtime ----------------------------------------------------------------------------- */
 
@@ -483,6 +504,12 @@ SERINV_API serinv_status serinv_plan_get_tile(const serinv_plan *plan, int64_t i
  */
 SERINV_API serinv_status serinv_plan_get_row(const serinv_plan *plan, int64_t position,
                                              int64_t *row);
+
+/*
+ * Lists all rows in the order of their elimination, counting from SERINV_OPTION_INDEX_BASE. Given
+ * to another plan, it spares that the search, and gives it the same factor.
+ */
+SERINV_API serinv_status serinv_plan_get_permutation(const serinv_plan *plan, int64_t *rows);
 
 /* ---- Matrices -------------------------------------------------------------------------------- */
 

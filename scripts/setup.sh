@@ -23,7 +23,6 @@ readonly LIBRARY_NEEDS=(
     gcc=cc make=make pkg-config=pkg-config autoconf=autoconf automake=automake libtool=libtoolize
     'libc6-dev=<stdio.h>' libstarpu-dev=starpu libhwloc-dev=hwloc.pc libopenblas-dev=openblas.pc
     liblapacke-dev=lapacke.pc 'librandom123-dev=<Random123/philox.h>'
-    'libsuitesparse-dev=<suitesparse/amd.h>' 'libscotch-dev=<scotch/scotch.h>'
 )
 readonly BUILD_NEEDS=("${LIBRARY_NEEDS[@]}" libzip-dev=libzip.pc zlib1g-dev=zlib.pc libjansson-dev=jansson.pc)
 readonly MPI_NEEDS=(libopenmpi-dev=mpicc openmpi-bin=mpirun)

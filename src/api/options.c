@@ -41,6 +41,7 @@ static const struct {
     [SERINV_OPTION_KEEP_FACTOR] = {"the flag that keeps the factor", 0, 0, 1},
     [SERINV_OPTION_GENERAL] = {"the general flag", 0, 0, 1},
     [SERINV_OPTION_KEEP_BLOCKS] = {"the flag that keeps the blocks", 1, 0, 1},
+    [SERINV_OPTION_USES] = {"the number of uses", 5, 1, INT64_MAX},
 };
 
 serinv_options sv_options_or_defaults(const serinv_options *options)
@@ -67,8 +68,7 @@ serinv_status serinv_options_create(serinv_options **options)
 void serinv_options_destroy(serinv_options *options)
 {
     if (options)
-        sv_free(options->starts);
-    sv_free(options);
+        FREE_ALL(options->starts, options->permutation, options);
 }
 
 serinv_status serinv_options_set_int(serinv_options *options, serinv_option option, int64_t value)
@@ -137,6 +137,32 @@ serinv_status serinv_options_set_blocks(serinv_options *options, int64_t count,
     sv_free(options->starts);
     options->starts = starts;
     options->blocks = count;
+    return SERINV_OK;
+}
+
+serinv_status serinv_options_set_permutation(serinv_options *options, int64_t size,
+                                             const int64_t *rows)
+{
+    if (!options || (size > 0 && !rows))
+        return FAIL_NULL(options ? "rows" : "options");
+    if (size < 0 || size >= INT32_MAX)
+        return FAIL(SERINV_ERROR_ARGUMENT, "a permutation cannot have %" PRId64 " rows", size);
+    int64_t *copy = size > 0 ? sv_duplicate(rows, size, sizeof *copy) : NULL;
+    if (size > 0 && !copy)
+        return FAIL_MEMORY();
+    sv_free(options->permutation);
+    options->permutation = copy;
+    options->permuted_rows = size;
+    return SERINV_OK;
+}
+
+serinv_status serinv_options_set_interrupt(serinv_options *options, serinv_interrupt_fn *interrupts,
+                                           void *user)
+{
+    if (!options)
+        return FAIL_NULL("options");
+    options->interrupts = interrupts;
+    options->user = user;
     return SERINV_OK;
 }
 

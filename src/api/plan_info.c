@@ -149,3 +149,16 @@ serinv_status serinv_plan_get_row(const serinv_plan *plan, int64_t position, int
     *row = row_at(&plan->design.plan, position);
     return SERINV_OK;
 }
+
+serinv_status serinv_plan_get_permutation(const serinv_plan *plan, int64_t *rows)
+{
+    if (!plan || !rows)
+        return FAIL_NULL(plan ? "rows" : "plan");
+    const struct plan *p = &plan->design.plan;
+    for (int64_t k = 0, at = 0; k < p->column_count; k++)
+        for (int i = 0; i < p->columns[k].size; i++, at++)
+            rows[at] =
+                plan->index_base +
+                (plan->permutation ? plan->permutation[at] : row_at(p, p->columns[k].position + i));
+    return SERINV_OK;
+}

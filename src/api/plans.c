@@ -20,6 +20,14 @@ static bool keep_request(const struct plan_request *request, const struct proble
             (plan->offsets = sv_find_block_offsets(&problem->structure)));
 }
 
+static serinv_status keep_permutation(const struct plan_request *request, struct problem *problem,
+                                      serinv_plan *plan)
+{
+    problem->permutation = plan->permutation =
+        sv_allocate(request->options.permuted_rows, sizeof *plan->permutation);
+    return plan->permutation ? sv_read_permutation(request, plan->permutation) : FAIL_MEMORY();
+}
+
 static serinv_status constrain(serinv_plan *plan, const serinv_options *options,
                                struct channel *channel)
 {
@@ -55,6 +63,8 @@ serinv_status sv_make_plan(const struct plan_request *request, serinv_plan **mad
     status = made ? sv_read_request(request, channel, &problem) : FAIL_NULL("plan");
     if (!status && !(plan && keep_request(request, &problem, plan)))
         status = FAIL_MEMORY();
+    if (!status && request->options.permutation)
+        status = keep_permutation(request, &problem, plan);
     if (!(status = sv_agree(channel, status)) &&
         !(status = sv_require_same_request(request, channel)))
         status = sv_design(&problem, &plan->design);
@@ -111,5 +121,5 @@ void serinv_plan_destroy(serinv_plan *plan)
         return;
     sv_free_design(&plan->design);
     sv_free_constraints(plan->constraints);
-    FREE_ALL(plan->offsets, plan->slices, plan);
+    FREE_ALL(plan->offsets, plan->slices, plan->permutation, plan);
 }

@@ -17,6 +17,9 @@ struct plan_request {
     serinv_options options;
 };
 
+/* plan_request.c: checks the options' permutation, and writes it, from 0, over as many zeros. */
+serinv_status sv_read_permutation(const struct plan_request *request, int64_t *rows);
+
 /* plan_request.c. The second is collective. */
 serinv_status sv_read_request(const struct plan_request *request, struct channel *channel,
                               struct problem *problem);

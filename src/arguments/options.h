@@ -9,7 +9,7 @@
 #include <mpi.h>
 #endif
 
-enum { OPTION_COUNT = SERINV_OPTION_KEEP_BLOCKS + 1 };
+enum { OPTION_COUNT = SERINV_OPTION_USES + 1 };
 
 struct serinv_options {
     int64_t integers[OPTION_COUNT];
@@ -17,7 +17,10 @@ struct serinv_options {
     serinv_operand constraints; /* of no height if there are none */
     const void *equals;
     int64_t blocks;
-    int64_t *starts;    /* of unequal blocks, as in struct structure; a copy only borrows them */
+    int64_t *starts; /* of unequal blocks, as in struct structure; a copy only borrows them */
+    int64_t permuted_rows, *permutation; /* a copy only borrows this too */
+    serinv_interrupt_fn *interrupts;
+    void *user;
     char scheduler[64]; /* empty if not given */
     bool distributed;
 #ifdef SERINV_WITH_MPI

@@ -57,7 +57,11 @@ static bool describes_chain(const struct plan_request *request, const struct pro
 
 static serinv_status read_order(const struct plan_request *request, struct problem *problem)
 {
-    const int64_t asked = request->options.integers[SERINV_OPTION_ORDER];
+    int64_t asked = request->options.integers[SERINV_OPTION_ORDER];
+    if (request->options.permutation && asked > SERINV_ORDER_FASTEST)
+        return FAIL(SERINV_ERROR_ARGUMENT, "give an order or a permutation, but not both");
+    if (request->options.permutation)
+        asked = SERINV_ORDER_GIVEN;
     const bool is_given = problem->structure.n > 0, is_huge = request->size >= INT32_MAX,
                reorders = asked > SERINV_ORDER_CHAIN;
     if (is_huge && (reorders || !is_given))
@@ -135,7 +139,8 @@ static serinv_status read_general(const struct plan_request *request, struct pro
     const char *option = problem->layout.tile > 0    ? "a tile size"
                          : problem->verifies         ? "verification"
                          : problem->constraints != 0 ? "constraints"
-                         : request->options.integers[SERINV_OPTION_ORDER] > SERINV_ORDER_CHAIN
+                         : request->options.integers[SERINV_OPTION_ORDER] > SERINV_ORDER_CHAIN ||
+                                 request->options.permutation
                              ? "another order than the chain"
                              : NULL;
     problem->method = &sv_block_lu;
@@ -154,6 +159,9 @@ serinv_status sv_read_request(const struct plan_request *request, struct channel
         (struct problem){.type = request->type,
                          .method = &sv_cholesky,
                          .sparse = request->sparse,
+                         .uses = (double)option[SERINV_OPTION_USES],
+                         .interrupts = request->options.interrupts,
+                         .user = request->options.user,
                          .goal = (serinv_goal)option[SERINV_OPTION_GOAL],
                          .verifies = option[SERINV_OPTION_VERIFY],
                          .in_arrays = request->in_arrays,
@@ -184,19 +192,48 @@ serinv_status sv_read_request(const struct plan_request *request, struct channel
     return check_entries(&problem->structure, request->sparse, is_hermitian(problem->method));
 }
 
+serinv_status sv_read_permutation(const struct plan_request *request, int64_t *rows)
+{
+    const serinv_options *options = &request->options;
+    const int64_t base = options->integers[SERINV_OPTION_INDEX_BASE], size = options->permuted_rows;
+    if (size != request->size)
+        return FAIL(SERINV_ERROR_ARGUMENT,
+                    "the permutation has %" PRId64 " rows, but the matrix has %" PRId64, size,
+                    request->size);
+    for (int64_t at = 0; at < size; at++) { /* at first, `rows` has where each was seen */
+        const int64_t row = options->permutation[at];
+        if (row < base || row - base >= size)
+            return FAIL(SERINV_ERROR_ARGUMENT,
+                        "entry %" PRId64 " of the permutation is %" PRId64
+                        ", but rows count from %" PRId64 " to %" PRId64,
+                        at + 1, row, base, size - 1 + base);
+        if (rows[row - base])
+            return FAIL(SERINV_ERROR_ARGUMENT,
+                        "entries %" PRId64 " and %" PRId64 " of the permutation are both %" PRId64,
+                        rows[row - base], at + 1, row);
+        rows[row - base] = at + 1;
+    }
+    for (int64_t at = 0; at < size; at++)
+        rows[at] = options->permutation[at] - base;
+    return SERINV_OK;
+}
+
 /* Ranks that planned different matrices would wait for each other forever. */
 serinv_status sv_require_same_request(const struct plan_request *request, struct channel *channel)
 {
-    uint32_t blocks = 0;
+    uint32_t lists = 0; /* the blocks and the permutation */
     for (int64_t i = 0; i < request->options.blocks; i++)
-        blocks = checksum_with(blocks, request->options.starts[i + 1]);
+        lists = checksum_with(lists, request->options.starts[i + 1]);
     const struct sparse_input *sparse = request->sparse;
     const serinv_options *options = &request->options;
+    for (int64_t i = 0; i < options->permuted_rows; i++)
+        lists = checksum_with(lists, options->permutation[i] + 1 -
+                                         options->integers[SERINV_OPTION_INDEX_BASE]);
     const double facts[] = {request->type,
                             request->size,
                             request->b,
                             request->a,
-                            blocks,
+                            lists,
                             sparse ? sparse->entries : -1,
                             sparse ? sparse->checksum : 0,
                             options->balance,

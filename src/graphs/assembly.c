@@ -56,6 +56,11 @@ static void assemble_piece(struct graph *g, int c, struct piece_pair x)
     drop(g, &datum);
 }
 
+static bool is_target(struct span span, const struct row_map *map)
+{
+    return span.end == 0 || in_span(span, map->column);
+}
+
 static void assemble_tile(struct graph *g, enum plane plane, int c, int64_t t)
 {
     const struct plan *plan = g->plan;
@@ -64,13 +69,14 @@ static void assemble_tile(struct graph *g, enum plane plane, int c, int64_t t)
     for (const struct row_map *cols = first_map(plan, c);
          cols < first_map(plan, c + 1) && is_updated(g, cols->column); cols++)
         for (const struct row_map *rows = i == c ? cols : first_map(plan, i);
-             rows < first_map(plan, i + 1); rows++)
-            assemble_piece(
-                g, c,
-                (struct piece_pair){
-                    part_of(tile, rows->first, cols->first, rows->rows, cols->rows),
-                    plane_view(g, plane, find_tile(plan, rows->column, cols->column), cols->column),
-                    rows, cols});
+             is_target(g->cols, cols) && rows < first_map(plan, i + 1); rows++)
+            if (is_target(g->rows, rows))
+                assemble_piece(g, c,
+                               (struct piece_pair){
+                                   part_of(tile, rows->first, cols->first, rows->rows, cols->rows),
+                                   plane_view(g, plane, find_tile(plan, rows->column, cols->column),
+                                              cols->column),
+                                   rows, cols});
 }
 
 void sv_extend_add(struct graph *g, int c)
@@ -98,9 +104,10 @@ void sv_assemble_vectors(struct graph *g, int c)
     const struct plan *plan = g->plan;
     const struct view own = column_vectors(g, c, plan->columns[c].size);
     for (const struct row_map *rows = first_map(plan, c); rows < first_map(plan, c + 1); rows++)
-        assemble_piece(
-            g, c,
-            (struct piece_pair){part_of(own, rows->first, 0, rows->rows, own.cols),
-                                column_vectors(g, rows->column, plan->columns[rows->column].size),
-                                rows, NULL});
+        if (is_target(g->rows, rows))
+            assemble_piece(g, c,
+                           (struct piece_pair){
+                               part_of(own, rows->first, 0, rows->rows, own.cols),
+                               column_vectors(g, rows->column, plan->columns[rows->column].size),
+                               rows, NULL});
 }

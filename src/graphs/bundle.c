@@ -18,20 +18,20 @@ static void clear_cb(struct graph *g, const struct front *front)
         zero(g, front->first_column, column_vectors(g, c, g->plan->columns[c].size));
 }
 
-/* Each front but the last has one column, and its parent is inside the bundle. */
+/* An inner front has one column. */
 static void walk_forward(struct graph *g, const struct sweep *sweep, const struct run *run)
 {
     const struct plan *plan = g->plan;
     for (int k = run->first; k < run->end; k++) {
         const int f = plan->columns[k].front;
         const struct front *front = &plan->fronts[f];
-        const bool is_inner = f != run->front && sweep->assemble;
-        if (is_inner && (k == run->first || front[-1].parent != f))
+        const bool assembles = is_inner(front, run) && sweep->assemble;
+        if (assembles && (k == run->first || front[-1].parent != f))
             clear_cb(g, front);
         sweep->column(g, k);
-        if (is_inner && front->clears_parent)
+        if (assembles && front->clears_parent)
             clear_cb(g, &plan->fronts[front->parent]);
-        if (is_inner && has_cb(front))
+        if (assembles && has_cb(front))
             sweep->assemble(g, front->first_cb);
     }
 }
@@ -40,7 +40,7 @@ static void walk_backward(struct graph *g, const struct sweep *sweep, const stru
 {
     for (int k = run->end - 1; k >= run->first; k--) {
         const struct front *front = front_of(g->plan, k);
-        if (g->plan->columns[k].front != run->front && sweep->assemble && has_cb(front))
+        if (is_inner(front, run) && sweep->assemble && has_cb(front))
             sweep->assemble(g, front->first_cb);
         sweep->column(g, k);
     }
@@ -50,6 +50,11 @@ void sv_walk_bundle(const struct bundle *bundle, struct sink *sink)
 {
     struct graph g = bundle->graph;
     g.sink = sink;
+    if (is_cb(g.plan, bundle->run)) {
+        for (int c = bundle->run->first; c < bundle->run->end; c++)
+            g.sweep->assemble(&g, c);
+        return;
+    }
     const int at_once = g.plan->stacked_rows > 0 ? STACKED_VECTORS : VECTOR_PANEL;
     for (int s = 0; s < SWEEPS_AT_ONCE; s++) {
         if (!g.sweeps[s])
@@ -66,23 +71,27 @@ void sv_walk_bundle(const struct bundle *bundle, struct sink *sink)
 }
 
 /* Planes that share their data share a buffer. */
-static void add_buffers(struct bundle *bundle, const struct run *run, unsigned planes,
-                        unsigned changes)
+static void add_buffer(struct bundle *bundle, struct datum *datum, bool writes)
+{
+    int buffer = 0;
+    while (buffer < bundle->count && bundle->data[buffer] != datum)
+        buffer++;
+    bundle->count += buffer == bundle->count;
+    bundle->data[buffer] = datum;
+    bundle->writes[buffer] |= writes;
+    bundle->graph.sink->allocate(bundle->graph.sink, datum);
+}
+
+/* Those of a chunk, or of its run's vectors. */
+static void add_buffers(struct bundle *bundle, int chunk, unsigned planes, unsigned changes)
 {
     const struct graph *g = &bundle->graph;
-    for (enum plane plane = 0; plane <= PLANE_VECTORS; plane++) {
-        if (!(planes >> plane & 1) || !g->planes[plane])
-            continue;
-        struct datum *datum =
-            &g->planes[plane][plane == PLANE_VECTORS ? run - g->plan->runs : run->first_chunk];
-        int buffer = 0;
-        while (buffer < bundle->count && bundle->data[buffer] != datum)
-            buffer++;
-        bundle->count += buffer == bundle->count;
-        bundle->data[buffer] = datum;
-        bundle->writes[buffer] |= changes >> plane & 1;
-        g->sink->allocate(g->sink, datum);
-    }
+    for (enum plane plane = 0; plane <= PLANE_VECTORS; plane++)
+        if (planes >> plane & 1 && g->planes[plane])
+            add_buffer(
+                bundle,
+                &g->planes[plane][plane == PLANE_VECTORS ? g->plan->chunks[chunk].run : chunk],
+                changes >> plane & 1);
 }
 
 /* A bundle also needs the later runs in its rows: forwards to update, backwards to read. */
@@ -94,11 +103,11 @@ static void submit_bundle(struct graph *g, const struct run *run)
         if (!sweep)
             continue;
         const unsigned planes = sweep->reads | sweep->changes;
-        add_buffers(&bundle, run, planes, sweep->changes);
+        add_buffers(&bundle, run->first_chunk, planes, sweep->changes);
         for (int i = 0; sweep->assemble && i < run->reach_count; i++) {
             const struct run *other = &g->plan->runs[run->reach[i]];
             if (other->step < g->end_step)
-                add_buffers(&bundle, other, planes & ~FACTORS,
+                add_buffers(&bundle, other->first_chunk, planes & ~FACTORS,
                             sweep->backward ? 0 : sweep->changes);
         }
     }
@@ -114,4 +123,39 @@ void sv_emit_run(struct graph *g, const struct run *run)
             set_sweep(g, g->sweeps[s]);
             g->sweep->column(g, run->first);
         }
+}
+
+/* One task, for the parent's tiles in some of the run's targets: `rows` by `cols`, as indices. */
+static void submit_window(const struct graph *g, const struct run *run, struct span rows,
+                          struct span cols)
+{
+    const struct plan *plan = g->plan;
+    const int *targets = plan->targets + run->first_target;
+    const unsigned planes = g->sweep->changes & ~(FACTORS | WORKSPACE),
+                   to_parent = g->sweep->backward ? 0 : planes;
+    struct bundle bundle = {with_only(g, g->sweep), .run = run};
+    bundle.graph.rows = (struct span){targets[rows.first], targets[rows.end - 1] + 1};
+    bundle.graph.cols = (struct span){targets[cols.first], targets[cols.end - 1] + 1};
+    add_buffers(&bundle, run->first_chunk, planes, planes & ~to_parent);
+    for (int j = cols.first; j < cols.end && is_updated(g, targets[j]); j++)
+        for (int i = (int)larger(j, rows.first); i < rows.end; i++) {
+            const int column = targets[planes & VECTORS ? i : j];
+            add_buffers(&bundle, plan->tiles[find_tile(plan, targets[i], column)].chunk, planes,
+                        to_parent);
+        }
+    g->sink->emit_bundle(g->sink, &bundle);
+}
+
+void sv_assemble_bundle(struct graph *g, const struct run *run)
+{
+    enum { SIDE = 3 };
+    _Static_assert(SIDE * SIDE < MAX_BUFFERS, "a window's tiles are the buffers of one task");
+    const bool has_vectors = g->sweep->changes & VECTORS;
+    const int count = run->targets, height = has_vectors ? MAX_BUFFERS - 1 : SIDE;
+    for (int j = 0;
+         j < (has_vectors ? 1 : count) && is_updated(g, g->plan->targets[run->first_target + j]);
+         j += SIDE)
+        for (int i = j; i < count; i += height)
+            submit_window(g, run, (struct span){i, (int)smaller(i + height, count)},
+                          (struct span){j, (int)smaller(j + SIDE, count)});
 }

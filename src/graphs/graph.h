@@ -10,6 +10,16 @@
 /* A step runs these sweeps in turn, and then frees its tiles. All but the first may be NULL. */
 enum { MAIN_SWEEP, EXTRACTING_SWEEP, REVIEWING_SWEEP, SWEEPS_AT_ONCE };
 
+/* Numbers of columns, from `first` to before `end`. */
+struct span {
+    int first, end;
+};
+
+static inline bool in_span(struct span span, int column)
+{
+    return column >= span.first && column < span.end;
+}
+
 /* One submission under way. It is a value, and a bundle's task takes a copy along. */
 struct graph {
     const struct plan *plan;
@@ -26,6 +36,7 @@ struct graph {
     enum plane lower;          /* the first plane that this sweep changes, or else reads */
     int end_step;              /* of a segment that is being recomputed; otherwise INT_MAX */
     int first_vector, vectors; /* of the panel that is in the vectors' data */
+    struct span rows, cols; /* the parent's tiles that an assembly is confined to; empty for all */
 };
 
 static inline struct graph graph_on(const struct storage *storage, struct sink *sink,

@@ -14,12 +14,16 @@ static bool takes_part(const struct graph *g, const struct run *run)
 
 static void assemble_run(struct graph *g, const struct run *run)
 {
-    for (int s = 0; s < SWEEPS_AT_ONCE; s++)
-        for (int c = run->first; g->sweeps[s] && g->sweeps[s]->assemble && c < run->end; c++) {
-            set_sweep(g, g->sweeps[s]);
-            g->sink->transfer = TRANSFER_LATE;
+    for (int s = 0; s < SWEEPS_AT_ONCE; s++) {
+        if (!g->sweeps[s] || !g->sweeps[s]->assemble)
+            continue;
+        set_sweep(g, g->sweeps[s]);
+        g->sink->transfer = TRANSFER_LATE;
+        if (run->targets > 0)
+            sv_assemble_bundle(g, run);
+        for (int c = run->first; run->targets == 0 && c < run->end; c++)
             g->sweep->assemble(g, c);
-        }
+    }
 }
 
 static void take_step(struct graph *g, int step)

@@ -1,7 +1,9 @@
 /*
  * Gathers small fronts into bundles, from the leaves up. A child goes into its parent's bundle if
- * there is room. Otherwise it may become the child of a sibling, whose CB grows to pass its CB on.
- * That makes one bundle of the many leaves of a star, or of unconnected parts.
+ * there is room. Otherwise it may join a sibling's, which makes one bundle of the many leaves of a
+ * star, or of unconnected parts. Under a small parent it becomes that sibling's child, whose CB
+ * grows to pass its CB on. Under a large one that sum would be mostly zero, so the two lie side by
+ * side, and each keeps its CB.
  */
 #include "base/memory.h"
 #include "mapping/mapping.h"
@@ -25,7 +27,7 @@ struct bundler {
     struct load *loads;
     double most_weight;
     int *first_child, *next_sibling; /* falling lists that end with -1; the roots come last */
-    int *adopters;                   /* by rank: the sibling that is adopting, or -1 */
+    int *hosts;                      /* by rank: the sibling whose bundle is being joined, or -1 */
 };
 
 static bool may_bundle(const struct bundler *b, const struct node *node)
@@ -40,7 +42,7 @@ static struct load load_of(const struct node *node)
 }
 
 /* Merges the child's bundle into that of `into` if it fits, whose CB then has `cb_rows` rows. */
-static bool try_to_merge(struct bundler *b, int into, int child, int cb_rows)
+static bool try_to_merge(struct bundler *b, int into, int child, int cb_rows, bool adopts)
 {
     struct node grown = b->nodes[into], *merged = &b->nodes[child];
     if (grown.bundle < 0 || grown.stage != merged->stage || grown.first_rank != merged->first_rank)
@@ -48,16 +50,19 @@ static bool try_to_merge(struct bundler *b, int into, int child, int cb_rows)
     grown.cb_rows = cb_rows;
     const struct load before = load_of(&b->nodes[into]), after = load_of(&grown),
                       *x = &b->loads[into], *y = &b->loads[child];
-    const struct load sum = {
-        x->weight + y->weight + after.weight - before.weight,
-        x->entries + y->entries + after.entries - before.entries,
-        fmax(x->stacked, y->stacked + (double)merged->cb_rows * merged->cb_rows)};
+    const double cb = (double)merged->cb_rows * merged->cb_rows;
+    const struct load sum = {x->weight + y->weight + after.weight - before.weight,
+                             x->entries + y->entries + after.entries - before.entries +
+                                 (adopts ? 0 : cb),
+                             fmax(x->stacked, y->stacked + (adopts ? cb : 0))};
     if (!is_small(&grown) || after.weight - before.weight > OVERHEAD ||
         sum.weight > b->most_weight || sum.entries > MAX_ENTRIES || sum.stacked > MAX_STACKED)
         return false;
     b->nodes[into] = grown;
     b->loads[into] = sum;
-    merged->parent = merged->bundle = into;
+    merged->bundle = into;
+    if (adopts)
+        merged->parent = into;
     return true;
 }
 
@@ -65,17 +70,17 @@ static bool try_to_merge(struct bundler *b, int into, int child, int cb_rows)
 static void bundle_children(struct bundler *b, int parent, int first, int rows)
 {
     for (int child = first; child >= 0; child = b->next_sibling[child])
-        b->adopters[b->nodes[child].first_rank] = -1;
+        b->hosts[b->nodes[child].first_rank] = -1;
     for (int child = first; child >= 0; child = b->next_sibling[child]) {
         const struct node *node = &b->nodes[child];
         if (node->bundle < 0 ||
-            (parent >= 0 && try_to_merge(b, parent, child, b->nodes[parent].cb_rows)))
+            (parent >= 0 && try_to_merge(b, parent, child, b->nodes[parent].cb_rows, true)))
             continue;
-        int *adopter = &b->adopters[node->first_rank];
-        if (*adopter < 0 ||
-            !try_to_merge(b, *adopter, child,
-                          (int)smaller(b->nodes[*adopter].cb_rows + node->cb_rows, rows)))
-            *adopter = child;
+        int *host = &b->hosts[node->first_rank];
+        const bool adopts = rows <= MAX_BUNDLED_CB || b->nodes[parent].stage > 1;
+        const int cb_rows = *host < 0 ? 0 : b->nodes[*host].cb_rows + (adopts ? node->cb_rows : 0);
+        if (*host < 0 || !try_to_merge(b, *host, child, (int)smaller(cb_rows, rows), adopts))
+            *host = child;
     }
 }
 
@@ -114,7 +119,7 @@ bool sv_bundle_tree(struct tree *tree, double workers)
     const bool done = b.loads && b.first_child;
     if (done) {
         b.next_sibling = b.first_child + tree->count + 1;
-        b.adopters = b.next_sibling + tree->count;
+        b.hosts = b.next_sibling + tree->count;
         bundle_all(&b, tree->count);
     }
     FREE_ALL(b.loads, b.first_child);

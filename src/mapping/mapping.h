@@ -7,8 +7,9 @@
 #include "structure/structure.h"
 
 enum {
-    MAX_TILE = 11000, /* a complex tile still fits an MPI message */
-    MAX_GROUP = 64,   /* ranks that share one front; each has a bit in a word */
+    MAX_TILE = 11000,     /* a complex tile still fits an MPI message */
+    MAX_BUNDLED_CB = 448, /* rows */
+    MAX_GROUP = 64,       /* ranks that share one front; each has a bit in a word */
 };
 
 /* What the planner chooses, besides the order. */
@@ -97,7 +98,13 @@ static inline double node_weight(const struct node *node)
 /* Larger fronts gain more from being shared, tile by tile, than their tasks cost. */
 static inline bool is_small(const struct node *node)
 {
-    return node->pivots <= 192 && node->cb_rows <= 448;
+    return node->pivots <= 192 && node->cb_rows <= MAX_BUNDLED_CB;
+}
+
+/* Whether its parent is in its bundle. The others of a bundle are its *tops*, and are siblings. */
+static inline bool is_inner_node(const struct node *node)
+{
+    return node->parent >= 0 && node->parent <= node->bundle;
 }
 
 /* arrange.c: maps, bundles and sorts a forest. The caller frees the nodes, in any case. */

@@ -21,6 +21,7 @@ struct serinv_plan {
     unsigned team_serial; /* the runtime's: a team lasts until the runtime stops */
     int64_t *slices;      /* of the distributed LAPACK-like calls, else NULL */
 
+    int64_t *permutation; /* from 0, if it was given. The fronts follow an equivalent order */
     double shift;
     struct constraints *constraints; /* NULL if there are none */
     int64_t index_base;

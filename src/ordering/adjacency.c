@@ -61,7 +61,11 @@ void sv_free_adjacency(struct adjacency *graph)
     *graph = (struct adjacency){0};
 }
 
-/* Dense is far above both the mean and sqrt(N), the size of a separator of a planar mesh. */
+double sv_dense_degree(double rows, double mean_degree)
+{
+    return 10 * fmax(sqrt(rows), mean_degree);
+}
+
 int sv_number_sparse_rows(const struct sparse_input *input, int *node_of)
 {
     int64_t *degrees = sv_allocate(input->size, sizeof *degrees);
@@ -71,8 +75,9 @@ int sv_number_sparse_rows(const struct sparse_input *input, int *node_of)
         degrees[at.row]++;
         degrees[at.col]++;
     }
-    const double dense = 10 * fmax((1 + input->both_triangles) * sqrt((double)input->size),
-                                   2.0 * input->entries / input->size);
+    const int copies = 1 + input->both_triangles;
+    const double dense =
+        copies * sv_dense_degree((double)input->size, 2.0 * input->entries / copies / input->size);
     int count = 0;
     for (int64_t row = 0; row < input->size; row++)
         node_of[row] = degrees[row] > dense ? -1 : count++;

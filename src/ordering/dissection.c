@@ -1,221 +1,237 @@
 /*
- * Nested dissection. Scotch finds each separator of the upper levels, and orders the leaves below
- * them. Its own threads would make the order depend on their number; here a job's result depends
- * only on its piece and its seed.
+ * Nested dissection, with minimum degree in the leaves. The upper pieces are split depth by depth,
+ * with a job for each attempt. Each piece below them is one job. A job's result depends only on
+ * its piece and its seed, so the order does not depend on the threads.
  */
 #include <math.h>
+#include <string.h>
 
+#include "base/integers.h"
 #include "base/memory.h"
-#include "ordering/orders.h"
+#include "ordering/multilevel.h"
 #include "ordering/pieces.h"
-#include "ordering/scotch.h"
 
 enum {
-    SMALLEST_SPLIT = 500, /* nodes */
-    LEAF_SHARE = 32,      /* a piece with less than 1/32 of the nodes is a leaf */
+    LEAF_NODES = 300,
+    UPPER_SHARE = 32, /* an upper piece has at least 1/32 of the nodes */
     ATTEMPTS = 2,
-    CAREFUL_LEVELS = 3, /* most flops lie here, so each split is the best of ATTEMPTS */
-    UNSEEN = -1,
+    CAREFUL_DEPTH = 2, /* most flops lie above it, so each split there is the best of ATTEMPTS */
+    MAX_DEPTH = 48,
 };
 
-/* The attempts to split each piece of one level. */
-struct level {
-    struct dissection *dissection;
-    int first_piece, attempts;
-    int *nodes[ATTEMPTS]; /* in each piece's range, what sv_scotch_split lists */
-    int sizes[MAX_PIECES][ATTEMPTS][PARTS];
+/* What one thread works with. */
+struct bench {
+    struct bisector *bisector;
+    int *numbers; /* by node: 0, or one more than its number in a leaf's graph */
+    int *nodes;
 };
 
-/* Scotch's time is quadratic in a hub's degree. Those that AMD would call dense go last. */
-static void set_hubs_aside(struct dissection *d)
+struct dissection {
+    const struct ordering *ordering;
+    struct hierarchy hierarchy;
+    struct bench benches[MAX_THREADS];
+    int nodes;
+
+    int piece_count, first_piece; /* the latter of the depth that is being split */
+    struct piece pieces[MAX_PIECES];
+    int attempts;
+    uint8_t *parts;                  /* by attempt and position */
+    struct split splits[MAX_PIECES]; /* by job */
+};
+
+static struct bench *bench_of(struct dissection *d, int thread)
 {
-    const struct adjacency *graph = d->graph;
-    const double most = 10 * sqrt(graph->nodes);
-    int end = graph->nodes;
-    for (int node = 0; node < graph->nodes; node++) {
-        d->position[node] = UNSEEN;
-        if ((double)(graph->first[node + 1] - graph->first[node]) > most) {
-            d->position[node] = --end;
-            d->order[end] = node;
-        }
+    struct bench *bench = &d->benches[thread];
+    const int nodes = d->ordering->graph->nodes;
+    if (!bench->bisector) {
+        bench->bisector = sv_make_bisector(&d->hierarchy, d->ordering->weights);
+        bench->numbers = sv_allocate(nodes, sizeof *bench->numbers);
+        bench->nodes = sv_allocate(nodes, sizeof *bench->nodes);
     }
-    d->pieces[d->piece_count++] = (struct piece){.count = end};
+    return bench->bisector && bench->numbers && bench->nodes ? bench : NULL;
 }
 
-static void order_breadth_first(struct dissection *d)
+/* ---- Leaves ---- */
+
+/* The leaf's graph with its *halo*: the neighbours in separators, and only their edges to it. */
+static int extract(const struct ordering *whole, const struct bench *bench, int count,
+                   int64_t *first, int *neighbours)
 {
-    const struct adjacency *graph = d->graph;
-    for (int next = 0, seen = 0, root = 0; next < d->pieces[0].count; next++) {
-        if (next == seen) {
-            while (d->position[root] != UNSEEN)
-                root++;
-            d->position[root] = seen;
-            d->order[seen++] = root;
-        }
-        const int node = d->order[next];
-        for (int64_t e = graph->first[node]; e < graph->first[node + 1]; e++) {
-            const int neighbour = graph->neighbours[e];
-            if (d->position[neighbour] == UNSEEN) {
-                d->position[neighbour] = seen;
-                d->order[seen++] = neighbour;
+    int nodes = count;
+    int64_t ends = 0;
+    for (int i = 0; i < count; i++) {
+        FOR_NEIGHBOURS (j, whole->graph, bench->nodes[i]) {
+            if (whole->weights[*j] == 0)
+                continue;
+            if (bench->numbers[*j] == 0) {
+                bench->nodes[nodes++] = *j;
+                bench->numbers[*j] = nodes;
             }
+            const int other = neighbours[ends++] = bench->numbers[*j] - 1;
+            first[other + 2] += other >= count;
         }
+        first[i + 1] = ends;
     }
+    first[count + 1] = ends;
+    for (int i = count; i < nodes; i++)
+        first[i + 2] += first[i + 1];
+    for (int i = 0; i < count; i++)
+        for (int64_t e = first[i]; e < first[i + 1]; e++)
+            if (neighbours[e] >= count)
+                neighbours[first[neighbours[e] + 1]++] = i;
+    return nodes;
 }
 
-/* The graph of a piece alone. Its other neighbours are in separators, which come later. */
-static bool extract(const struct dissection *d, const struct piece *piece, struct adjacency *inner)
+static bool order_leaf(const struct dissection *d, const struct bench *bench, struct piece piece)
 {
-    const struct adjacency *graph = d->graph;
-    const int *nodes = d->order + piece->first;
-    int64_t most = 0, ends = 0;
-    for (int i = 0; i < piece->count; i++)
-        most += graph->first[nodes[i] + 1] - graph->first[nodes[i]];
-    inner->nodes = piece->count;
-    inner->first = sv_allocate((int64_t)piece->count + 1, sizeof *inner->first);
-    inner->neighbours = sv_allocate_bytes(most * sizeof *inner->neighbours);
-    if (!inner->first || !inner->neighbours)
-        return false;
-    for (int i = 0; i < piece->count; i++) {
-        for (int64_t e = graph->first[nodes[i]]; e < graph->first[nodes[i] + 1]; e++) {
-            const int neighbour = d->position[graph->neighbours[e]] - piece->first;
-            if (neighbour < piece->count)
-                inner->neighbours[ends++] = neighbour;
+    const struct ordering *whole = d->ordering;
+    int *order = whole->order + piece.first, nodes = piece.count;
+    int64_t ends = 0;
+    for (int i = 0; i < piece.count; i++) {
+        bench->numbers[bench->nodes[i] = order[i]] = i + 1;
+        ends += degree_of(whole->graph, order[i]);
+    }
+    const int64_t most = smaller(piece.count + ends, whole->graph->nodes);
+    int64_t *first = sv_allocate(most + 2, sizeof *first);
+    int *neighbours = sv_allocate_bytes(2 * ends * sizeof *neighbours),
+        *weights = sv_allocate_bytes(most * sizeof *weights);
+    uint8_t *stages = sv_allocate_bytes(most);
+    bool ok = first && neighbours && weights && stages;
+    if (ok) {
+        nodes = extract(whole, bench, piece.count, first, neighbours);
+        for (int i = 0; i < nodes; i++) {
+            weights[i] = whole->weights[bench->nodes[i]];
+            stages[i] = i < piece.count ? 0 : NEVER;
         }
-        inner->first[i + 1] = ends;
+        const struct adjacency leaf = {nodes, first, neighbours};
+        ok = sv_minimum_degree(&(struct ordering){&leaf, weights, stages, whole->watch, order},
+                               NULL);
+    }
+    for (int i = 0; ok && i < piece.count; i++)
+        order[i] = bench->nodes[order[i]];
+    for (int i = 0; i < nodes; i++)
+        bench->numbers[bench->nodes[i]] = 0;
+    FREE_ALL(first, neighbours, weights, stages);
+    return ok;
+}
+
+/* ---- Splits ---- */
+
+/* Sorts the piece's nodes by their parts. */
+static void divide(int *order, int *spare, const uint8_t *parts, struct piece *piece,
+                   struct piece halves[2])
+{
+    int counts[PARTS] = {0};
+    for (int i = 0; i < piece->count; i++)
+        counts[parts[i]]++;
+    int starts[PARTS] = {0, counts[FIRST_HALF], piece->count - counts[SEPARATOR]};
+    for (int half = FIRST_HALF; half <= SECOND_HALF; half++)
+        halves[half] =
+            (struct piece){piece->first + starts[half], counts[half], .depth = piece->depth + 1};
+    piece->is_split = true;
+    piece->separator_count = counts[SEPARATOR];
+    for (int i = 0; i < piece->count; i++)
+        spare[starts[parts[i]]++] = order[piece->first + i];
+    memcpy(order + piece->first, spare, piece->count * sizeof *order);
+}
+
+static bool order_piece(const struct dissection *d, const struct bench *bench, struct piece piece)
+{
+    if (sv_is_interrupted(d->ordering->watch))
+        return false;
+    if (piece.count <= LEAF_NODES || piece.depth == MAX_DEPTH)
+        return order_leaf(d, bench, piece);
+    int *order = d->ordering->order;
+    uint8_t *parts = d->parts + piece.first;
+    const struct split split =
+        sv_bisect(bench->bisector, piece.count, order + piece.first, 0, parts);
+    if (isinf(sv_split_cost(&split)))
+        return order_leaf(d, bench, piece);
+    struct piece halves[2];
+    divide(order, bench->nodes, parts, &piece, halves);
+    return order_piece(d, bench, halves[0]) && order_piece(d, bench, halves[1]);
+}
+
+static bool order_lower_piece(void *context, int index, int thread)
+{
+    struct dissection *d = context;
+    const struct bench *bench = bench_of(d, thread);
+    return bench && (d->pieces[index].is_split || order_piece(d, bench, d->pieces[index]));
+}
+
+static uint8_t *parts_of(const struct dissection *d, int job)
+{
+    return d->parts + (int64_t)(job % d->attempts) * d->nodes +
+           d->pieces[d->first_piece + job / d->attempts].first;
+}
+
+static bool attempt_split(void *context, int job, int thread)
+{
+    struct dissection *d = context;
+    const struct piece *piece = &d->pieces[d->first_piece + job / d->attempts];
+    const struct bench *bench = bench_of(d, thread);
+    d->splits[job] = (struct split){0};
+    if (bench && piece->count > larger(LEAF_NODES, d->nodes / UPPER_SHARE))
+        d->splits[job] = sv_bisect(bench->bisector, piece->count, d->ordering->order + piece->first,
+                                   job % d->attempts, parts_of(d, job));
+    return bench && !sv_is_interrupted(d->ordering->watch);
+}
+
+static bool split_upper_pieces(struct dissection *d, int threads)
+{
+    for (int depth = 0; depth < UPPER_DEPTH; depth++) {
+        const int count = d->piece_count - d->first_piece;
+        d->attempts = depth < CAREFUL_DEPTH ? ATTEMPTS : 1;
+        if (!sv_run_jobs(threads, count * d->attempts, attempt_split, d))
+            return false;
+        for (int p = 0; p < count; p++) {
+            int best = p * d->attempts;
+            for (int job = best + 1; job < (p + 1) * d->attempts; job++)
+                if (sv_split_cost(&d->splits[job]) < sv_split_cost(&d->splits[best]))
+                    best = job;
+            if (isinf(sv_split_cost(&d->splits[best])))
+                continue;
+            if (is_hopeless(d->ordering->watch, (double)d->splits[best].weights[SEPARATOR]))
+                return false;
+            divide(d->ordering->order, d->benches->nodes, parts_of(d, best),
+                   &d->pieces[d->first_piece + p], &d->pieces[d->piece_count]);
+            d->piece_count += 2;
+        }
+        d->first_piece += count;
     }
     return true;
 }
 
-static bool attempt_split(void *context, int index)
+bool sv_dissect(const struct ordering *ordering, int threads)
 {
-    struct level *level = context;
-    const struct dissection *d = level->dissection;
-    const int p = level->first_piece + index / level->attempts, attempt = index % level->attempts;
-    const struct piece *piece = &d->pieces[p];
-    if (piece->count < SMALLEST_SPLIT || piece->count < d->graph->nodes / LEAF_SHARE)
-        return true;
-    struct adjacency inner;
-    const bool ok = extract(d, piece, &inner) &&
-                    sv_scotch_split(&inner, 1 + attempt, level->nodes[attempt] + piece->first,
-                                    level->sizes[p][attempt]);
-    sv_free_adjacency(&inner);
+    struct dissection d = {ordering, .piece_count = 1};
+    for (int node = 0; node < ordering->graph->nodes; node++)
+        if (ordering->weights[node] > 0)
+            ordering->order[d.nodes++] = node;
+    d.pieces[0].count = d.nodes;
+    d.parts = sv_allocate((int64_t)ATTEMPTS * d.nodes, sizeof *d.parts);
+
+    const bool ok = d.parts && sv_coarsen(ordering, &d.hierarchy) && bench_of(&d, 0) &&
+                    split_upper_pieces(&d, threads) &&
+                    sv_run_jobs(threads, d.piece_count, order_lower_piece, &d) &&
+                    sv_order_separators(ordering, d.piece_count, d.pieces);
+    for (struct bench *bench = d.benches; bench < d.benches + MAX_THREADS; bench++) {
+        sv_free_bisector(bench->bisector);
+        FREE_ALL(bench->numbers, bench->nodes);
+    }
+    sv_free_hierarchy(&d.hierarchy);
+    sv_free(d.parts);
     return ok;
 }
 
-/* Favours a small separator between even halves. Infinite if there are no halves. */
-static double split_cost(const int size[PARTS])
-{
-    const double product = (double)size[FIRST_HALF] * size[SECOND_HALF];
-    return product > 0 ? (size[SEPARATOR] + 1) / sqrt(product) : INFINITY;
-}
-
-static void take_best_split(const struct level *level, int p)
-{
-    struct dissection *d = level->dissection;
-    struct piece *piece = &d->pieces[p];
-    int best = 0;
-    for (int attempt = 1; attempt < level->attempts; attempt++)
-        if (split_cost(level->sizes[p][attempt]) < split_cost(level->sizes[p][best]))
-            best = attempt;
-    const int *size = level->sizes[p][best];
-    if (isinf(split_cost(size)))
-        return;
-
-    int *nodes = level->nodes[best] + piece->first;
-    for (int i = 0; i < piece->count; i++)
-        nodes[i] = d->order[piece->first + nodes[i]];
-    for (int i = 0; i < piece->count; i++) {
-        d->order[piece->first + i] = nodes[i];
-        d->position[nodes[i]] = piece->first + i;
-    }
-    piece->is_split = true;
-    piece->separator_count = size[SEPARATOR];
-    for (int half = FIRST_HALF, first = piece->first; half <= SECOND_HALF; first += size[half++])
-        d->pieces[d->piece_count++] =
-            (struct piece){.first = first, .count = size[half], .level = piece->level + 1};
-}
-
-static bool split_upper_levels(struct dissection *d, int threads)
-{
-    struct level level = {.dissection = d};
-    bool ok = true;
-    for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
-        level.nodes[attempt] = sv_allocate(d->graph->nodes, sizeof(int));
-        ok = ok && level.nodes[attempt];
-    }
-    for (int depth = 0; ok && depth < SPLIT_LEVELS; depth++) {
-        const int end = d->piece_count;
-        level.attempts = depth < CAREFUL_LEVELS ? ATTEMPTS : 1;
-        ok =
-            sv_run_jobs(threads, (end - level.first_piece) * level.attempts, attempt_split, &level);
-        for (; ok && level.first_piece < end; level.first_piece++)
-            take_best_split(&level, level.first_piece);
-    }
-    for (int attempt = 0; attempt < ATTEMPTS; attempt++)
-        sv_free(level.nodes[attempt]);
-    return ok;
-}
-
-static bool order_leaf(void *context, int p)
-{
-    const struct dissection *d = context;
-    const struct piece *piece = &d->pieces[p];
-    return piece->is_split || sv_scotch_order(d->graph, piece->count, d->order + piece->first);
-}
-
-/* Scotch would print if it ran out itself. */
-static bool has_room_for_scotch(const struct adjacency *graph, int threads)
-{
-    void *room = sv_allocate_bytes(ATTEMPTS * sv_scotch_bytes(graph) + sv_jobs_bytes(threads));
-    const bool found = room != NULL;
-    sv_free(room);
-    return found;
-}
-
-static bool dissect(const struct adjacency *graph, int threads, int *order, int *position)
-{
-    struct dissection d = {graph, order, position, 1, {{.count = graph->nodes}}};
-    for (int node = 0; node < graph->nodes; node++)
-        order[node] = position[node] = node;
-    return graph->first[graph->nodes] == 0 ||
-           (has_room_for_scotch(graph, threads) && split_upper_levels(&d, threads) &&
-            sv_run_jobs(threads, d.piece_count, order_leaf, &d) &&
-            sv_order_separators(&d, threads));
-}
-
-/* Works on a copy that is numbered breadth first, so that neighbours are close in memory. */
-bool sv_dissect(const struct adjacency *graph, int threads, int *order)
-{
-    if (!sv_scotch_accepts(graph))
-        return sv_minimum_degree(graph, order);
-    int *original = sv_allocate(graph->nodes, sizeof *original);
-    int *position = sv_allocate(graph->nodes, sizeof *position);
-    struct adjacency copy = {0};
-    bool ok = original && position;
-    if (ok) {
-        struct dissection whole = {.graph = graph, .order = original, .position = position};
-        set_hubs_aside(&whole);
-        order_breadth_first(&whole);
-        ok = extract(&whole, &whole.pieces[0], &copy) && dissect(&copy, threads, order, position);
-    }
-    for (int i = 0; ok && i < graph->nodes; i++)
-        order[i] = original[i < copy.nodes ? order[i] : i];
-    sv_free_adjacency(&copy);
-    FREE_ALL(position, original);
-    return ok;
-}
-
-/* Fitted to meshes on a Zen 3 core. The first levels have too few jobs for many threads. */
+/* Fitted to meshes on a Zen 3 core. Coarsening is serial. */
 double sv_dissection_seconds(double nodes, double ends, int threads)
 {
-    const double serial_share = 0.15;
-    const double work = 7e-6 * nodes + 6e-7 * ends;
-    return work * (serial_share + (1 - serial_share) / fmax(threads, 1));
+    const double coarsening = 5e-8 * nodes + 1e-8 * ends, rest = 8e-7 * nodes + 5e-8 * ends;
+    return coarsening + rest / fmin(fmax(threads, 1), MAX_THREADS);
 }
 
-/* Measured on meshes, whose first split takes the most. */
 double sv_dissection_bytes(double nodes, double ends)
 {
-    return 150 * nodes + 24 * ends;
+    return 200 * nodes + 24 * ends;
 }

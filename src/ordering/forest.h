@@ -27,8 +27,8 @@ static inline double front_weight(double pivots, double cb_rows)
     return flops + 45 * cb_rows * cb_rows + 100 * pivots * (pivots + cb_rows) + 20000;
 }
 
-/* supernodes.c: for a forest that has only its unknowns, in their order. No zeros are added. */
-bool sv_find_supernodes(const struct adjacency *graph, struct forest *forest);
+/* supernodes.c: fills a zeroed forest, and adds no zeros. The nodes' order becomes a postorder. */
+bool sv_find_supernodes(const struct reduced_graph *reduced, int *order, struct forest *forest);
 void sv_free_forest(struct forest *forest);
 
 /* supernodes.c: each node's rank in a postorder. Parents come after their children. */

@@ -1,35 +1,31 @@
 /* Independent jobs on short-lived threads: a plan needs no runtime, and a fork leaves no pool. */
-#include "ordering/pieces.h"
-
-#include <pthread.h>
-#include <stdatomic.h>
-
-enum { MAX_THREADS = 32, USUAL_STACK_BYTES = 8 << 20 };
+#include "ordering/jobs.h"
 
 struct jobs {
-    bool (*job)(void *context, int index);
+    job_fn *job;
     void *context;
     int count;
-    atomic_int next;
+    atomic_int next, threads;
     atomic_bool failed;
 };
 
 /* Jobs do not follow each other, and a sanitizer must not think so. */
-static int next_job(struct jobs *jobs)
+static int take(atomic_int *counter)
 {
-    return atomic_fetch_add_explicit(&jobs->next, 1, memory_order_relaxed);
+    return atomic_fetch_add_explicit(counter, 1, memory_order_relaxed);
 }
 
 static void *take_jobs(void *argument)
 {
     struct jobs *jobs = argument;
-    for (int index = next_job(jobs); index < jobs->count && !jobs->failed; index = next_job(jobs))
-        if (!jobs->job(jobs->context, index))
+    const int thread = take(&jobs->threads);
+    for (int i = take(&jobs->next); i < jobs->count && !jobs->failed; i = take(&jobs->next))
+        if (!jobs->job(jobs->context, i, thread))
             jobs->failed = true;
     return NULL;
 }
 
-bool sv_run_jobs(int threads, int count, bool (*job)(void *context, int index), void *context)
+bool sv_run_jobs(int threads, int count, job_fn *job, void *context)
 {
     struct jobs jobs = {.job = job, .context = context, .count = count};
     pthread_t others[MAX_THREADS - 1];
@@ -43,8 +39,12 @@ bool sv_run_jobs(int threads, int count, bool (*job)(void *context, int index), 
     return !jobs.failed;
 }
 
-size_t sv_jobs_bytes(int threads)
+bool sv_is_interrupted(struct watch *watch)
 {
-    return threads > 1 ? (size_t)USUAL_STACK_BYTES * (threads < MAX_THREADS ? threads : MAX_THREADS)
-                       : 0;
+    if (!watch->interrupts)
+        return false;
+    if (!watch->is_interrupted && pthread_equal(pthread_self(), watch->caller) &&
+        watch->interrupts(watch->user))
+        watch->is_interrupted = true;
+    return watch->is_interrupted;
 }

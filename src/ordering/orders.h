@@ -1,6 +1,6 @@
 /*
- * Fill-reducing orders of a graph whose dense rows have been set aside. Each function fills
- * order[position] = node, and fails only if memory runs out. An order depends on the graph alone.
+ * Fill-reducing orders. Each depends on the graph alone. A function fails if memory runs out, or if
+ * its watch stops it.
  */
 #ifndef SERINV_ORDERING_ORDERS_H
 #define SERINV_ORDERING_ORDERS_H
@@ -8,6 +8,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "ordering/jobs.h"
 #include "structure/sparse_input.h"
 
 /* Symmetric, without loops or duplicates. The lists need not be sorted. */
@@ -17,14 +18,15 @@ struct adjacency {
     int *neighbours;
 };
 
-bool sv_minimum_degree(const struct adjacency *graph, int *order);
-bool sv_dissect(const struct adjacency *graph, int threads, int *order);
+#define FOR_NEIGHBOURS(other, graph, node)                                                         \
+    for (const int *other = (graph)->neighbours + (graph)->first[node],                            \
+                   *const other##_end = (graph)->neighbours + (graph)->first[(node) + 1];          \
+         other < other##_end; other++)
 
-/* Roughly how long each takes, and its memory at the most, for so many nodes and ends of edges. */
-double sv_minimum_degree_seconds(double nodes, double ends);
-double sv_minimum_degree_bytes(double nodes, double ends);
-double sv_dissection_seconds(double nodes, double ends, int threads);
-double sv_dissection_bytes(double nodes, double ends);
+static inline int degree_of(const struct adjacency *graph, int node)
+{
+    return (int)(graph->first[node + 1] - graph->first[node]);
+}
 
 /* ---- adjacency.c ---- */
 
@@ -37,5 +39,57 @@ void sv_free_adjacency(struct adjacency *graph);
 
 /* Numbers the rows from 0 but for the dense ones, which get -1, and counts them; -1 on failure. */
 int sv_number_sparse_rows(const struct sparse_input *input, int *node_of);
+
+/* Dense is far above both the mean and sqrt(N), the size of a separator of a planar mesh. */
+double sv_dense_degree(double rows, double mean_degree);
+
+/* ---- reduction.c: what linear time can settle ---- */
+
+/*
+ * A node stands for rows that have the same pattern. The trees that hang from the graph come first
+ * in any order, as they have no fill, and the dense nodes last. The *core* is left to be ordered.
+ */
+struct reduced_graph {
+    struct adjacency graph;
+    int *first_row, *rows; /* those of each node in turn */
+    int *order;            /* of the nodes, with a gap for the core */
+    int first_core, core_nodes;
+    int64_t core_ends;
+    int *core_weights; /* each node's rows, or 0 if it is not in the core */
+};
+
+/* It is to be freed in any case. With a `given` order, each row is a node and there is no core. */
+bool sv_reduce_graph(const struct sparse_input *input, const int64_t *given,
+                     struct reduced_graph *reduced);
+void sv_free_reduced_graph(struct reduced_graph *reduced);
+
+static inline int node_rows(const struct reduced_graph *reduced, int node)
+{
+    return reduced->first_row[node + 1] - reduced->first_row[node];
+}
+
+/* ---- The orders. They list the nodes that have a weight, and do not see the others ---- */
+
+enum { NEVER = UINT8_MAX };
+
+struct ordering {
+    const struct adjacency *graph;
+    const int *weights;
+    const uint8_t *stages; /* NULL, or nodes go stage by stage; those of NEVER are not listed */
+    struct watch *watch;
+    int *order;
+};
+
+/* minimum_degree.c: `flops` may be NULL. It takes the sum of the squares of the column counts. */
+bool sv_minimum_degree(const struct ordering *ordering, double *flops);
+
+/* dissection.c: it has no stages.  */
+bool sv_dissect(const struct ordering *ordering, int threads);
+
+/* Roughly how long each takes, and its memory at the most, for so many nodes and ends of edges. */
+double sv_minimum_degree_seconds(double nodes, double ends);
+double sv_minimum_degree_bytes(double nodes, double ends);
+double sv_dissection_seconds(double nodes, double ends, int threads);
+double sv_dissection_bytes(double nodes, double ends);
 
 #endif

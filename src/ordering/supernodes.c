@@ -7,8 +7,9 @@
 #include "base/memory.h"
 #include "ordering/forest.h"
 
-/* All arrays but `position` are by position. */
+/* All arrays but `position` are by position. The counts are of rows, and all else is of nodes. */
 struct elimination {
+    const struct reduced_graph *reduced;
     const struct adjacency *graph;
     int *order, *position;
     int *parent, *sizes, *counts;
@@ -16,6 +17,11 @@ struct elimination {
 };
 
 enum { ARRAYS = 7 };
+
+static int rows_at(const struct elimination *e, int j)
+{
+    return node_rows(e->reduced, e->order[j]);
+}
 
 static void find_positions(struct elimination *e)
 {
@@ -97,7 +103,7 @@ static void count_columns(struct elimination *e)
     for (int j = 0; j < g->nodes; j++) {
         joined[j] = j;
         latest_entry[j] = latest_leaf[j] = -1;
-        e->counts[j] = e->sizes[j] == 1;
+        e->counts[j] = e->sizes[j] == 1 ? rows_at(e, j) : 0;
     }
     for (int j = 0; j < g->nodes; j++) {
         for (int64_t at = g->first[e->order[j]]; at < g->first[e->order[j] + 1]; at++) {
@@ -105,16 +111,16 @@ static void count_columns(struct elimination *e)
             if (i < j)
                 continue;
             if (latest_entry[i] <= j - e->sizes[j]) {
-                e->counts[j]++;
+                e->counts[j] += rows_at(e, i);
                 if (latest_leaf[i] >= 0)
-                    e->counts[root_of(joined, latest_leaf[i])]--;
+                    e->counts[root_of(joined, latest_leaf[i])] -= rows_at(e, i);
                 latest_leaf[i] = j;
             }
             latest_entry[i] = j;
         }
         /* Paths that are yet to come meet above j, so its count is complete. */
         if (e->parent[j] >= 0) {
-            e->counts[e->parent[j]] += e->counts[j] - 1;
+            e->counts[e->parent[j]] += e->counts[j] - rows_at(e, j);
             joined[j] = e->parent[j];
         }
     }
@@ -122,7 +128,7 @@ static void count_columns(struct elimination *e)
 
 static bool continues_supernode(const struct elimination *e, int j)
 {
-    return j > 0 && e->parent[j - 1] == j && e->counts[j - 1] == e->counts[j] + 1;
+    return j > 0 && e->parent[j - 1] == j && e->counts[j - 1] == e->counts[j] + rows_at(e, j - 1);
 }
 
 static bool gather_supernodes(struct elimination *e, struct forest *forest)
@@ -132,29 +138,30 @@ static bool gather_supernodes(struct elimination *e, struct forest *forest)
         forest->count += !continues_supernode(e, j);
         node_at[j] = forest->count - 1;
     }
-    if (!(forest->nodes = sv_allocate(forest->count, sizeof *forest->nodes)))
+    const struct reduced_graph *r = e->reduced;
+    forest->nodes = sv_allocate(forest->count, sizeof *forest->nodes);
+    forest->unknowns = sv_allocate(r->first_row[r->graph.nodes], sizeof *forest->unknowns);
+    if (!forest->nodes || !forest->unknowns)
         return false;
-    for (int j = 0; j < e->graph->nodes; j++) {
+    for (int j = 0, position = 0; j < e->graph->nodes; j++) {
         struct supernode *node = &forest->nodes[node_at[j]];
         node->parent = e->parent[j] < 0 ? -1 : node_at[e->parent[j]];
-        node->pivots++;
-        node->cb_rows = e->counts[j] - 1;
+        node->pivots += rows_at(e, j);
+        node->cb_rows = e->counts[j] - rows_at(e, j);
+        for (int at = r->first_row[e->order[j]]; at < r->first_row[e->order[j] + 1]; at++)
+            forest->unknowns[position++] = r->rows[at];
     }
     return true;
 }
 
-bool sv_find_supernodes(const struct adjacency *graph, struct forest *forest)
+bool sv_find_supernodes(const struct reduced_graph *reduced, int *order, struct forest *forest)
 {
+    const struct adjacency *graph = &reduced->graph;
     int(*arrays)[graph->nodes] = sv_allocate(ARRAYS, sizeof *arrays);
     if (!arrays)
         return false;
-    struct elimination e = {graph,
-                            forest->unknowns,
-                            arrays[0],
-                            arrays[1],
-                            arrays[2],
-                            arrays[3],
-                            {arrays[4], arrays[5], arrays[6]}};
+    struct elimination e = {reduced,   graph,     order,     arrays[0],
+                            arrays[1], arrays[2], arrays[3], {arrays[4], arrays[5], arrays[6]}};
     find_positions(&e);
     find_parents(&e);
     renumber_in_postorder(&e);

@@ -8,7 +8,8 @@ void sv_free_plan(struct plan *plan)
     FREE_ALL((void *)plan->structure.starts, plan->chain.partitions, plan->chain.order,
              plan->chain.block_column, plan->rows, plan->fronts, plan->columns, plan->tiles,
              plan->runs, plan->chunks, plan->cb_columns, plan->maps, plan->cb_positions,
-             plan->relative_indices, plan->schedule, plan->new_chunks, plan->first_new_chunk);
+             plan->relative_indices, plan->targets, plan->schedule, plan->new_chunks,
+             plan->first_new_chunk);
     *plan = (struct plan){0};
 }
 

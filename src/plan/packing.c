@@ -81,11 +81,11 @@ bool sv_add_run(struct plan *plan, int first, int end, bool is_packed, double ti
     return is_packed ? add_chunk(plan, scalars) : place_alone(plan, first);
 }
 
-/* The first column of the nearest ancestor's CB that is on the stack, below `root`; or -1. */
-static int stacked_above(const struct plan *plan, int front, int root)
+/* The first column of the nearest ancestor's CB that is on the stack; or -1. */
+static int stacked_above(const struct plan *plan, int front, const struct run *bundle)
 {
-    for (front = plan->fronts[front].parent; front < root; front = plan->fronts[front].parent) {
-        const struct front *f = &plan->fronts[front];
+    for (const struct front *f = &plan->fronts[plan->fronts[front].parent]; is_inner(f, bundle);
+         f = &plan->fronts[f->parent]) {
         if (f->first_cb < f->end_cb && is_stacked(plan, f->first_cb))
             return f->first_cb;
     }
@@ -113,14 +113,14 @@ void sv_place_inner_cbs(struct plan *plan, const bool *has_outer_child)
     struct chunk *chunk = &plan->chunks[run->first_chunk];
     for (int f = run->front - 1; f >= plan->columns[run->first].front; f--) {
         const int c = plan->fronts[f].first_cb;
-        if (c == plan->fronts[f].end_cb)
+        if (c == plan->fronts[f].end_cb || !is_inner(&plan->fronts[f], run))
             continue;
         plan->columns[c].run = plan->all_runs - 1;
         if (has_outer_child[f]) {
             admit_column(plan, c, run);
             chunk->scalars = (int)pack_column(plan, c, run->first_chunk, chunk->scalars);
         } else {
-            push_cb(plan, c, stacked_above(plan, f, run->front));
+            push_cb(plan, c, stacked_above(plan, f, run));
         }
     }
 }

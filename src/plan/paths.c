@@ -17,7 +17,13 @@ struct tracer {
 static int run_after(const struct plan *plan, int front)
 {
     const struct front *f = &plan->fronts[front];
-    return f->first_cb == f->end_cb ? -1 : plan->columns[first_map(plan, f->first_cb)->column].run;
+    if (f->first_cb == f->end_cb)
+        return -1;
+    const struct run *run = run_of(plan, f->first_cb);
+    return plan
+        ->columns[run->targets ? plan->targets[run->first_target]
+                               : first_map(plan, f->first_cb)->column]
+        .run;
 }
 
 /* Adds visits from a run towards the root, until it meets a front that the vector has visited. */

@@ -55,34 +55,92 @@ bool sv_factor_holds(const struct plan *plan, struct location x, struct location
                plan->columns[later.column].position + later.offset;
 }
 
-static int64_t locate(const struct plan *plan, const struct location *locations,
-                      const struct entry_cursor *at, struct entry *entry)
+/*
+ * Entries are sorted by column, and then within each column by tile. Between the two, an entry's
+ * row is a position: its offset, beside the number of a column of pivots.
+ */
+struct sorter {
+    const struct plan *plan;
+    struct pattern *pattern;
+    int64_t *first_of_column;
+    int *row_columns;          /* beside the entries; in the end, their tiles in their column */
+    struct location *in_front; /* by position, for the rows of the present front's CB */
+    int *tile_of_row;          /* by the number of a row of tiles, in the present column */
+    struct entry *spare;       /* for one column */
+};
+
+static void sort_by_column(const struct sorter *s, const struct location *locations,
+                           const struct sparse_input *input)
 {
-    const bool adjoint = is_before(locations[at->row], locations[at->col]);
-    const struct location j = locations[adjoint ? at->row : at->col],
-                          i = locate_in_front(plan, front_of(plan, j.column),
-                                              locations[adjoint ? at->col : at->row]);
-    entry->code = at->index * ENTRY_FLAGS + (adjoint ? ENTRY_ADJOINT : 0) +
-                  (at->input->both_triangles && at->row < at->col ? ENTRY_MIRROR : 0);
-    entry->row = (uint16_t)i.offset;
-    entry->col = (uint16_t)j.offset;
-    return find_tile(plan, i.column, j.column);
+    for (struct entry_cursor at = before_entries(input); next_entry(&at);) {
+        const bool adjoint = is_before(locations[at.row], locations[at.col]);
+        const struct location j = locations[adjoint ? at.row : at.col],
+                              i = locations[adjoint ? at.col : at.row];
+        const int64_t place = s->first_of_column[j.column + 1]++;
+        s->row_columns[place] = i.column;
+        s->pattern->entries[place] =
+            (struct entry){at.index * ENTRY_FLAGS + (adjoint ? ENTRY_ADJOINT : 0) +
+                               (input->both_triangles && at.row < at.col ? ENTRY_MIRROR : 0),
+                           (uint16_t)i.offset, (uint16_t)j.offset};
+    }
 }
 
-/* A counting sort by tile. */
-static void sort_entries(const struct plan *plan, const struct sparse_input *input,
-                         const struct location *locations, struct pattern *pattern)
+static void enter_front(const struct sorter *s, const struct front *front)
 {
-    int64_t *first = pattern->first_entry;
-    struct entry entry;
-    for (struct entry_cursor at = before_entries(input); next_entry(&at);)
-        first[locate(plan, locations, &at, &entry) + 2]++;
-    for (int64_t t = 0; t < count_tiles(plan); t++)
-        first[t + 2] += first[t + 1];
-    for (struct entry_cursor at = before_entries(input); next_entry(&at);) {
-        const int64_t tile = locate(plan, locations, &at, &entry);
-        pattern->entries[first[tile + 1]++] = entry;
+    const struct plan *plan = s->plan;
+    for (int c = front->first_cb; c < front->end_cb; c++)
+        for (int i = 0; i < plan->columns[c].size; i++)
+            s->in_front[true_position(plan, plan->columns[c].position + i)] =
+                (struct location){c, i};
+}
+
+/* `first_entry` counts from the next tile on, so that it ends up right. */
+static void sort_by_tile(const struct sorter *s, int k)
+{
+    const struct plan *plan = s->plan;
+    const int64_t start = s->first_of_column[k], count = s->first_of_column[k + 1] - start,
+                  kk = diagonal_tile(plan, k);
+    const int tiles = (int)(end_tile(plan, k) - kk), end = front_of(plan, k)->end_column;
+    int64_t *cursors = s->pattern->first_entry + kk + 1;
+    int *rows = s->row_columns + start;
+    struct entry *entries = s->pattern->entries + start;
+    for (int t = 0; t < tiles; t++)
+        s->tile_of_row[plan->tiles[kk + t].row] = t;
+    for (int64_t e = 0; e < count; e++) {
+        struct location i = {rows[e], entries[e].row};
+        if (i.column >= end)
+            i = s->in_front[plan->columns[i.column].position + i.offset];
+        s->spare[e] = (struct entry){entries[e].code, (uint16_t)i.offset, entries[e].col};
+        cursors[rows[e] = s->tile_of_row[i.column]]++;
     }
+    for (int64_t t = 0, at = start; t < tiles; t++) {
+        at += cursors[t];
+        cursors[t] = at - cursors[t];
+    }
+    for (int64_t e = 0; e < count; e++)
+        s->pattern->entries[cursors[rows[e]]++] = s->spare[e];
+}
+
+static bool sort_entries(struct sorter *s, const struct location *locations,
+                         const struct sparse_input *input)
+{
+    const struct plan *plan = s->plan;
+    int64_t *first = s->first_of_column, longest = 0;
+    for (struct entry_cursor at = before_entries(input); next_entry(&at);)
+        first[smaller(locations[at.row].column, locations[at.col].column) + 2]++;
+    for (int k = 0; k < plan->column_count; k++) {
+        longest = larger(longest, first[k + 2]);
+        first[k + 2] += first[k + 1];
+    }
+    if (!(s->spare = sv_allocate_bytes(longest * sizeof *s->spare)))
+        return false;
+    sort_by_column(s, locations, input);
+    for (int k = 0; k < plan->column_count; k++) {
+        if (k == front_of(plan, k)->first_column)
+            enter_front(s, front_of(plan, k));
+        sort_by_tile(s, k);
+    }
+    return true;
 }
 
 struct pattern *sv_make_pattern(const struct plan *plan, const struct location *locations,
@@ -93,13 +151,21 @@ struct pattern *sv_make_pattern(const struct plan *plan, const struct location *
         return NULL;
     *pattern = (struct pattern){input->entries, input->both_triangles,
                                 sv_allocate(input->entries, sizeof(struct entry)),
-                                sv_allocate(count_tiles(plan) + 2, sizeof *pattern->first_entry)};
-    if (!pattern->entries || !pattern->first_entry) {
+                                sv_allocate(count_tiles(plan) + 1, sizeof *pattern->first_entry)};
+    struct sorter s = {plan,
+                       pattern,
+                       sv_allocate(plan->column_count + 2LL, sizeof *s.first_of_column),
+                       sv_allocate(input->entries, sizeof *s.row_columns),
+                       sv_allocate(plan->structure.size, sizeof *s.in_front),
+                       sv_allocate(plan->all_columns, sizeof *s.tile_of_row),
+                       NULL};
+    const bool done = pattern->entries && pattern->first_entry && s.first_of_column &&
+                      s.row_columns && s.in_front && s.tile_of_row &&
+                      sort_entries(&s, locations, input);
+    FREE_ALL(s.first_of_column, s.row_columns, s.in_front, s.tile_of_row, s.spare);
+    if (!done)
         sv_free_pattern(pattern);
-        return NULL;
-    }
-    sort_entries(plan, input, locations, pattern);
-    return pattern;
+    return done ? pattern : NULL;
 }
 
 /* A diagonal tile is marked even without entries, as a shift or a pin may add to it. */

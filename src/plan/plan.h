@@ -67,7 +67,7 @@ enum { MAX_REACH = 2, PLANNED_ACTIONS = 3 };
 /*
  * What a sweep takes in one step: a column, or consecutive ones packed into one chunk. The step
  * eliminates a run of pivots, or assembles a run of a CB into the parent. A packed run of pivots is
- * a bundle, and is one task: small blocks of a chain, or a subtree of small fronts.
+ * a bundle, and is one task: small blocks of a chain, or subtrees of small fronts with one parent.
  */
 struct run {
     int first, end, front; /* the front is the last column's */
@@ -78,6 +78,9 @@ struct run {
     /* Of a bundle. */
     int reach[MAX_REACH], reach_count;       /* the other runs that it updates */
     struct task_cost costs[PLANNED_ACTIONS]; /* by enum action; a solve's is per vector */
+
+    /* Of a bundle's CBs: the parent's columns that they reach, if it has no other ranks. */
+    int first_target, targets;
 };
 
 /* How a chain is eliminated. */
@@ -116,6 +119,7 @@ struct plan {
     int *cb_positions;
     uint16_t *relative_indices; /* beside `cb_positions` */
     int64_t cb_position_count;
+    int *targets, target_count; /* of the runs, each in rising order */
 
     /* The stack holds CBs, and after them a column's workspace or some vectors' rows. */
     int64_t stacked_scalars, widest_column;
@@ -168,6 +172,12 @@ static inline const struct row_map *first_map(const struct plan *plan, int colum
 static inline bool is_cb(const struct plan *plan, const struct run *run)
 {
     return run->first >= plan->column_count;
+}
+
+/* Whether a front of this bundle has its parent there too. */
+static inline bool is_inner(const struct front *front, const struct run *bundle)
+{
+    return front->parent >= 0 && front->parent <= bundle->front;
 }
 
 /* The pivots of the run that has column k. A bundle's vectors may have rows of CBs after them. */

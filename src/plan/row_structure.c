@@ -1,82 +1,78 @@
-/* The rows of each front's CB: its pivots' later neighbours, and what its children pass on. */
-#include <stdlib.h>
+/*
+ * The rows of each front's CB. A row is in those of all fronts on the way from its earlier
+ * neighbours up to its own. Rows are taken in order, so each list comes out sorted.
+ */
+#include <string.h>
 
 #include "base/memory.h"
 #include "plan/symbolic.h"
 
-struct collector {
-    struct plan *plan;
-    int *positions; /* by row */
-    int *seen_by;   /* by position: the end of the latest front that has it */
-    int end;        /* of this front's pivots */
+/* A front's list, which has room for its node's `cb_rows`. */
+struct list {
+    int64_t end;
+    int parent, latest; /* the position after the rows that it took last */
 };
 
-static void collect(struct collector *c, int position)
+static void number_unknowns(struct plan *plan, const struct forest *forest, const struct tree *tree,
+                            int *front_of_row)
 {
-    if (position < c->end || c->seen_by[position] == c->end)
-        return;
-    c->seen_by[position] = c->end;
-    c->plan->cb_positions[c->plan->cb_position_count++] = position;
-}
-
-static int ascending(const void *x, const void *y)
-{
-    return *(const int *)x - *(const int *)y;
-}
-
-static void number_unknowns(struct collector *c, const struct forest *forest,
-                            const struct tree *tree)
-{
-    int position = 0;
-    for (const struct node *b = tree->nodes; b < tree->nodes + tree->count; b++)
-        for (int pivot = 0; pivot < b->pivots; pivot++, position++) {
-            const int row = forest->unknowns[b->first_unknown + pivot];
-            c->plan->rows[position] = row;
-            c->positions[row] = position;
+    for (int f = 0, position = 0; f < tree->count; f++)
+        for (int pivot = 0; pivot < tree->nodes[f].pivots; pivot++) {
+            const int row = forest->unknowns[tree->nodes[f].first_unknown + pivot];
+            plan->rows[position++] = row;
+            front_of_row[row] = f;
         }
 }
 
-static void collect_all(struct collector *c, const struct adjacency *graph, const struct tree *tree,
-                        int *first_child, int *next_sibling, int64_t *starts)
+/* A node's rows are consecutive, and go together. */
+static void list_rows(struct plan *plan, const struct reduced_graph *r, const int *node_of_row,
+                      const int *front_of_node, struct list *lists)
 {
-    struct plan *plan = c->plan;
-    for (int f = 0; f < tree->count; f++)
-        first_child[f] = -1;
-    for (int f = 0; f < tree->count; f++) {
-        const struct node *node = &tree->nodes[f];
-        c->end += node->pivots;
-        for (int pivot = c->end - node->pivots; pivot < c->end; pivot++) {
-            const int64_t row = plan->rows[pivot];
-            for (int64_t at = graph->first[row]; at < graph->first[row + 1]; at++)
-                collect(c, c->positions[graph->neighbours[at]]);
-        }
-        for (int child = first_child[f]; child >= 0; child = next_sibling[child])
-            for (int64_t at = starts[child]; at < starts[child + 1]; at++)
-                collect(c, plan->cb_positions[at]);
-        starts[f + 1] = plan->cb_position_count;
-        qsort(plan->cb_positions + starts[f], starts[f + 1] - starts[f], sizeof(int), ascending);
-        if (node->parent >= 0) {
-            next_sibling[f] = first_child[node->parent];
-            first_child[node->parent] = f;
-        }
+    for (int first = 0, end; first < plan->structure.size; first = end) {
+        const int node = node_of_row[plan->rows[first]], own = front_of_node[node];
+        end = first + node_rows(r, node);
+        FOR_NEIGHBOURS (j, &r->graph, node)
+            for (int f = front_of_node[*j]; f < own && lists[f].latest != end;
+                 f = lists[f].parent) {
+                lists[f].latest = end;
+                for (int position = first; position < end; position++)
+                    plan->cb_positions[lists[f].end++] = position;
+            }
     }
 }
 
-bool sv_find_row_structure(struct plan *plan, const struct adjacency *graph,
+static void close_gaps(struct plan *plan, const struct tree *tree, const struct list *lists,
+                       int64_t *starts)
+{
+    for (int64_t f = 0, first = 0; f < tree->count; first += tree->nodes[f++].cb_rows) {
+        const int64_t count = lists[f].end - first;
+        memmove(plan->cb_positions + starts[f], plan->cb_positions + first, count * sizeof(int));
+        plan->cb_position_count = starts[f + 1] = starts[f] + count;
+    }
+}
+
+bool sv_find_row_structure(struct plan *plan, const struct reduced_graph *r,
                            const struct forest *forest, const struct tree *tree, int64_t *starts)
 {
+    struct list *lists = sv_allocate(tree->count, sizeof *lists);
+    int *of_row = sv_allocate(plan->structure.size, sizeof *of_row),
+        *front_of_node = sv_allocate(r->graph.nodes, sizeof *front_of_node);
     int64_t most = 0;
-    for (int f = 0; f < tree->count; f++)
-        most += tree->nodes[f].cb_rows;
-    int(*arrays)[graph->nodes] = sv_allocate(4, sizeof *arrays);
-    plan->rows = sv_allocate(graph->nodes, sizeof *plan->rows);
+    for (int f = 0; lists && f < tree->count; most += tree->nodes[f++].cb_rows)
+        lists[f] = (struct list){most, tree->nodes[f].parent, 0};
+    plan->rows = sv_allocate(plan->structure.size, sizeof *plan->rows);
     plan->cb_positions = sv_allocate(most, sizeof *plan->cb_positions);
-    const bool done = arrays && plan->rows && plan->cb_positions;
+    const bool done = lists && of_row && front_of_node && plan->rows && plan->cb_positions;
     if (done) {
-        struct collector c = {plan, arrays[0], arrays[1], 0};
-        number_unknowns(&c, forest, tree);
-        collect_all(&c, graph, tree, arrays[2], arrays[3], starts);
+        number_unknowns(plan, forest, tree, of_row);
+        for (int node = 0; node < r->graph.nodes; node++) { /* from its front to its node */
+            const int row = r->rows[r->first_row[node]];
+            front_of_node[node] = of_row[row];
+            of_row[row] = node;
+        }
+        list_rows(plan, r, of_row, front_of_node, lists);
+        close_gaps(plan, tree, lists, starts);
     }
-    sv_free(arrays);
+    FREE_ALL(lists, of_row, front_of_node);
     return done;
 }

@@ -50,14 +50,14 @@ bool sv_find_chain_tiles(struct plan *plan, const struct sparse_input *input,
 /* ---- A tree: each supernode is a front, with all its tiles ---- */
 
 /* tree.c: builds a plan that has its type, structure and layout. */
-bool sv_build_tree(struct plan *plan, const struct adjacency *graph, const struct forest *forest,
-                   const struct tree *tree);
+bool sv_build_tree(struct plan *plan, const struct reduced_graph *reduced,
+                   const struct forest *forest, const struct tree *tree);
 
 /* tree_runs.c: sets the runs, once there are tiles. */
 bool sv_cut_tree_runs(struct plan *plan, const struct tree *tree);
 
 /* row_structure.c: sets the plan's `rows` and `cb_positions`, and where each node's CB starts. */
-bool sv_find_row_structure(struct plan *plan, const struct adjacency *graph,
+bool sv_find_row_structure(struct plan *plan, const struct reduced_graph *reduced,
                            const struct forest *forest, const struct tree *tree, int64_t *starts);
 
 /* ---- Both ---- */

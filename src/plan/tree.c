@@ -42,12 +42,16 @@ static void cut_fronts(struct plan *plan, const struct tree *tree, const int64_t
         plan->fronts[f].end_column = plan->all_columns;
     }
     plan->column_count = plan->all_columns;
-    for (int f = 0; f < tree->count; f++) {
-        plan->fronts[f].first_cb = plan->all_columns;
-        sv_cut_columns(plan, f, plan->structure.size + starts[f], starts[f + 1] - starts[f],
-                       column_width(plan, &tree->nodes[f]));
-        plan->fronts[f].end_cb = plan->all_columns;
-    }
+    /* The CBs inside the bundles go first, so that those of a bundle's tops are consecutive. */
+    for (int inside = 1; inside >= 0; inside--)
+        for (int f = 0; f < tree->count; f++) {
+            if (is_inner_node(&tree->nodes[f]) != inside)
+                continue;
+            plan->fronts[f].first_cb = plan->all_columns;
+            sv_cut_columns(plan, f, plan->structure.size + starts[f], starts[f + 1] - starts[f],
+                           column_width(plan, &tree->nodes[f]));
+            plan->fronts[f].end_cb = plan->all_columns;
+        }
 }
 
 /* The next column of the same front, or its end_cb. */
@@ -118,11 +122,11 @@ static bool map_cb_rows(struct plan *plan)
     return true;
 }
 
-bool sv_build_tree(struct plan *plan, const struct adjacency *graph, const struct forest *forest,
-                   const struct tree *tree)
+bool sv_build_tree(struct plan *plan, const struct reduced_graph *reduced,
+                   const struct forest *forest, const struct tree *tree)
 {
     int64_t *starts = sv_allocate(tree->count + 1LL, sizeof *starts);
-    const bool is_cut = starts && sv_find_row_structure(plan, graph, forest, tree, starts) &&
+    const bool is_cut = starts && sv_find_row_structure(plan, reduced, forest, tree, starts) &&
                         allocate_tiles(plan, tree, starts);
     if (is_cut) {
         cut_fronts(plan, tree, starts);

@@ -1,4 +1,6 @@
 /* Cuts a tree into runs, and gives each a start time by list scheduling on the ranks. */
+#include <stdlib.h>
+
 #include "base/memory.h"
 #include "plan/symbolic.h"
 
@@ -22,11 +24,15 @@ static void time_fronts(struct plan *plan, const struct tree *tree, double *cloc
         const struct group group = plan->fronts[f].group;
         struct timing *own = &timings[unit_of(tree, f)];
         own->finish += node_weight(node) / group.ranks;
-        if (unit_of(tree, f) != f) {
+        if (is_inner_node(node)) {
             plan->fronts[f].clears_parent = !timings[node->parent].has_inner_child;
             timings[node->parent].has_inner_child = true;
             continue;
         }
+        if (node->parent >= 0)
+            timings[node->parent].waiting += (double)node->cb_rows * node->cb_rows;
+        if (unit_of(tree, f) != f)
+            continue;
         for (int rank = group.first; in_group(group, rank); rank++)
             own->start = fmax(own->start, clocks[rank]);
         own->finish += own->start;
@@ -36,7 +42,6 @@ static void time_fronts(struct plan *plan, const struct tree *tree, double *cloc
             continue;
         struct timing *above = &timings[unit_of(tree, node->parent)];
         above->start = fmax(above->start, own->finish);
-        timings[node->parent].waiting += (double)node->cb_rows * node->cb_rows;
         has_outer_child[node->parent] = true;
     }
 }
@@ -68,13 +73,45 @@ static bool add_runs(struct plan *plan, const struct tree *tree, const struct ti
         if (packs)
             sv_place_inner_cbs(plan, has_outer_child);
     }
-    for (int c = plan->column_count; c < plan->all_columns; c++) {
-        const int f = plan->columns[c].front;
-        if (unit_of(tree, f) == f && !sv_add_run(plan, c, c + 1, tree->nodes[f].bundle >= 0,
-                                                 time_of_assembly(tree, timings, f)))
+    for (int c = plan->column_count, end; c < plan->all_columns; c = end) {
+        const struct node *node = &tree->nodes[plan->columns[c].front];
+        const int f = unit_of(tree, plan->columns[c].front);
+        const bool packs = node->bundle >= 0;
+        end = packs && !is_inner_node(node) ? plan->fronts[f].end_cb : c + 1;
+        if (!is_inner_node(node) &&
+            !sv_add_run(plan, c, end, packs, time_of_assembly(tree, timings, f)))
             return false;
     }
     return true;
+}
+
+static int ascending(const void *x, const void *y)
+{
+    return *(const int *)x - *(const int *)y;
+}
+
+/* A bundle's CBs are assembled by tasks of their own, unless other ranks share the parent. */
+static bool list_targets(struct plan *plan, const struct tree *tree)
+{
+    int *listed_by = sv_allocate(plan->all_columns, sizeof *listed_by);
+    int64_t capacity = 0;
+    bool ok = listed_by;
+    for (int r = plan->run_count; ok && r < plan->all_runs; r++) {
+        struct run *run = &plan->runs[r];
+        const struct row_map *map = first_map(plan, run->first), *end = first_map(plan, run->end);
+        if (!run->is_packed || tree->nodes[tree->nodes[run->front].parent].stage > 1)
+            continue;
+        run->first_target = plan->target_count;
+        ok = sv_reserve(&plan->targets, &capacity, plan->target_count + (end - map), sizeof(int));
+        for (; ok && map < end; map++)
+            if (listed_by[map->column] != r)
+                listed_by[plan->targets[plan->target_count++] = map->column] = r;
+        run->targets = plan->target_count - run->first_target;
+        if (ok)
+            qsort(plan->targets + run->first_target, run->targets, sizeof(int), ascending);
+    }
+    sv_free(listed_by);
+    return ok;
 }
 
 bool sv_cut_tree_runs(struct plan *plan, const struct tree *tree)
@@ -85,7 +122,7 @@ bool sv_cut_tree_runs(struct plan *plan, const struct tree *tree)
     bool done = clocks && timings && has_outer_child;
     if (done) {
         time_fronts(plan, tree, clocks, timings, has_outer_child);
-        done = add_runs(plan, tree, timings, has_outer_child);
+        done = add_runs(plan, tree, timings, has_outer_child) && list_targets(plan, tree);
     }
     FREE_ALL(clocks, timings, has_outer_child);
     return done;

@@ -14,29 +14,34 @@ static bool adopt_given_chain(struct analysis *analysis)
 
 bool sv_analyse_chain(const struct problem *problem, struct analysis *analysis)
 {
-    *analysis = (struct analysis){
-        .problem = problem, .chain.skips_tiles = problem->sparse && !has_whole_blocks(problem)};
+    *analysis =
+        (struct analysis){.problem = problem,
+                          .watch = {problem->interrupts, problem->user, pthread_self()},
+                          .chain.skips_tiles = problem->sparse && !has_whole_blocks(problem)};
     if (problem->sparse &&
         !(analysis->positions = sv_allocate(problem->structure.size, sizeof *analysis->positions)))
         return false;
     if (!(problem->structure.n > 0 ? adopt_given_chain(analysis) : sv_find_chain(analysis)))
         return false;
-    const struct structure *s = &analysis->chain.structure;
-    analysis->band.reach = s->b;
-    const bool may_run =
-        problem->order == SERINV_ORDER_FASTEST || problem->order == SERINV_ORDER_CHAIN;
-    if (analysis->chain.skips_tiles && may_run &&
-        !sv_narrow_band(s, problem->sparse, analysis->positions, &analysis->band))
-        return false;
-    analysis->chain.reach = analysis->band.reach;
+    analysis->chain.reach = analysis->band.reach = analysis->chain.structure.b;
     return true;
+}
+
+bool sv_analyse_band(struct analysis *analysis)
+{
+    if (!analysis->chain.skips_tiles || analysis->has_band)
+        return true;
+    analysis->has_band = true;
+    const bool done = sv_narrow_band(&analysis->chain.structure, analysis->problem->sparse,
+                                     analysis->positions, &analysis->band);
+    analysis->chain.reach = analysis->band.reach;
+    return done;
 }
 
 void sv_free_analysis(struct analysis *analysis)
 {
-    FREE_ALL((void *)analysis->chain.structure.starts, analysis->positions, analysis->band.offsets,
-             analysis->node_of);
-    sv_free_adjacency(&analysis->adjacency);
+    FREE_ALL((void *)analysis->chain.structure.starts, analysis->positions, analysis->band.offsets);
+    sv_free_reduced_graph(&analysis->reduced);
 }
 
 static double edge_ends(const struct sparse_input *input)
@@ -44,12 +49,14 @@ static double edge_ends(const struct sparse_input *input)
     return (input->both_triangles ? 1.0 : 2.0) * input->entries;
 }
 
-/* The graphs and the elimination tree are found in a few passes over the pattern. */
+/* The graph is reduced once, and each order's elimination tree is a few more passes over it. */
 double sv_analysis_seconds(const struct analysis *analysis, serinv_order order, int threads)
 {
-    const double nodes = analysis->problem->sparse->size,
-                 ends = edge_ends(analysis->problem->sparse);
-    return 1e-4 + 3e-7 * nodes + 3e-8 * ends +
+    const struct reduced_graph *r = &analysis->reduced;
+    const struct sparse_input *input = analysis->problem->sparse;
+    const double nodes = r->order ? r->core_nodes : (double)input->size,
+                 ends = r->order ? (double)r->core_ends : edge_ends(input);
+    return 1e-4 + 2e-7 * nodes + (r->order ? 1e-8 : 3e-8) * ends +
            (order == SERINV_ORDER_DISSECTION ? sv_dissection_seconds(nodes, ends, threads)
                                              : sv_minimum_degree_seconds(nodes, ends));
 }
@@ -60,42 +67,29 @@ double sv_analysis_bytes(const struct analysis *analysis, serinv_order order)
                  ends = edge_ends(analysis->problem->sparse);
     return 64 * nodes + 8 * ends +
            (order == SERINV_ORDER_DISSECTION ? sv_dissection_bytes(nodes, ends)
+            : order == SERINV_ORDER_GIVEN    ? 0
                                              : sv_minimum_degree_bytes(nodes, ends));
-}
-
-/* The dense rows come last. */
-static bool order_rows(const struct analysis *analysis, serinv_order order, int threads, int *rows)
-{
-    const struct sparse_input *input = analysis->problem->sparse;
-    struct adjacency inner = {0};
-    const struct adjacency *graph =
-        analysis->sparse_rows < input->size ? &inner : &analysis->adjacency;
-    int *row_of = sv_allocate(analysis->sparse_rows, sizeof *row_of);
-    const bool done = row_of &&
-                      (graph != &inner || sv_build_adjacency(input, analysis->sparse_rows,
-                                                             analysis->node_of, &inner)) &&
-                      (order == SERINV_ORDER_DISSECTION ? sv_dissect(graph, threads, rows)
-                                                        : sv_minimum_degree(graph, rows));
-    for (int row = 0, last = analysis->sparse_rows; done && row < input->size; row++)
-        if (analysis->node_of[row] < 0)
-            rows[last++] = row;
-        else
-            row_of[analysis->node_of[row]] = row;
-    for (int position = 0; done && position < analysis->sparse_rows; position++)
-        rows[position] = row_of[rows[position]];
-    sv_free_adjacency(&inner);
-    sv_free(row_of);
-    return done;
 }
 
 bool sv_analyse_tree(struct analysis *analysis, serinv_order order, int threads,
                      struct forest *forest)
 {
-    const struct sparse_input *input = analysis->problem->sparse;
-    *forest = (struct forest){.unknowns = sv_allocate(input->size, sizeof *forest->unknowns)};
-    return forest->unknowns && sv_find_dense_rows(analysis) &&
-           (analysis->adjacency.first ||
-            sv_build_adjacency(input, (int)input->size, NULL, &analysis->adjacency)) &&
-           order_rows(analysis, order, threads, forest->unknowns) &&
-           sv_find_supernodes(&analysis->adjacency, forest) && sv_amalgamate(forest);
+    const struct problem *problem = analysis->problem;
+    struct reduced_graph *r = &analysis->reduced;
+    *forest = (struct forest){0};
+    if (!r->order && !sv_reduce_graph(problem->sparse, problem->permutation, r)) {
+        sv_free_reduced_graph(r);
+        return false;
+    }
+    int *nodes = sv_duplicate(r->order, r->graph.nodes, sizeof *nodes);
+    if (!nodes)
+        return false;
+    const struct ordering core = {&r->graph, r->core_weights, NULL, &analysis->watch,
+                                  nodes + r->first_core};
+    const bool done = (r->core_nodes == 0 ||
+                       (order == SERINV_ORDER_DISSECTION ? sv_dissect(&core, threads)
+                                                         : sv_minimum_degree(&core, NULL))) &&
+                      sv_find_supernodes(r, nodes, forest) && sv_amalgamate(forest);
+    sv_free(nodes);
+    return done;
 }

@@ -72,9 +72,8 @@ static bool build_plan(const struct analysis *analysis, const struct target *tar
     struct structure *s = &plan->structure;
     if (s->starts && !(s->starts = sv_duplicate(s->starts, s->n + 1, sizeof *s->starts)))
         return false;
-    if (!(is_chain
-              ? build_chain(analysis, plan)
-              : sv_build_tree(plan, &analysis->adjacency, &candidate->forest, &candidate->tree)))
+    if (!(is_chain ? build_chain(analysis, plan)
+                   : sv_build_tree(plan, &analysis->reduced, &candidate->forest, &candidate->tree)))
         return false;
     /* The target describes rank 0, whose kernels may differ from this rank's. */
     plan->layout.fuses = has_fused_kernels(target) && analysis->problem->cpu_kernels == ON_NATIVE;
@@ -201,8 +200,13 @@ static double estimate_tile_bytes(const struct analysis *analysis,
     const struct problem *problem = analysis->problem;
     const struct structure *s = &analysis->chain.structure;
     const double n = s->n, b = s->b, a = s->a, bytes = scalar_bytes(problem->type);
-    if (candidate->order != SERINV_ORDER_CHAIN)
-        return 0;
+    if (candidate->order != SERINV_ORDER_CHAIN) {
+        double rows = 0; /* of the largest front */
+        for (int f = 0; f < candidate->forest.count; f++)
+            rows =
+                fmax(rows, candidate->forest.nodes[f].pivots + candidate->forest.nodes[f].cb_rows);
+        return 0.5 * rows * rows * bytes / candidate->layout.ranks;
+    }
     if (analysis->chain.skips_tiles || s->starts)
         return 0.5 * b * b * bytes / candidate->layout.ranks;
     const double column = b * (1.5 * b + a), checkpoint = 0.5 * (b + a) * (b + a);

@@ -13,10 +13,10 @@ struct analysis {
     struct chain_shape chain; /* its `starts` are the analysis's */
     int64_t *positions;       /* of each row in that chain, before the band is narrowed */
     struct band band;
+    bool has_band;
 
-    int *node_of; /* each row's number among the sparse rows, or -1 if it is dense */
-    int sparse_rows;
-    struct adjacency adjacency; /* of all rows; made with the first forest */
+    struct reduced_graph reduced; /* made with the first forest */
+    struct watch watch;
 };
 
 /* What the ranks plan with: the first rank's machine, and the least memory of any. */
@@ -43,6 +43,9 @@ struct candidate {
 bool sv_analyse_chain(const struct problem *problem, struct analysis *analysis);
 void sv_free_analysis(struct analysis *analysis);
 
+/* analysis.c: narrows the chain's band, once. */
+bool sv_analyse_band(struct analysis *analysis);
+
 /* analysis.c: about what it takes to find a fill-reducing order. */
 double sv_analysis_seconds(const struct analysis *analysis, serinv_order order, int threads);
 double sv_analysis_bytes(const struct analysis *analysis, serinv_order order);
@@ -53,9 +56,6 @@ bool sv_analyse_tree(struct analysis *analysis, serinv_order order, int threads,
 
 /* find_chain.c: sets the structure and the positions, where the problem leaves them open. */
 bool sv_find_chain(struct analysis *analysis);
-
-/* find_chain.c: sets `node_of` and `sparse_rows`, unless they are set. */
-bool sv_find_dense_rows(struct analysis *analysis);
 
 /* build.c: builds the candidate's plan and fits it into `limit` bytes, or as near as it can. */
 serinv_status sv_build_design(const struct analysis *analysis, const struct target *target,

@@ -12,8 +12,9 @@ static const double WORTH_A_CHANGE = 0.8;
 
 struct finder {
     struct analysis *analysis;
-    int32_t *space; /* for an envelope */
-    double bar;     /* the cost to beat */
+    int32_t *space;        /* for an envelope */
+    struct envelope whole; /* of all rows, until that space is reused */
+    double bar;            /* the cost to beat */
 };
 
 /* Of the rows that have a number, or of all if `node_of` is NULL. */
@@ -45,13 +46,16 @@ static bool adopt(struct finder *finder, struct structure found, const int *node
 }
 
 /* The rows without a number are the arrow. */
-static bool try_arrow(struct finder *finder, const int *node_of, int64_t rest)
+static bool try_arrow(struct finder *finder, const int *node_of, int64_t rest, bool tries_equal)
 {
     const struct analysis *analysis = finder->analysis;
     const int64_t size = analysis->problem->structure.size;
     const struct envelope envelope =
-        envelope_of(analysis->problem->sparse, node_of, rest, finder->space);
-    if (node_of == analysis->node_of && rest < size) {
+        rest == size && finder->whole.size
+            ? finder->whole
+            : envelope_of(analysis->problem->sparse, node_of, rest, finder->space);
+    finder->whole.size = 0;
+    if (tries_equal && rest < size) {
         struct structure equal;
         sv_find_structure(&envelope, (struct givens){-1, 0, ARROW_LAST}, &equal);
         adopt(finder, structure_of(size, equal.b, size - rest, false), node_of);
@@ -68,36 +72,25 @@ static bool try_arrow(struct finder *finder, const int *node_of, int64_t rest)
     return true;
 }
 
-bool sv_find_dense_rows(struct analysis *analysis)
-{
-    const struct sparse_input *input = analysis->problem->sparse;
-    if (analysis->node_of)
-        return true;
-    analysis->node_of = sv_allocate(input->size, sizeof *analysis->node_of);
-    return analysis->node_of &&
-           (analysis->sparse_rows = sv_number_sparse_rows(input, analysis->node_of)) >= 0;
-}
-
 /* The first chain's arrow is tried too, as its rows need not count as dense ones. */
-static bool try_other_chains(struct analysis *analysis, int32_t *space)
+static bool try_other_chains(struct analysis *analysis, struct envelope whole, int32_t *space)
 {
     const struct structure first = analysis->chain.structure;
-    struct finder finder = {analysis, space, WORTH_A_CHANGE * structure_cost(&first)};
-    if (!sv_find_dense_rows(analysis))
-        return false;
-
-    if (first.a != first.size - analysis->sparse_rows) {
-        int *node_of = sv_allocate(first.size, sizeof *node_of);
-        for (int64_t row = 0; node_of && row < first.size; row++)
-            node_of[row] = analysis->positions[row] < first.size - first.a
-                               ? (int)analysis->positions[row]
-                               : -1;
-        const bool done = node_of && try_arrow(&finder, node_of, first.size - first.a);
-        sv_free(node_of);
-        if (!done)
-            return false;
+    struct finder finder = {analysis, space, whole, WORTH_A_CHANGE * structure_cost(&first)};
+    int(*node_of)[first.size] = sv_allocate(2, sizeof *node_of);
+    const int sparse_rows =
+        node_of ? sv_number_sparse_rows(analysis->problem->sparse, node_of[0]) : -1;
+    bool done = sparse_rows >= 0;
+    if (done && first.a != first.size - sparse_rows) {
+        for (int64_t row = 0; row < first.size; row++)
+            node_of[1][row] = analysis->positions[row] < first.size - first.a
+                                  ? (int)analysis->positions[row]
+                                  : -1;
+        done = try_arrow(&finder, node_of[1], first.size - first.a, false);
     }
-    return try_arrow(&finder, analysis->node_of, analysis->sparse_rows);
+    done = done && try_arrow(&finder, node_of[0], sparse_rows, true);
+    sv_free(node_of);
+    return done;
 }
 
 /*
@@ -129,7 +122,7 @@ bool sv_find_chain(struct analysis *analysis)
     for (int64_t row = 0; row < given->size; row++)
         analysis->positions[row] = shift_to_position(&analysis->chain.structure, row);
     const bool is_free = given->b < 0 && given->a < 0 && !has_whole_blocks(problem);
-    const bool done = !is_free || try_other_chains(analysis, space);
+    const bool done = !is_free || try_other_chains(analysis, envelope, space);
     sv_free(space);
     return done;
 }

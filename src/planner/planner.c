@@ -8,11 +8,11 @@
 #include "planner/candidate.h"
 #include "runtime/runtime.h"
 
-/* The analysis is paid once, and a plan is assumed to be used this often. */
-enum { EXPECTED_USES = 5 };
-
 /* The paper's chain stays unless another order wins by this much. */
 static const double MARGIN = 0.95;
+
+/* A shorter analysis is always finished, so that a refusal names the true least memory. */
+static const double LONG_SECONDS = 0.3;
 
 struct planner {
     struct analysis analysis;
@@ -26,6 +26,7 @@ struct planner {
 
     struct candidate candidates[MAX_CANDIDATES];
     int count;
+    double estimate; /* 0, or the bytes that an analysis showed before it was given up */
 };
 
 /* Without pivoting across blocks, a middle partition is a risk: it may be nearly singular. */
@@ -87,19 +88,37 @@ static struct candidate *fastest(struct planner *p)
     return best;
 }
 
-/* Whether the analysis could pay, even if it found an order with small fronts and no fill. */
-static bool is_worth_analysing(struct planner *p, serinv_order order)
+static double seconds_per_flop(const struct planner *p)
+{
+    const struct target *target = &p->reference;
+    return target->rates->kernels[target->cpu_kernels][target->type][KERNEL_GEMM].per_flop /
+           busy_tasks(target) / p->reference_request.ranks;
+}
+
+/*
+ * What another order may save in each use. After a chain, it may have small fronts and no fill.
+ * After a tree, it may save a third of the flops, but few of a root's: any order has a dense core.
+ */
+static double possible_saving(struct planner *p)
 {
     enum { PIVOTS = 12 };
     const struct sparse_input *input = p->analysis.problem->sparse;
-    const struct target *target = &p->reference;
+    const struct candidate *best = fastest(p), *tree = &p->candidates[p->count - 1];
     const double below = (double)input->entries / (1 + input->both_triangles) / input->size;
-    const double least =
-        front_weight(PIVOTS, below) * input->size / PIVOTS *
-        target->rates->kernels[target->cpu_kernels][target->type][KERNEL_GEMM].per_flop /
-        busy_tasks(target) / p->reference_request.ranks;
-    return EXPECTED_USES * (fastest(p)->cost.seconds - least) >
-           sv_analysis_seconds(&p->analysis, order, target->cpus);
+    if (!tree->forest.nodes)
+        return best->cost.seconds -
+               front_weight(PIVOTS, below) * input->size / PIVOTS * seconds_per_flop(p);
+    double flops = 0;
+    for (const struct supernode *x = tree->forest.nodes;
+         x < tree->forest.nodes + tree->forest.count; x++)
+        flops += block_cost(x->pivots, x->cb_rows) / (x->parent < 0 ? 30 : 3);
+    return fmin(best->cost.seconds, flops / (p->reference.inverts ? 1 : 3) * seconds_per_flop(p));
+}
+
+static bool is_worth_analysing(struct planner *p, serinv_order order)
+{
+    return p->analysis.problem->uses * possible_saving(p) >
+           sv_analysis_seconds(&p->analysis, order, p->reference.cpus);
 }
 
 static serinv_status refuse(double allowed, double needed)
@@ -107,6 +126,37 @@ static serinv_status refuse(double allowed, double needed)
     return FAIL(SERINV_ERROR_MEMORY,
                 "not enough memory: %.0f bytes are allowed, and this needs at least %.0f bytes",
                 allowed, ceil(needed));
+}
+
+/* Names the least memory of any order, though one that was given up has only an estimate. */
+static serinv_status refuse_all(const struct planner *p, const struct design *least)
+{
+    if (p->estimate == 0 || (least && least->plan.fronts && least->usage.bytes < p->estimate))
+        return refuse(p->resources.memory, least->usage.bytes);
+    return FAIL(SERINV_ERROR_MEMORY,
+                "not enough memory: %.0f bytes are allowed, and this needs at least %.0f bytes, "
+                "by an estimate from its largest front",
+                p->resources.memory, ceil(p->estimate));
+}
+
+static double bytes_per_square(const struct planner *p)
+{
+    return 0.5 * (double)scalar_bytes(p->analysis.problem->type) / p->request.ranks;
+}
+
+/* A long analysis is given up at a front that the memory cannot hold. */
+static serinv_status analyse(struct planner *p, serinv_order order)
+{
+    struct watch *watch = &p->analysis.watch;
+    const bool is_long = order != SERINV_ORDER_CHAIN && !p->request.is_repeatable &&
+                         sv_analysis_seconds(&p->analysis, order, 1) > LONG_SECONDS;
+    watch->most_rows = is_long ? sqrt(p->resources.memory / bytes_per_square(p)) : 0;
+    watch->found_rows = 0;
+    const bool is_added = !sv_is_interrupted(watch) && add_candidate(p, order);
+    p->estimate = fmax(p->estimate, watch->found_rows * watch->found_rows * bytes_per_square(p));
+    if (sv_is_interrupted(watch))
+        return FAIL(SERINV_ERROR_INTERRUPTED, "the analysis was interrupted");
+    return is_added ? SERINV_OK : watch->found_rows > 0 ? refuse_all(p, NULL) : FAIL_MEMORY();
 }
 
 /* An analysis may exceed the cap, to learn the least memory, but never what the machine has. */
@@ -119,7 +169,7 @@ static serinv_status add_on_all_ranks(struct planner *p, serinv_order order)
                             ? sv_free_memory(channel->ranks_on_node, sv_runtime()->started)
                             : SURELY_FREE;
     TRY(sv_agree(channel, bytes > free ? refuse(free, bytes) : SERINV_OK));
-    return sv_agree_on_memory(p->analysis.problem->channel, add_candidate(p, order));
+    return sv_agree(channel, analyse(p, order));
 }
 
 static void drop_candidates(struct planner *p, int kept)
@@ -144,12 +194,24 @@ static serinv_status add_reorderings(struct planner *p, double above, double up_
             continue;
         const int before = p->count;
         const serinv_status status = add_on_all_ranks(p, orders[i]);
-        if (status && p->request.is_repeatable)
+        if (status == SERINV_ERROR_INTERRUPTED || (status && p->request.is_repeatable))
             return status;
         if (status)
             drop_candidates(p, before);
     }
     return SERINV_OK;
+}
+
+/* A narrower band saves a chain up to two thirds of its work, and is not sought if that loses. */
+static serinv_status narrow_chain(struct planner *p, const struct target *target,
+                                  struct layout request)
+{
+    if (p->candidates->order != SERINV_ORDER_CHAIN || p->analysis.has_band ||
+        !p->analysis.chain.skips_tiles)
+        return SERINV_OK;
+    return sv_agree_on_memory(p->analysis.problem->channel,
+                              sv_analyse_band(&p->analysis) &&
+                                  lay_out(p, target, request, p->candidates));
 }
 
 static bool fits(const struct planner *p, const struct design *design)
@@ -208,6 +270,7 @@ static serinv_status try_leaner_chains(struct planner *p, const struct candidate
 static serinv_status try_the_others(struct planner *p, const struct candidate *first,
                                     struct design *best)
 {
+    TRY(narrow_chain(p, &p->resources.target, p->request));
     for (int i = 0, is_complete = false; i < p->count; i++) {
         const struct candidate *candidate = &p->candidates[i];
         if (candidate != first)
@@ -223,7 +286,7 @@ static serinv_status try_the_others(struct planner *p, const struct candidate *f
     return SERINV_OK;
 }
 
-/* A library that differs between the ranks could give them different orders. */
+/* Builds that differ between the ranks could give them different orders. */
 static serinv_status require_same_order(const struct planner *p, const struct candidate *chosen)
 {
     uint32_t checksum = 0;
@@ -231,7 +294,7 @@ static serinv_status require_same_order(const struct planner *p, const struct ca
         checksum = checksum_with(checksum, chosen->forest.unknowns[i]);
     const double facts[] = {p->count, chosen->order, checksum};
     return sv_require_same(p->analysis.problem->channel, facts, COUNT_OF(facts),
-                           "orders by their ordering libraries");
+                           "orders by their builds of the library");
 }
 
 static serinv_status choose(struct planner *p, const struct problem *problem, struct design *design)
@@ -246,6 +309,8 @@ static serinv_status choose(struct planner *p, const struct problem *problem, st
                     "a general matrix cannot have a block of more than %d rows", MAX_TILE);
     TRY(add_on_all_ranks(p, order));
     TRY(add_reorderings(p, 0, is_repeatable ? INFINITY : p->resources.memory));
+    if (p->candidates->cost.seconds < 4 * fastest(p)->cost.seconds)
+        TRY(narrow_chain(p, &p->reference, p->reference_request));
     struct candidate *first = fastest(p);
     for (int i = 0; is_repeatable && i < p->count; i++)
         TRY(sv_agree_on_memory(problem->channel,
@@ -256,7 +321,7 @@ static serinv_status choose(struct planner *p, const struct problem *problem, st
         TRY(try_the_others(p, first, design));
     else if (!fits(p, design) && !problem->layout.is_repeatable && problem->layout.partitions < 0)
         TRY(try_leaner_chains(p, first, design));
-    return fits(p, design) ? SERINV_OK : refuse(p->resources.memory, design->usage.bytes);
+    return fits(p, design) ? SERINV_OK : refuse_all(p, design);
 }
 
 static void list_candidates(const struct planner *p, struct design *design)

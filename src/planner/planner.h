@@ -12,11 +12,15 @@ struct problem {
     struct structure structure;        /* with n = 0, a negative b or a is to be found */
     const struct sparse_input *sparse; /* NULL if dense */
     serinv_order order;
+    const int64_t *permutation; /* of the given order, from 0; else NULL */
+    double uses;
+    serinv_interrupt_fn *interrupts;
+    void *user;
     serinv_goal goal;
     struct layout layout; /* negative where the planner is to choose */
     enum implementation cpu_kernels;
     bool verifies, in_arrays, keeps_factor;
-    bool keeps_blocks;       /* keeps all blocks whatever  the goal */
+    bool keeps_blocks;       /* keeps all blocks whatever the goal */
     int64_t constraints;     /* at most so many are independent */
     bool merges_blocks;      /* if those that it finds are too small to pivot in */
     bool is_hypothetical;    /* planned for another number of ranks than there are */

@@ -22,7 +22,7 @@ unpack_libraries() {
     # One repository without ARM packages fails the update, though the others may be enough.
     "${apt[@]}" update || true
     "${apt[@]}" install --download-only --no-install-recommends \
-        lib{starpu,hwloc,openblas,lapacke,suitesparse,scotch,cmocka,zip,jansson}-dev librandom123-dev || return
+        lib{starpu,hwloc,openblas,lapacke,cmocka,zip,jansson}-dev librandom123-dev || return
     for package in "$build"/apt/archives/{lib,opencl,ocl,zlib}*.deb; do
         # The cross-compiler brings its own C library.
         [[ ${package##*/} == libc6* ]] || dpkg-deb --extract "$package" "$build/root" || return
