@@ -16,7 +16,7 @@
 
 enum {
     NONE = -1,
-    SHORT_LIST = 64,        /* is always reread, and so is one about as long as the pivot's */
+    SHORT_LIST = 64,        /* is always reread, and so is any list the first time */
     POLL_INTERVAL = 1 << 15 /* in variables that are updated */
 };
 
@@ -69,8 +69,8 @@ static void enqueue(struct elimination *e, int i, int joined)
     if (stage_of(e, i) != e->stage)
         return;
     const int64_t d = node->degree, c = joined;
-    const double fill = (double)(d * (d - 1) - c * (c - 1));
-    node->key = (int)sqrt(fill / e->weights[i]);
+    const float fill = (float)(d * (d - 1) - c * (c - 1));
+    node->key = (int)smaller((int64_t)sqrtf(fill / (float)e->weights[i]), d);
     node->previous = NONE;
     node->next = e->queue[node->key];
     if (node->next != NONE)
@@ -192,10 +192,11 @@ static struct step form_element(struct elimination *e, int pivot)
 /* Decides which variables stay stale. Those count as outside, which can only raise a degree. */
 static void measure_elements(struct elimination *e, const struct step *s)
 {
-    const int64_t earned = 2 + (int64_t)s->weight * s->degree / 6; /* follows the flops */
+    const int64_t earned = 2 + (int64_t)s->weight * s->degree / 8; /* follows the flops */
     for (const int *i = s->variables; i < s->variables + s->count; i++) {
         struct node *node = &e->nodes[*i];
-        if (node->length > SHORT_LIST + 2LL * s->count && node->length > node->credit + earned) {
+        if (node->length > SHORT_LIST && node->elements > 0 &&
+            node->length > node->credit + earned) {
             node->credit += (int)earned;
             continue;
         }

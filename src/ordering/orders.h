@@ -55,6 +55,7 @@ struct reduced_graph {
     int *order;            /* of the nodes, with a gap for the core */
     int first_core, core_nodes;
     int64_t core_ends;
+    double skew;       /* its mean square degree over the square of the mean: near 1 without hubs */
     int *core_weights; /* each node's rows, or 0 if it is not in the core */
 };
 

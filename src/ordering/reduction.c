@@ -179,8 +179,14 @@ static void find_core(struct reduced_graph *r, int *degrees)
     for (int at = first_dense; at < nodes; at++)
         leave_core(r, degrees, r->order[at]);
     peel(r, degrees);
-    for (int node = 0; node < nodes; node++)
-        r->core_ends += r->core_weights[node] > 0 ? degrees[node] : 0;
+    int64_t squares = 0;
+    for (int node = 0; node < nodes; node++) {
+        const int64_t degree = r->core_weights[node] > 0 ? degrees[node] : 0;
+        r->core_ends += degree;
+        squares += degree * degree;
+    }
+    r->skew =
+        squares ? (double)squares / (double)r->core_ends * r->core_nodes / (double)r->core_ends : 1;
 }
 
 static bool take_given(const struct sparse_input *input, const int64_t *given,

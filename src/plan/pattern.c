@@ -78,10 +78,11 @@ static void sort_by_column(const struct sorter *s, const struct location *locati
                               i = locations[adjoint ? at.col : at.row];
         const int64_t place = s->first_of_column[j.column + 1]++;
         s->row_columns[place] = i.column;
-        s->pattern->entries[place] =
-            (struct entry){at.index * ENTRY_FLAGS + (adjoint ? ENTRY_ADJOINT : 0) +
-                               (input->both_triangles && at.row < at.col ? ENTRY_MIRROR : 0),
-                           (uint16_t)i.offset, (uint16_t)j.offset};
+        struct entry *entry = &s->pattern->entries[place];
+        entry->code = at.index * ENTRY_FLAGS + (adjoint ? ENTRY_ADJOINT : 0) +
+                      (input->both_triangles && at.row < at.col ? ENTRY_MIRROR : 0);
+        entry->row = (uint16_t)i.offset;
+        entry->col = (uint16_t)j.offset;
     }
 }
 
@@ -110,7 +111,8 @@ static void sort_by_tile(const struct sorter *s, int k)
         struct location i = {rows[e], entries[e].row};
         if (i.column >= end)
             i = s->in_front[plan->columns[i.column].position + i.offset];
-        s->spare[e] = (struct entry){entries[e].code, (uint16_t)i.offset, entries[e].col};
+        s->spare[e] = entries[e];
+        s->spare[e].row = (uint16_t)i.offset;
         cursors[rows[e] = s->tile_of_row[i.column]]++;
     }
     for (int64_t t = 0, at = start; t < tiles; t++) {

@@ -49,7 +49,10 @@ static double edge_ends(const struct sparse_input *input)
     return (input->both_triangles ? 1.0 : 2.0) * input->entries;
 }
 
-/* The graph is reduced once, and each order's elimination tree is a few more passes over it. */
+/*
+ * The graph is reduced once, and each order's elimination tree is a few more passes over it. Hubs
+ * lie in separators, whose edges a dissection reads again and again.
+ */
 double sv_analysis_seconds(const struct analysis *analysis, serinv_order order, int threads)
 {
     const struct reduced_graph *r = &analysis->reduced;
@@ -57,8 +60,9 @@ double sv_analysis_seconds(const struct analysis *analysis, serinv_order order, 
     const double nodes = r->order ? r->core_nodes : (double)input->size,
                  ends = r->order ? (double)r->core_ends : edge_ends(input);
     return 1e-4 + 2e-7 * nodes + (r->order ? 1e-8 : 3e-8) * ends +
-           (order == SERINV_ORDER_DISSECTION ? sv_dissection_seconds(nodes, ends, threads)
-                                             : sv_minimum_degree_seconds(nodes, ends));
+           (order == SERINV_ORDER_DISSECTION
+                ? sv_dissection_seconds(nodes, ends, threads) * fmin(fmax(r->skew, 1), 16)
+                : sv_minimum_degree_seconds(nodes, ends));
 }
 
 double sv_analysis_bytes(const struct analysis *analysis, serinv_order order)

@@ -1,5 +1,7 @@
 #include "planner/cost.h"
 
+#include "base/memory.h"
+
 struct summing_sink {
     struct sink sink;
     const struct cost_model *model;
@@ -94,8 +96,8 @@ static double exact_flops(const struct cost_model *model, enum action action, st
     return none->flops + rows * one + rows * (rows - 1) / 2 * (two - 2 * one);
 }
 
-struct cost sv_column_cost(const struct cost_model *model, enum action action,
-                           struct profile column)
+static struct cost column_cost(const struct cost_model *model, enum action action,
+                               struct profile column)
 {
     if (model->is_bundled && has_fused_kernels(model->target) &&
         sv_is_fused(model->target->type, column.width, column.tiles, column.rows))
@@ -116,10 +118,36 @@ struct cost sv_column_cost(const struct cost_model *model, enum action action,
         const double product =
             fmin(two.cpu - 2 * one.cpu + none.cpu, two.gpu - 2 * one.gpu + none.gpu) / 2;
         cost.path = one.path;
-        if (action == ACTION_INVERT)
+        if (action == ACTION_INVERT && !model->is_bundled)
             cost.path += product * fmax(0.5, 1.5 * tiles / model->in_flight - 2);
     }
     return cost;
+}
+
+/* Small fronts are many, and have few shapes. */
+enum { MEMO_BITS = 11 };
+
+struct memo {
+    uint64_t key;
+    struct cost cost;
+};
+
+struct memo *sv_make_memo(void)
+{
+    return sv_allocate(1 << MEMO_BITS, sizeof(struct memo));
+}
+
+struct cost sv_column_cost(const struct cost_model *model, enum action action,
+                           struct profile column)
+{
+    if (!model->is_bundled || !model->target->memo || column.rows > UINT16_MAX)
+        return column_cost(model, action, column);
+    const uint64_t key = (uint64_t)column.rows << 48 | (uint64_t)column.tiles << 32 |
+                         (uint64_t)column.width << 16 | action;
+    struct memo *memo = &model->target->memo[key * 0x9e3779b97f4a7c15U >> (64 - MEMO_BITS)];
+    if (memo->key != key)
+        *memo = (struct memo){key, column_cost(model, action, column)};
+    return memo->cost;
 }
 
 /* A tile of a CB is assembled into about four of its parent's. */

@@ -12,7 +12,8 @@ struct target {
     bool inverts;
     const struct rates *rates;
     enum implementation cpu_kernels;
-    int cpus, gpus; /* workers of each rank */
+    int cpus, gpus;    /* workers of each rank */
+    struct memo *memo; /* NULL, or the costs of bundled columns that it has met */
 };
 
 /* A GPU keeps as many tasks busy as several cores. */
@@ -57,6 +58,9 @@ struct profile {
 };
 
 struct profile sv_profile_of(const struct plan *plan, int k);
+
+/* For one target. NULL if memory has run out; else sv_free takes it. */
+struct memo *sv_make_memo(void);
 
 /* Flops and tasks are exact. Substitution is for one vector. */
 struct cost sv_column_cost(const struct cost_model *model, enum action action,

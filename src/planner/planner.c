@@ -45,7 +45,7 @@ static void choose_reference(struct planner *p)
         return;
     sv_default_rates(&p->nominal_rates);
     p->reference = (struct target){
-        SERINV_DOUBLE, p->reference.method, true, &p->nominal_rates, ON_NATIVE, 2, 0};
+        SERINV_DOUBLE, p->reference.method, true, &p->nominal_rates, ON_NATIVE, 2, 0, NULL};
     p->reference_request.tile = -1;
     p->reference_request.ranks = 1;
     p->reference_request.speeds = NULL;
@@ -112,7 +112,8 @@ static double possible_saving(struct planner *p)
     for (const struct supernode *x = tree->forest.nodes;
          x < tree->forest.nodes + tree->forest.count; x++)
         flops += block_cost(x->pivots, x->cb_rows) / (x->parent < 0 ? 30 : 3);
-    return fmin(best->cost.seconds, flops / (p->reference.inverts ? 1 : 3) * seconds_per_flop(p));
+    return best->cost.seconds - tree->cost.seconds +
+           flops / (p->reference.inverts ? 1 : 3) * seconds_per_flop(p);
 }
 
 static bool is_worth_analysing(struct planner *p, serinv_order order)
@@ -337,10 +338,12 @@ serinv_status sv_design(const struct problem *problem, struct design *design)
 {
     *design = (struct design){0};
     double *speeds = sv_allocate(problem->channel->ranks, sizeof *speeds);
-    serinv_status status = sv_agree_on_memory(problem->channel, speeds);
+    struct memo *memo = sv_make_memo();
+    serinv_status status = sv_agree_on_memory(problem->channel, speeds && memo);
     struct planner p = {.request = problem->layout};
     if (!status) {
         sv_find_resources(problem, &p.resources, speeds);
+        p.resources.target.memo = memo;
         p.request.speeds = problem->is_hypothetical ? NULL : speeds;
         if (problem->method->pivots_in_blocks)
             avoid_middle_partitions(&p);
@@ -350,6 +353,6 @@ serinv_status sv_design(const struct problem *problem, struct design *design)
     }
     drop_candidates(&p, 0);
     sv_free_analysis(&p.analysis);
-    sv_free(speeds);
+    FREE_ALL(speeds, memo);
     return status;
 }

@@ -68,12 +68,16 @@ static int64_t next_row_before(const struct side *side, int64_t row, int64_t col
     return node - side->leaves;
 }
 
-/* The first row that blocks of size b do not hold, or `rows` if they hold that many. */
-static int64_t first_misfit(const struct side *side, int64_t b, int64_t rows)
+/* The first row that blocks of size b do not hold, or `any` such; `rows` if they hold that many. */
+static int64_t first_misfit(const struct side *side, int64_t b, int64_t rows, bool any)
 {
     int64_t first_boundary = side->is_mirrored ? rows % b : b; /* the short block moves too */
-    for (int64_t boundary = first_boundary; boundary + b < rows; boundary += b)
-        rows = smaller(rows, next_row_before(side, boundary + b, boundary));
+    for (int64_t boundary = first_boundary; boundary + b < rows; boundary += b) {
+        const int64_t misfit = next_row_before(side, boundary + b, boundary);
+        if (any && misfit < rows)
+            return misfit;
+        rows = smaller(rows, misfit);
+    }
     return rows;
 }
 
@@ -109,7 +113,8 @@ static void consider(struct search *search, int64_t b, int64_t a)
     if (a >= size)
         return;
     struct structure candidate = structure_of(size, b, a, search->side.is_mirrored);
-    if (would_improve(search, &candidate) && first_misfit(&search->side, b, size - a) == size - a) {
+    if (would_improve(search, &candidate) &&
+        first_misfit(&search->side, b, size - a, true) == size - a) {
         search->best = candidate;
         search->cost = structure_cost(&candidate);
     }
@@ -121,10 +126,11 @@ static void consider_arrows(struct search *search, int64_t b, int64_t least, int
 {
     const struct side *side = &search->side;
     int64_t size = side->envelope->size;
+    const struct structure at_best = structure_of(size, b, least, false);
+    if (least >= size || !would_improve(search, &at_best)) /* a wider arrow costs more */
+        return;
     if (!side->is_mirrored) {
-        struct structure at_best = structure_of(size, b, least, false);
-        if (would_improve(search, &at_best))
-            consider(search, b, size - first_misfit(side, b, size));
+        consider(search, b, size - first_misfit(side, b, size, false));
         return;
     }
     /* An arrow that comes first shifts the blocks, so each width is a problem of its own. */
@@ -176,7 +182,7 @@ void sv_find_misfit(const struct envelope *envelope, const struct structure *str
 {
     struct side side;
     turn_to(&side, envelope, structure->arrow_first);
-    const int64_t misfit = first_misfit(&side, structure->b, envelope->size - structure->a);
+    const int64_t misfit = first_misfit(&side, structure->b, envelope->size - structure->a, false);
     *col = side.is_mirrored ? envelope->size - 1 - misfit : first_col(&side, misfit);
     *row = side.is_mirrored ? envelope->last_row[*col] : misfit;
 }

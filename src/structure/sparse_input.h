@@ -20,7 +20,7 @@ struct sparse_input {
 
 /* Visits the entries in the caller's order. */
 struct entry_cursor {
-    const struct sparse_input *input;
+    struct sparse_input input; /* a copy, which a loop can keep in registers */
     int64_t index, outer, outer_end;
     int64_t row, col; /* from 0 */
 };
@@ -33,12 +33,12 @@ static inline int64_t index_at(const struct sparse_input *input, const void *arr
 
 static inline struct entry_cursor before_entries(const struct sparse_input *input)
 {
-    return (struct entry_cursor){.input = input, .index = -1, .outer = -1};
+    return (struct entry_cursor){.input = *input, .index = -1, .outer = -1};
 }
 
 static inline bool next_entry(struct entry_cursor *at)
 {
-    const struct sparse_input *in = at->input;
+    const struct sparse_input *in = &at->input;
     if (++at->index == in->entries)
         return false;
     while (in->format != SERINV_COO && at->index >= at->outer_end)
