@@ -97,6 +97,14 @@ static inline void add_to_scalar(serinv_type type, void *array, int64_t index, d
     write_scalar(type, array, index, read_scalar(type, array, index) + term);
 }
 
+/* Calls an inline function with the type as a constant, so that its loops are compiled for each. */
+#define SPECIALISED static inline __attribute__((always_inline))
+#define WITH_TYPE(function, type, ...)                                                             \
+    ((type) == SERINV_DOUBLE           ? function(SERINV_DOUBLE, __VA_ARGS__)                      \
+     : (type) == SERINV_FLOAT          ? function(SERINV_FLOAT, __VA_ARGS__)                       \
+     : (type) == SERINV_COMPLEX_DOUBLE ? function(SERINV_COMPLEX_DOUBLE, __VA_ARGS__)              \
+                                       : function(SERINV_COMPLEX_FLOAT, __VA_ARGS__))
+
 static inline bool is_finite(double complex value)
 {
     return isfinite(creal(value)) && isfinite(cimag(value));

@@ -53,11 +53,13 @@ static void run_timing(void *buffers[], void *argument)
     call.a = (void *)STARPU_VECTOR_GET_PTR(buffers[0]);
     call.b = (void *)STARPU_VECTOR_GET_PTR(buffers[1]);
     call.c = (void *)STARPU_VECTOR_GET_PTR(buffers[2]);
-    /* A fused kernel's square, or its vectors, are in b. */
-    const struct kernel_piece pieces[] = {
-        {(void *)call.b, call.n, call.ldb},
-        {scalar_at(timing->type, call.b, call.n), call.n, call.ldb}};
-    call.pieces = pieces;
+    /* A fused kernel's square is in b. A substitution's rows follow its pivots. */
+    const struct kernel_piece square = {(void *)call.b, call.n, call.ldb};
+    int rows[call.n];
+    for (int i = 0; i < call.n; i++)
+        rows[i] = call.n + i;
+    call.pieces = &square;
+    call.rows = rows;
     call.pivots = timing->reports[worker].pivots;
     call.swaps = timing->reports[worker].swaps;
     call.bad_pivot = &timing->reports[worker].bad_pivot;

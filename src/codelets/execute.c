@@ -133,18 +133,16 @@ static void run_fused(struct worker *worker, const struct operation *operation,
     if (is_drained(worker->task, operation))
         return;
     switch_mode(worker, true);
-    const int tiles = operation->tiles,
-              count = operation->op >= KERNEL_FORWARD ? tiles + 1 : tiles * (tiles + 1) / 2;
+    const int tiles = operation->tiles, count = tiles * (tiles + 1) / 2;
 
     for (int i = 0; i < count; i++) {
         const struct view *view = &operands[1 + i];
         worker->pieces[i] = (struct kernel_piece){memory_of(worker, view), view->rows, view->ld};
     }
     struct kernel_call *call = &worker->fused;
-    call->op = operation->op, call->m = operation->m, call->n = operation->n,
-    call->k = operation->k;
-    call->a = call->c = memory_of(worker, operands);
-    call->lda = call->ldc = operands->ld;
+    call->op = operation->op, call->m = operation->m, call->n = operation->n;
+    call->c = memory_of(worker, operands);
+    call->ldc = operands->ld;
     call->pieces = worker->pieces;
     call->tiles = tiles;
     worker->bad_pivot = 0;

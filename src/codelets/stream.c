@@ -15,7 +15,9 @@ static void run_out_of_memory(struct stream *stream)
 
 static struct pool *pool_of(struct stream *stream, const struct datum *datum)
 {
-    struct pool *pool = datum->is_vector ? &stream->vector_tiles : &stream->tiles;
+    struct pool *pool = !datum->is_vector ? &stream->tiles
+                        : stream->scratch ? &stream->inline_vectors
+                                          : &stream->vector_tiles;
     pool->clock = stream->sink.steps;
     pool->lag = stream->sink.front ? stream->sink.front->lag : 0;
     return pool;
@@ -270,6 +272,7 @@ struct stream sv_open_stream(const struct plan *plan, int rank)
     return (struct stream){.sink = {emit, emit_bundle, allocate, release, .rank = rank},
                            .tiles.type = plan->type,
                            .vector_tiles.type = plan->type,
+                           .inline_vectors = {.type = plan->type, .is_private = true},
                            .full_tile = (int64_t)sv_leading_dimension(plan->type, tile) * tile};
 }
 
@@ -280,10 +283,16 @@ void sv_reset_stream(struct stream *stream)
     stream->latest_written = NULL;
 }
 
+void sv_free_vectors(struct stream *stream)
+{
+    sv_empty_pool(&stream->vector_tiles);
+    sv_empty_pool(&stream->inline_vectors);
+}
+
 void sv_close_stream(struct stream *stream)
 {
     sv_empty_pool(&stream->tiles);
-    sv_empty_pool(&stream->vector_tiles);
+    sv_free_vectors(stream);
     sv_return_scratch(stream->scratch);
 }
 
@@ -299,7 +308,6 @@ void sv_begin_inline(struct stream *stream)
 {
     if (!stream->scratch)
         stream->scratch = sv_borrow_scratch();
-    stream->vector_tiles.is_private = stream->scratch;
 }
 
 void sv_end_inline(struct stream *stream)
@@ -308,5 +316,4 @@ void sv_end_inline(struct stream *stream)
         return;
     sv_return_scratch(stream->scratch);
     stream->scratch = NULL;
-    stream->vector_tiles.is_private = false;
 }

@@ -17,8 +17,8 @@ struct stream {
     struct channel *channel;
     enum implementation cpu_kernels;
     void *scratch; /* set if the tasks run on the thread that emits them */
-    struct pool tiles, vector_tiles;
-    int64_t full_tile; /* in scalars */
+    struct pool tiles, vector_tiles, inline_vectors; /* the last are never registered */
+    int64_t full_tile;                               /* in scalars */
 
     bool is_awaited; /* the caller is about to wait for the next few tasks, so they go first */
 
@@ -34,14 +34,17 @@ void sv_close_stream(struct stream *stream);
 bool sv_stay_inline(struct stream *stream);
 
 /*
- * Like sv_stay_inline, until sv_end_inline. At both, nothing may be in flight and the vectors' pool
- * must be empty. If there is no memory for scratch, the workers go on running the tasks.
+ * Like sv_stay_inline, until sv_end_inline. At both, nothing may be in flight and no vectors may
+ * have memory. If there is none for scratch, the workers go on running the tasks.
  */
 void sv_begin_inline(struct stream *stream);
 void sv_end_inline(struct stream *stream);
 
 /* Runs a loop on this rank's workers, in tasks of `grain` items, and waits for all tasks. */
 void sv_parallel_for(struct stream *stream, struct loop whole, int64_t grain);
+
+/* Frees the memory that vectors have had. Nothing may be in flight. */
+void sv_free_vectors(struct stream *stream);
 
 /* Takes back all memory for tiles, and forgets that any has run out. Nothing may be in flight. */
 void sv_reset_stream(struct stream *stream);

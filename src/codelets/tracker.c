@@ -137,6 +137,14 @@ static void count_phases(struct tracker *tracker)
         tracker->begun[phase] = tracker->ended[phase] = tracker->busy[phase] = 0;
 }
 
+bool sv_is_idle(struct tracker *tracker)
+{
+    starpu_pthread_mutex_lock(&tracker->lock);
+    const bool is_idle = tracker->in_flight == 0;
+    starpu_pthread_mutex_unlock(&tracker->lock);
+    return is_idle;
+}
+
 void sv_await_tracker(struct tracker *tracker)
 {
     starpu_pthread_mutex_lock(&tracker->lock);

@@ -41,4 +41,7 @@ void sv_close_message(void *tracker);
 void sv_await_tracker(struct tracker *tracker);
 void sv_drain_tracker(struct tracker *tracker);
 
+/* Whether nothing is in flight. */
+bool sv_is_idle(struct tracker *tracker);
+
 #endif

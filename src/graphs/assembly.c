@@ -25,8 +25,8 @@ static void emit_piece(struct graph *g, int c, struct piece_pair x)
         .column = front_of(g->plan, c)->end_column - 1,
         .maps = {(int)(x.rows - maps), x.cols ? (int)(x.cols - maps) : -1}};
     const struct paths *paths = g->arguments.vectors.paths;
-    /* Outside a bundle, the parent has more of the sparse vectors, in another order. */
-    if (paths && !x.cols && is_cb(g->plan, run_of(g->plan, c))) {
+    /* The parent has more of the sparse vectors, in another order. */
+    if (paths && !x.cols) {
         operation.op = HOST_MERGE;
         operation.maps[1] = paths->runs[g->plan->columns[c].run].first_visit;
     }
@@ -99,11 +99,19 @@ void sv_gather_cb(struct graph *g, int c)
     }
 }
 
+/* The CBs of a tree's bundle have summed their vectors, and the first speaks for all. */
 void sv_assemble_vectors(struct graph *g, int c)
 {
     const struct plan *plan = g->plan;
-    const struct view own = column_vectors(g, c, plan->columns[c].size);
-    for (const struct row_map *rows = first_map(plan, c); rows < first_map(plan, c + 1); rows++)
+    const struct run *run = run_of(plan, c);
+    if (run->targets > 0 && c != run->first)
+        return;
+    const struct view own = run->targets ? run_vectors(g, plan->columns[c].run)
+                                         : column_vectors(g, c, plan->columns[c].size);
+    const struct row_map *first =
+                             run->targets ? plan->maps + run->first_target : first_map(plan, c),
+                         *end = run->targets ? first + run->targets : first_map(plan, c + 1);
+    for (const struct row_map *rows = first; rows < end; rows++)
         if (is_target(g->rows, rows))
             assemble_piece(g, c,
                            (struct piece_pair){

@@ -10,12 +10,8 @@ static bool has_cb(const struct front *front)
 static void clear_cb(struct graph *g, const struct front *front)
 {
     const int c = front->first_cb;
-    if (!has_cb(front) || !is_stacked(g->plan, c))
-        return;
-    if (g->sweep->changes & VALUES)
+    if (has_cb(front) && is_stacked(g->plan, c) && g->sweep->changes & VALUES)
         zero(g, front->first_column, tile_view(g, diagonal_tile(g->plan, c), c));
-    if (g->sweep->changes & VECTORS)
-        zero(g, front->first_column, column_vectors(g, c, g->plan->columns[c].size));
 }
 
 /* An inner front has one column. */
@@ -62,6 +58,11 @@ void sv_walk_bundle(const struct bundle *bundle, struct sink *sink)
         set_sweep(&g, g.sweeps[s]);
         const int vectors = g.sweep->changes & VECTORS ? bundle->graph.vectors : 0;
         g.first_vector = 0;
+        if (g.sweep->bundle) {
+            g.vectors = vectors;
+            g.sweep->bundle(&g, bundle->run);
+            continue;
+        }
         do {
             g.vectors = (int)smaller(vectors - g.first_vector, at_once);
             (g.sweep->backward ? walk_backward : walk_forward)(&g, g.sweep, bundle->run);
@@ -108,7 +109,7 @@ static void submit_bundle(struct graph *g, const struct run *run)
             const struct run *other = &g->plan->runs[run->reach[i]];
             if (other->step < g->end_step)
                 add_buffers(&bundle, other->first_chunk, planes & ~FACTORS,
-                            sweep->backward ? 0 : sweep->changes);
+                            changes_reach(g, sweep) ? sweep->changes : 0);
         }
     }
     g->sink->emit_bundle(g->sink, &bundle);
@@ -130,18 +131,18 @@ static void submit_window(const struct graph *g, const struct run *run, struct s
                           struct span cols)
 {
     const struct plan *plan = g->plan;
-    const int *targets = plan->targets + run->first_target;
+    const struct row_map *targets = plan->maps + run->first_target;
     const unsigned planes = g->sweep->changes & ~(FACTORS | WORKSPACE),
                    to_parent = g->sweep->backward ? 0 : planes;
     struct bundle bundle = {with_only(g, g->sweep), .run = run};
-    bundle.graph.rows = (struct span){targets[rows.first], targets[rows.end - 1] + 1};
-    bundle.graph.cols = (struct span){targets[cols.first], targets[cols.end - 1] + 1};
+    bundle.graph.rows = (struct span){targets[rows.first].column, targets[rows.end - 1].column + 1};
+    bundle.graph.cols = (struct span){targets[cols.first].column, targets[cols.end - 1].column + 1};
     add_buffers(&bundle, run->first_chunk, planes, planes & ~to_parent);
-    for (int j = cols.first; j < cols.end && is_updated(g, targets[j]); j++)
+    for (int j = cols.first; j < cols.end && is_updated(g, targets[j].column); j++)
         for (int i = (int)larger(j, rows.first); i < rows.end; i++) {
-            const int column = targets[planes & VECTORS ? i : j];
-            add_buffers(&bundle, plan->tiles[find_tile(plan, targets[i], column)].chunk, planes,
-                        to_parent);
+            const int column = targets[planes & VECTORS ? i : j].column;
+            add_buffers(&bundle, plan->tiles[find_tile(plan, targets[i].column, column)].chunk,
+                        planes, to_parent);
         }
     g->sink->emit_bundle(g->sink, &bundle);
 }
@@ -152,8 +153,8 @@ void sv_assemble_bundle(struct graph *g, const struct run *run)
     _Static_assert(SIDE * SIDE < MAX_BUFFERS, "a window's tiles are the buffers of one task");
     const bool has_vectors = g->sweep->changes & VECTORS;
     const int count = run->targets, height = has_vectors ? MAX_BUFFERS - 1 : SIDE;
-    for (int j = 0;
-         j < (has_vectors ? 1 : count) && is_updated(g, g->plan->targets[run->first_target + j]);
+    for (int j = 0; j < (has_vectors ? 1 : count) &&
+                    is_updated(g, g->plan->maps[run->first_target + j].column);
          j += SIDE)
         for (int i = j; i < count; i += height)
             submit_window(g, run, (struct span){i, (int)smaller(i + height, count)},

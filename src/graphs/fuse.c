@@ -1,9 +1,6 @@
 /* A small column of a bundle is one call of a fused kernel, in place of one for each tile. */
 #include "graphs/vocabulary.h"
 
-/* More go faster through the products of the tiles' kernels, unless the column is very narrow. */
-enum { MAX_FUSED_VECTORS = 4, NARROW_COLUMN = 8 };
-
 bool sv_is_fused(serinv_type type, int width, int64_t tiles, int64_t rows)
 {
     return tiles <= MAX_FUSED_TILES && width + rows <= MAX_FUSED_ROWS &&
@@ -24,18 +21,6 @@ static bool find_panel(const struct graph *g, int k, struct view *panel, int *ti
     return sv_is_fused(plan->type, panel->cols, *tiles, panel->rows - panel->cols);
 }
 
-static void emit_fused(struct graph *g, enum kernel_op op, int k, int tiles,
-                       const struct view *operands)
-{
-    const struct operation operation = {.op = op,
-                                        .m = operands->rows,
-                                        .n = operands->cols,
-                                        .k = g->vectors,
-                                        .column = k,
-                                        .tiles = tiles};
-    g->sink->emit(g->sink, operands->datum->owner, &operation, PRIORITY_CRITICAL, operands);
-}
-
 bool sv_fuse_with_square(struct graph *g, enum kernel_op op, int k)
 {
     struct view operands[1 + MAX_PIECES], *piece = operands + 1;
@@ -47,20 +32,8 @@ bool sv_fuse_with_square(struct graph *g, enum kernel_op op, int k)
         for (const struct tile *i = j; i < below + tiles; i++)
             *piece++ = is_updated(g, j->row) ? tile_at(g, i->row, j->row, i->rows, j->rows)
                                              : (struct view){.rows = i->rows};
-    emit_fused(g, op, k, tiles, operands);
-    return true;
-}
-
-bool sv_fuse_with_vectors(struct graph *g, enum kernel_op op, int k)
-{
-    struct view operands[1 + MAX_PIECES];
-    int tiles;
-    if (!find_panel(g, k, operands, &tiles) ||
-        (g->vectors > MAX_FUSED_VECTORS && operands->cols > NARROW_COLUMN))
-        return false;
-    const struct tile *tile = g->plan->tiles + diagonal_tile(g->plan, k);
-    for (int t = 0; t <= tiles; t++)
-        operands[1 + t] = column_vectors(g, tile[t].row, tile[t].rows);
-    emit_fused(g, op, k, tiles, operands);
+    const struct operation operation = {
+        .op = op, .m = operands->rows, .n = operands->cols, .column = k, .tiles = tiles};
+    g->sink->emit(g->sink, operands->datum->owner, &operation, PRIORITY_CRITICAL, operands);
     return true;
 }

@@ -10,11 +10,6 @@
 /* A step runs these sweeps in turn, and then frees its tiles. All but the first may be NULL. */
 enum { MAIN_SWEEP, EXTRACTING_SWEEP, REVIEWING_SWEEP, SWEEPS_AT_ONCE };
 
-/* Numbers of columns, from `first` to before `end`. */
-struct span {
-    int first, end;
-};
-
 static inline bool in_span(struct span span, int column)
 {
     return column >= span.first && column < span.end;
@@ -78,6 +73,9 @@ extern const struct sweep sv_review_blocks, sv_sketch_solve;
 
 /* The recurrences, of which methods make their sweeps. factor.c, invert.c and solve.c: */
 column_fn sv_factor_column, sv_invert_column, sv_forward_column, sv_backward_column;
+
+/* solve.c: either half of a solve, on a whole bundle. */
+void sv_substitute_bundle(struct graph *g, const struct run *run);
 
 /* lu.c and quadratic.c: */
 column_fn sv_lu_factor_column, sv_lu_invert_column, sv_lu_forward_column, sv_lu_backward_column,

@@ -37,6 +37,7 @@ enum {
 };
 
 struct graph;
+struct run;
 
 /* What a graph does to column k. */
 typedef void column_fn(struct graph *graph, int k);
@@ -52,6 +53,7 @@ struct sweep {
     unsigned reads, changes;
     bool backward, adjoint; /* the second: it solves with A^H */
     enum transfer transfer;
+    void (*bundle)(struct graph *graph, const struct run *run); /* NULL, or for all its columns */
     bool is_counted; /* the plan has no costs for it, so a bundle is walked to add them up */
 };
 

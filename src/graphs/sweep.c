@@ -14,14 +14,16 @@ static bool takes_part(const struct graph *g, const struct run *run)
 
 static void assemble_run(struct graph *g, const struct run *run)
 {
+    const struct front *parent = &g->plan->fronts[g->plan->fronts[run->front].parent];
+    const bool has_windows = run->targets > 0 && parent->is_local;
     for (int s = 0; s < SWEEPS_AT_ONCE; s++) {
         if (!g->sweeps[s] || !g->sweeps[s]->assemble)
             continue;
         set_sweep(g, g->sweeps[s]);
         g->sink->transfer = TRANSFER_LATE;
-        if (run->targets > 0)
+        if (has_windows)
             sv_assemble_bundle(g, run);
-        for (int c = run->first; run->targets == 0 && c < run->end; c++)
+        for (int c = run->first; !has_windows && c < run->end; c++)
             g->sweep->assemble(g, c);
     }
 }

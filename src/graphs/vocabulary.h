@@ -85,17 +85,20 @@ static inline struct view run_vectors(const struct graph *g, int run)
 /* The vectors' first `rows` rows in column k. */
 static inline struct view column_vectors(const struct graph *g, int k, int rows)
 {
-    const struct plan *plan = g->plan;
-    const struct view stack = {&g->planes[PLANE_LOWER][STACK_CHUNK], (int)plan->stacked_scalars, 0,
-                               0, plan->stacked_rows};
-    return part_of(is_stacked(plan, k) ? stack : run_vectors(g, plan->columns[k].run),
-                   plan->columns[k].offset, 0, rows, g->vectors);
+    const struct column *column = &g->plan->columns[k];
+    return part_of(run_vectors(g, column->run), column->offset, 0, rows, g->vectors);
 }
 
 /* The vectors' rows beside tile t. */
 static inline struct view vectors_beside(const struct graph *g, int64_t t)
 {
     return column_vectors(g, g->plan->tiles[t].row, g->plan->tiles[t].rows);
+}
+
+/* Going backwards a bundle only reads later runs, but a tree's has rows to pass on in its CBs. */
+static inline bool changes_reach(const struct graph *g, const struct sweep *sweep)
+{
+    return !sweep->backward || (sweep->bundle && g->plan->order != SERINV_ORDER_CHAIN);
 }
 
 /* Whether column j takes updates. Those after a recomputed segment have had them already. */
@@ -225,8 +228,7 @@ static inline void drop(struct graph *g, struct datum *datum)
 void sv_substitute(struct graph *g, int k, enum adjoint op, struct view l, struct view x,
                    struct view y);
 
-/* fuse.c: these emit the fused operation on column k and return true, if it suits that column. */
+/* fuse.c: emits the fused operation on column k and returns true, if it suits that column. */
 bool sv_fuse_with_square(struct graph *g, enum kernel_op op, int k);
-bool sv_fuse_with_vectors(struct graph *g, enum kernel_op op, int k);
 
 #endif

@@ -30,18 +30,27 @@ enum kernel_op {
     TILE_OP_COUNT,
 
     /*
-     * The fused operations, which only native sets have. Each does all of a column's step on its
-     * m x n panel, whose rows after the first n are those of some tiles. For the first two, the
-     * panel is C, and the pieces are the lower triangle of the square that those tiles' rows meet
-     * in, column by column; they may write anything above a diagonal. For the others, the panel is
-     * A, and the pieces are the rows of k vectors beside the pivots and then beside each tile.
+     * The fused operations. Each does all of a column's step on its m x n panel, whose rows after
+     * the first n are those of some tiles. Only native sets have the first two. Their panel is C,
+     * and the pieces are the lower triangle of the square that those tiles' rows meet in, column by
+     * column; they may write anything above a diagonal.
      */
     KERNEL_FACTOR = TILE_OP_COUNT, /* C = [L; L_2], and the square loses L_2 L_2^H */
     KERNEL_INVERT,                 /* C = [X; X_2], given the inverse on the square */
-    KERNEL_FORWARD,                /* y = L^-1 y, then y_2 -= L_2 y */
-    KERNEL_BACKWARD,               /* x = L^-H (x - L_2^H x_2) */
+
+    /*
+     * The panel is A. C has k vectors row by row, where k is 1 or vectors_in_row(). The pivots have
+     * its rows from `first_row` on, and the panel's other rows have its `rows`. Not under CUDA.
+     */
+    KERNEL_FORWARD,  /* y = L^-1 y, then y_2 -= L_2 y */
+    KERNEL_BACKWARD, /* x = L^-H (x - L_2^H x_2) */
     KERNEL_OP_COUNT
 };
+
+static inline int vectors_in_row(serinv_type type)
+{
+    return type == SERINV_FLOAT || type == SERINV_COMPLEX_FLOAT ? 16 : 8;
+}
 
 enum {
     MAX_FUSED_TILES = 4,
@@ -72,7 +81,8 @@ struct kernel_call {
     void *c;
     int lda, ldb, ldc;
     const struct kernel_piece *pieces;
-    int tiles;
+    int tiles, first_row;
+    const int *rows;
 
     /* POTRF, FACTOR and GETRI report into host memory: under CUDA, locked and asynchronously. */
     int *swaps;     /* GETRI's n, as LAPACK's: det C = the pivots' product, negated for each swap */

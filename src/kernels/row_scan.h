@@ -7,11 +7,7 @@
 
 #include "kernels/scalar.h"
 
-#ifdef VECTOR_BITS
 #define SCAN_BYTES (VECTOR_BITS / 8)
-#else
-#define SCAN_BYTES 16
-#endif
 
 typedef real reals __attribute__((vector_size(SCAN_BYTES)));
 typedef PASTE(int, SCALAR_BITS, _t) real_bits __attribute__((vector_size(SCAN_BYTES)));

@@ -79,13 +79,28 @@ serinv_status sv_check_usable(serinv_matrix *matrix)
     return SERINV_OK;
 }
 
+/* The next solve is spared its fresh pages and its handles, if they are few beside the factor. */
+static void keep_or_free_vectors(serinv_matrix *matrix)
+{
+    enum { SHARE = 8 };
+    struct stream *stream = &matrix->stream;
+    if (is_factor_on_host(matrix) &&
+        SHARE * (stream->vector_tiles.bytes + stream->inline_vectors.bytes) <=
+            stream->tiles.bytes + (1 << 22)) {
+        sv_return_all_slots(&stream->vector_tiles);
+        sv_return_all_slots(&stream->inline_vectors);
+    } else {
+        sv_free_vectors(stream);
+    }
+}
+
 static void drain_this_rank(serinv_matrix *matrix)
 {
     if (!matrix->is_busy)
         return;
     sv_drain_tracker(&matrix->tracker);
     matrix->stream.latest_written = NULL;
-    sv_empty_pool(&matrix->stream.vector_tiles);
+    keep_or_free_vectors(matrix);
     sv_end_work(uses_workers(matrix));
     matrix->is_busy = matrix->has_pending_solves = matrix->stream.is_awaited = false;
 }

@@ -93,6 +93,13 @@ static inline bool holds_factor(const serinv_matrix *matrix)
             (matrix->state == STATE_INVERTED && policy->keeps_factor));
 }
 
+/* All of it, where only our own tasks reach it. */
+static inline bool is_factor_on_host(const serinv_matrix *matrix)
+{
+    return matrix->storage.policy.retention <= RETAIN_FACTOR && matrix->channel.ranks == 1 &&
+           !matrix->host.gpu_reports && !matrix->has_shared_handles;
+}
+
 static inline bool holds_inverse(const serinv_matrix *matrix)
 {
     return matrix->state == STATE_INVERTED && matrix->storage.policy.keeps_inverse;

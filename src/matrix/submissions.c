@@ -40,6 +40,8 @@ void sv_submit_inversion(serinv_matrix *matrix, struct destination *also)
         memset(host->row_magnitudes, 0, size * sizeof *host->row_magnitudes);
     }
     matrix->is_summed = false;
+    if (!matrix->is_busy)
+        sv_free_vectors(&matrix->stream); /* the peak is yet to come */
     struct graph g = sv_begin_submission(matrix, PHASE_INVERT);
     if (also)
         also->next = host->results;
@@ -68,7 +70,14 @@ void sv_submit_vectors(serinv_matrix *matrix, enum action action, struct vectors
 {
     struct graph g = sv_begin_submission(matrix, PHASE_SOLVE);
     g.arguments.vectors = vectors;
+    const bool is_short = vectors.count <= matrix->plan->design.inline_vectors &&
+                          !method_of(matrix)->review.prepare && !matrix->plan->traces &&
+                          is_factor_on_host(matrix) && sv_is_idle(&matrix->tracker);
+    if (is_short)
+        sv_begin_inline(&matrix->stream);
     submit(matrix, action, g);
+    if (is_short)
+        sv_end_inline(&matrix->stream);
 }
 
 serinv_status sv_solve_now(serinv_matrix *matrix, void *columns, int64_t count)

@@ -11,9 +11,10 @@ static const struct sweep invert = {sv_invert_column, sv_gather_cb, .changes = R
                                     .backward = true, .transfer = TRANSFER_CACHED};
 
 static const struct sweep forward = {sv_forward_column, sv_assemble_vectors, .reads = FACTORS,
-                                     .changes = VECTORS};
-static const struct sweep backward = {sv_backward_column, sv_assemble_vectors, .reads = FACTORS,
-                                      .changes = VECTORS, .backward = true};
+                                     .changes = VECTORS, .bundle = sv_substitute_bundle};
+static const struct sweep backward = {sv_backward_column, sv_assemble_vectors,
+                                      .reads = FACTORS,   .changes = VECTORS,
+                                      .backward = true,   .bundle = sv_substitute_bundle};
 
 const struct method sv_cholesky = {
     .planes = 1 << PLANE_LOWER,

@@ -93,7 +93,7 @@ static void map_cb_rows(struct plan *plan)
     const struct column *columns = plan->columns + plan->column_count;
     for (int c = 0; c < cb_columns; c++)
         plan->cb_columns[c] = (struct cb_column){column_at(plan, columns[c].position), c};
-    plan->cb_columns[cb_columns].first_map = cb_columns;
+    plan->map_count = plan->cb_columns[cb_columns].first_map = cb_columns;
     for (struct front *f = plan->fronts; f < plan->fronts + plan->front_count; f++) {
         const int first = f->first_cb - plan->column_count;
         f->parent =

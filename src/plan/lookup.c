@@ -8,7 +8,7 @@ void sv_free_plan(struct plan *plan)
     FREE_ALL((void *)plan->structure.starts, plan->chain.partitions, plan->chain.order,
              plan->chain.block_column, plan->rows, plan->fronts, plan->columns, plan->tiles,
              plan->runs, plan->chunks, plan->cb_columns, plan->maps, plan->cb_positions,
-             plan->relative_indices, plan->targets, plan->schedule, plan->new_chunks,
+             plan->relative_indices, plan->vector_rows, plan->schedule, plan->new_chunks,
              plan->first_new_chunk);
     *plan = (struct plan){0};
 }
@@ -30,9 +30,9 @@ int64_t sv_plan_bytes(const struct plan *plan)
                      plan->all_runs * (sizeof(struct run) + 2 * sizeof(int)) +
                      plan->chunk_count * (sizeof(struct chunk) + sizeof(int)) +
                      cb_columns * sizeof(struct cb_column) +
-                     plan->cb_columns[cb_columns].first_map * sizeof(struct row_map) +
-                     plan->cb_position_count *
-                         (sizeof *plan->cb_positions + sizeof *plan->relative_indices));
+                     plan->map_count * sizeof(struct row_map) +
+                     (plan->cb_position_count + plan->vector_row_count) * sizeof(int) +
+                     plan->index_count * sizeof *plan->relative_indices);
 }
 
 int64_t sv_factor_entries(const struct plan *plan)

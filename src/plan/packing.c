@@ -95,16 +95,12 @@ static int stacked_above(const struct plan *plan, int front, const struct run *b
 /* A CB goes on top of those of its ancestors, which are the only ones alive at the same time. */
 static void push_cb(struct plan *plan, int c, int below)
 {
-    int64_t offset = 0;
-    if (below >= 0) {
-        offset =
-            pack_column(plan, below, STACK_CHUNK, plan->tiles[diagonal_tile(plan, below)].offset);
-        plan->columns[c].offset = plan->columns[below].offset + plan->columns[below].size;
-    }
+    const int64_t offset = below < 0 ? 0
+                                     : pack_column(plan, below, STACK_CHUNK,
+                                                   plan->tiles[diagonal_tile(plan, below)].offset);
     plan->stacked_scalars =
         larger(plan->stacked_scalars, pack_column(plan, c, STACK_CHUNK, offset));
-    plan->stacked_rows =
-        (int)larger(plan->stacked_rows, plan->columns[c].offset + plan->columns[c].size);
+    plan->columns[c].offset = NO_ROWS;
 }
 
 void sv_place_inner_cbs(struct plan *plan, const bool *has_outer_child)

@@ -20,10 +20,9 @@ static int run_after(const struct plan *plan, int front)
     if (f->first_cb == f->end_cb)
         return -1;
     const struct run *run = run_of(plan, f->first_cb);
-    return plan
-        ->columns[run->targets ? plan->targets[run->first_target]
-                               : first_map(plan, f->first_cb)->column]
-        .run;
+    const struct row_map *map =
+        run->targets ? &plan->maps[run->first_target] : first_map(plan, f->first_cb);
+    return plan->columns[map->column].run;
 }
 
 /* Adds visits from a run towards the root, until it meets a front that the vector has visited. */

@@ -17,6 +17,7 @@ struct front {
     int level, index;             /* see serinv_tile_info */
     struct group group;
     int lag;            /* steps until a slot that it frees is reused */
+    bool is_local;      /* in a tree: one rank has it, and all below it */
     bool clears_parent; /* its parent is in its bundle, and it is the first child */
 };
 
@@ -34,7 +35,14 @@ struct tile {
 struct column {
     int64_t position, first_tile;
     int size, front, run;
-    int offset; /* rows before it, among the vectors of its run or on the stack */
+    int offset; /* rows before it among the vectors of its run, or NO_ROWS if it has none there */
+};
+
+enum { NO_ROWS = -1 };
+
+/* Numbers from `first` to before `end`. */
+struct span {
+    int first, end;
 };
 
 /* What a CB's column has besides its struct column. */
@@ -78,8 +86,10 @@ struct run {
     /* Of a bundle. */
     int reach[MAX_REACH], reach_count;       /* the other runs that it updates */
     struct task_cost costs[PLANNED_ACTIONS]; /* by enum action; a solve's is per vector */
+    struct span reached_rows[MAX_REACH];     /* of those runs' vectors */
+    int64_t first_vector_row;
 
-    /* Of a bundle's CBs: the parent's columns that they reach, if it has no other ranks. */
+    /* Of the CBs of a tree's bundle: row maps from its vectors to the parent's columns. */
     int first_target, targets;
 };
 
@@ -117,11 +127,15 @@ struct plan {
     struct cb_column *cb_columns; /* from column `column_count` on */
     struct row_map *maps;
     int *cb_positions;
-    uint16_t *relative_indices; /* beside `cb_positions` */
-    int64_t cb_position_count;
-    int *targets, target_count; /* of the runs, each in rising order */
+    uint16_t *relative_indices; /* beside `cb_positions`, and then those of the targets */
+    int64_t cb_position_count, index_count, map_capacity;
+    int map_count;
 
-    /* The stack holds CBs, and after them a column's workspace or some vectors' rows. */
+    /* For each row below a bundle's pivots, its place among the bundle's working rows. */
+    int *vector_rows, working_rows; /* the second: the most of any bundle */
+    int64_t vector_row_count;
+
+    /* The stack holds CBs, and after them a column's workspace or that of LU's solves. */
     int64_t stacked_scalars, widest_column;
     int stacked_rows;
 
@@ -185,6 +199,15 @@ static inline int pivot_rows(const struct plan *plan, int k)
 {
     const struct column *last = &plan->columns[run_of(plan, k)->end - 1];
     return last->offset + last->size;
+}
+
+/* The rows of vectors that a bundle works on: its own, and those in its first `reach` runs. */
+static inline int working_rows(const struct run *bundle, int reach)
+{
+    int rows = bundle->rows;
+    for (int i = 0; i < reach; i++)
+        rows += bundle->reached_rows[i].end - bundle->reached_rows[i].first;
+    return rows;
 }
 
 static inline bool is_stacked(const struct plan *plan, int column)

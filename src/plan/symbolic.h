@@ -60,7 +60,13 @@ bool sv_cut_tree_runs(struct plan *plan, const struct tree *tree);
 bool sv_find_row_structure(struct plan *plan, const struct reduced_graph *reduced,
                            const struct forest *forest, const struct tree *tree, int64_t *starts);
 
+/* vector_rows.c: sets the targets and the rows of the bundles' CBs, once there are runs. */
+bool sv_find_targets(struct plan *plan, const bool *has_outer_child);
+
 /* ---- Both ---- */
+
+/* vector_rows.c: for a finished plan whose solves go through the panels' kernels. */
+bool sv_find_vector_rows(struct plan *plan);
 
 /* packing.c: appends the columns of these rows of a front. */
 void sv_cut_columns(struct plan *plan, int front, int64_t position, int64_t rows, int width);

@@ -11,11 +11,13 @@ static int column_width(const struct plan *plan, const struct node *node)
 
 static bool allocate_tiles(struct plan *plan, const struct tree *tree, const int64_t *starts)
 {
-    int64_t columns = 0, cb_columns = 0, tiles = 0;
+    int64_t columns = 0, cb_columns = 0, tiles = 0, indices = plan->cb_position_count;
     for (int f = 0; f < tree->count; f++) {
         const int width = column_width(plan, &tree->nodes[f]);
         const int64_t below = divide_up(starts[f + 1] - starts[f], width),
                       across = divide_up(tree->nodes[f].pivots, width) + below;
+        if (tree->nodes[f].bundle >= 0 && !is_inner_node(&tree->nodes[f]))
+            indices += starts[f + 1] - starts[f];
         columns += across;
         cb_columns += below;
         tiles += across * (across + 1) / 2;
@@ -24,7 +26,8 @@ static bool allocate_tiles(struct plan *plan, const struct tree *tree, const int
     plan->columns = columns < INT32_MAX ? sv_allocate(columns + 1, sizeof *plan->columns) : NULL;
     plan->tiles = sv_allocate(tiles, sizeof *plan->tiles);
     plan->cb_columns = sv_allocate(cb_columns + 1, sizeof *plan->cb_columns);
-    plan->relative_indices = sv_allocate(plan->cb_position_count, sizeof *plan->relative_indices);
+    plan->relative_indices = sv_allocate(indices, sizeof *plan->relative_indices);
+    plan->index_count = plan->cb_position_count;
     return plan->fronts && plan->columns && plan->tiles && plan->cb_columns &&
            plan->relative_indices;
 }
@@ -37,6 +40,7 @@ static void cut_fronts(struct plan *plan, const struct tree *tree, const int64_t
         plan->fronts[f] = (struct front){.first_column = plan->all_columns,
                                          .parent = node->parent,
                                          .index = f,
+                                         .is_local = node->stage == 1,
                                          .group = sv_make_group(node->first_rank, node->ranks)};
         sv_cut_columns(plan, f, position, node->pivots, column_width(plan, node));
         plan->fronts[f].end_column = plan->all_columns;
@@ -96,7 +100,7 @@ static void advance_to(const struct plan *plan, const struct front *front, int64
 /* The relative indices. A CB and its parent's front are both sorted, so one merge finds them. */
 static bool map_cb_rows(struct plan *plan)
 {
-    int64_t capacity = 0;
+
     int count = 0;
     struct location at = {0};
     for (int c = plan->column_count; c < plan->all_columns; c++) {
@@ -110,7 +114,7 @@ static bool map_cb_rows(struct plan *plan)
             advance_to(plan, parent, plan->cb_positions[start + i], &at);
             if (i == 0 || at.column != plan->maps[count - 1].column) {
                 if (count == INT32_MAX ||
-                    !sv_reserve(&plan->maps, &capacity, count + 1, sizeof *plan->maps))
+                    !sv_reserve(&plan->maps, &plan->map_capacity, count + 1, sizeof *plan->maps))
                     return false;
                 plan->maps[count++] = (struct row_map){at.column, i, 0, start + i};
             }
@@ -118,7 +122,7 @@ static bool map_cb_rows(struct plan *plan)
             plan->relative_indices[start + i] = (uint16_t)at.offset;
         }
     }
-    plan->cb_columns[plan->all_columns - plan->column_count].first_map = count;
+    plan->map_count = plan->cb_columns[plan->all_columns - plan->column_count].first_map = count;
     return true;
 }
 

@@ -1,6 +1,4 @@
 /* Cuts a tree into runs, and gives each a start time by list scheduling on the ranks. */
-#include <stdlib.h>
-
 #include "base/memory.h"
 #include "plan/symbolic.h"
 
@@ -85,35 +83,6 @@ static bool add_runs(struct plan *plan, const struct tree *tree, const struct ti
     return true;
 }
 
-static int ascending(const void *x, const void *y)
-{
-    return *(const int *)x - *(const int *)y;
-}
-
-/* A bundle's CBs are assembled by tasks of their own, unless other ranks share the parent. */
-static bool list_targets(struct plan *plan, const struct tree *tree)
-{
-    int *listed_by = sv_allocate(plan->all_columns, sizeof *listed_by);
-    int64_t capacity = 0;
-    bool ok = listed_by;
-    for (int r = plan->run_count; ok && r < plan->all_runs; r++) {
-        struct run *run = &plan->runs[r];
-        const struct row_map *map = first_map(plan, run->first), *end = first_map(plan, run->end);
-        if (!run->is_packed || tree->nodes[tree->nodes[run->front].parent].stage > 1)
-            continue;
-        run->first_target = plan->target_count;
-        ok = sv_reserve(&plan->targets, &capacity, plan->target_count + (end - map), sizeof(int));
-        for (; ok && map < end; map++)
-            if (listed_by[map->column] != r)
-                listed_by[plan->targets[plan->target_count++] = map->column] = r;
-        run->targets = plan->target_count - run->first_target;
-        if (ok)
-            qsort(plan->targets + run->first_target, run->targets, sizeof(int), ascending);
-    }
-    sv_free(listed_by);
-    return ok;
-}
-
 bool sv_cut_tree_runs(struct plan *plan, const struct tree *tree)
 {
     double *clocks = sv_allocate(plan->layout.ranks, sizeof *clocks);
@@ -122,7 +91,8 @@ bool sv_cut_tree_runs(struct plan *plan, const struct tree *tree)
     bool done = clocks && timings && has_outer_child;
     if (done) {
         time_fronts(plan, tree, clocks, timings, has_outer_child);
-        done = add_runs(plan, tree, timings, has_outer_child) && list_targets(plan, tree);
+        done = add_runs(plan, tree, timings, has_outer_child) &&
+               sv_find_targets(plan, has_outer_child);
     }
     FREE_ALL(clocks, timings, has_outer_child);
     return done;

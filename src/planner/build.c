@@ -81,8 +81,11 @@ static bool build_plan(const struct analysis *analysis, const struct target *tar
     plan->layout.slices = NULL;
     for (struct front *front = plan->fronts; front < plan->fronts + plan->front_count; front++)
         front->lag = (is_chain ? lag_in_chain : lag_in_tree)(plan, front, busy_tasks(target));
-    if (plan->layout.bundles && target->method->sweeps[ACTION_SOLVE][1]->changes & WORKSPACE)
-        plan->stacked_rows += (int)larger(s->b, s->a);
+    const struct sweep *solve = target->method->sweeps[ACTION_SOLVE][1];
+    if (plan->layout.bundles && solve->changes & WORKSPACE)
+        plan->stacked_rows = (int)larger(s->b, s->a);
+    if (plan->layout.bundles && solve->bundle && !sv_find_vector_rows(plan))
+        return false;
     sv_set_bundle_costs(target, plan);
     return !sparse || sv_place_entries(plan, sparse, !target->method->pivots_in_blocks);
 }
@@ -247,6 +250,25 @@ static bool is_out_of_reach(const struct analysis *analysis, const struct candid
     return is_too_large;
 }
 
+/* A solve is bound by memory, so only a few workers help it, and its tasks may cost more. */
+static int64_t count_inline_vectors(const struct target *target, const struct plan *plan)
+{
+    static const double SECONDS_PER_BYTE = 1e-10, SECONDS_PER_ROW = 1e-8;
+    if (!plan->layout.bundles || target->gpus > 0 || plan->layout.ranks > 1)
+        return 0;
+    const double entries = (double)sv_factor_entries(plan), saved = 1 - 1 / fmin(target->cpus, 4),
+                 per_flop = target->rates->kernels[target->cpu_kernels][target->type][KERNEL_GEMM]
+                                .per_flop,
+                 tasks = 3.0 * plan->all_runs + 2.0 * plan->chunk_count,
+                 reading = 2 * entries * (double)scalar_bytes(plan->type) * SECONDS_PER_BYTE,
+                 per_vector =
+                     4 * entries * per_flop + (double)plan->structure.size * SECONDS_PER_ROW;
+    return (int64_t)fmin(
+        ((WAKE_SECONDS + 2 * tasks * target->rates->per_task) / fmax(saved, 0.01) - reading) /
+            per_vector,
+        VECTOR_PANEL);
+}
+
 serinv_status sv_build_design(const struct analysis *analysis, const struct target *target,
                               const struct candidate *candidate, double limit,
                               struct design *design)
@@ -267,6 +289,7 @@ serinv_status sv_build_design(const struct analysis *analysis, const struct targ
         return SERINV_OK;
     TRY(fit_memory(problem, target, design));
     design->usage.bytes = fmax(design->usage.bytes, candidate->analysis_bytes);
+    design->inline_vectors = count_inline_vectors(target, &design->plan);
     /* The candidate's cost was estimated without the exact pattern, and without recomputation. */
     design->seconds = cost->seconds * design->usage.flops / cost->flops;
     return SERINV_OK;

@@ -99,6 +99,12 @@ static double exact_flops(const struct cost_model *model, enum action action, st
 static struct cost column_cost(const struct cost_model *model, enum action action,
                                struct profile column)
 {
+    if (model->is_bundled && model->target->method->sweeps[action][0]->bundle)
+        return operation_cost(model,
+                              &(struct operation){KERNEL_FORWARD,
+                                                  .m = (int)(column.width + column.rows),
+                                                  .n = column.width, .k = 1},
+                              false);
     if (model->is_bundled && has_fused_kernels(model->target) &&
         sv_is_fused(model->target->type, column.width, column.tiles, column.rows))
         return model_front_cost(model, action, column.width, column.tiles > 0, column.rows, true);

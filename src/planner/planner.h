@@ -51,7 +51,8 @@ struct design {
     struct usage solving_usage;
     double allowed_bytes;
 
-    bool runs_inline; /* so short that the caller's thread runs the tasks */
+    bool runs_inline;       /* so short that the caller's thread runs the tasks */
+    int64_t inline_vectors; /* and so is a solve with up to so many */
     serinv_candidate candidates[MAX_CANDIDATES];
     int candidate_count;
 };

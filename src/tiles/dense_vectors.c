@@ -3,48 +3,11 @@
 
 #include "tiles/host_data.h"
 
-typedef void row_fn(struct host_data *host, const struct host_call *call, int64_t row, int at);
-
-/* Calls `visit` with each of the run's rows of A, and its place in the run. */
-static inline void for_each_row(struct host_data *host, const struct host_call *call, row_fn *visit)
-{
-    const struct plan *plan = host->plan;
-    const struct run *run = run_of(plan, call->column);
-    for (const struct column *c = plan->columns + run->first; c < plan->columns + run->end; c++)
-        for (int i = 0; i < c->size; i++)
-            visit(host, call, row_at(plan, c->position + i), c->offset + i);
-}
-
 static void clear_cb_rows(const struct plan *plan, const struct host_call *call)
 {
     const int rows = pivot_rows(plan, call->column);
     sv_clear_rectangle(plan->type, call->operation->m - rows, call->operation->n,
                        rectangle_at(plan->type, call->c, rows, 0));
-}
-
-static void load_row(struct host_data *host, const struct host_call *call, int64_t row, int at)
-{
-    const serinv_type type = host->plan->type;
-    const struct vectors *v = &call->arguments->vectors;
-    for (int64_t j = 0; j < v->count; j++)
-        write_scalar(type, call->c.data, entry_index(call->c, at, j),
-                     read_scalar(type, v->data.data, entry_index(v->data, row, v->first + j)));
-}
-
-static void store_row(struct host_data *host, const struct host_call *call, int64_t row, int at)
-{
-    const serinv_type type = host->plan->type;
-    const struct vectors *v = &call->arguments->vectors;
-    const double complex mean = v->mean ? read_scalar(type, v->mean, row) : 0;
-    bool is_in_range = true;
-    for (int64_t j = 0; j < v->count; j++) {
-        const int64_t place = entry_index(v->data, row, v->first + j);
-        write_scalar(type, v->data.data, place,
-                     mean + read_scalar(type, call->a.data, entry_index(call->a, at, j)));
-        is_in_range &= is_finite(read_scalar(type, v->data.data, place));
-    }
-    if (!is_in_range && v->overflows)
-        *v->overflows = true;
 }
 
 /* Box-Muller on a counter-based generator, so an entry depends on its place and the seed alone. */
@@ -61,6 +24,53 @@ static void draw_row(struct host_data *host, const struct host_call *call, int64
         write_scalar(type, call->c.data, entry_index(call->c, at, j),
                      radius * cos(angle) + radius * sin(angle) * I);
     }
+}
+
+/* Moves `count` rows of vector j, which are the caller's `rows`. False if a result is not finite.
+ */
+SPECIALISED bool move_rows(serinv_type type, bool loads, const struct vectors *v, int64_t j,
+                           const int64_t *rows, int count, void *own)
+{
+    void *callers = rectangle_at(type, v->data, 0, v->first + j).data;
+    const int64_t stride = entry_index(v->data, 1, 0);
+    const void *mean = v->mean;
+    bool is_in_range = true;
+    for (int i = 0; loads && i < count; i++)
+        write_scalar(type, own, i, read_scalar(type, callers, rows[i] * stride));
+    for (int i = 0; !loads && i < count; i++) {
+        const double complex x = read_scalar(type, own, i);
+        write_scalar(type, callers, rows[i] * stride,
+                     mean ? x + read_scalar(type, mean, rows[i]) : x);
+        is_in_range &= is_finite(read_scalar(type, callers, rows[i] * stride));
+    }
+    return is_in_range;
+}
+
+/* A batch of rows at a time, whose cache lines serve all vectors if those lie row by row. */
+static void move_scattered(const struct plan *plan, const struct host_call *call, bool loads)
+{
+    enum { BATCH = 256 };
+    const struct vectors *v = &call->arguments->vectors;
+    const int total = pivot_rows(plan, call->column);
+    const struct column *c = &plan->columns[run_of(plan, call->column)->first];
+    bool is_in_range = true;
+    for (int first = 0, count; first < total; first += count) {
+        int64_t listed[BATCH];
+        const int64_t *rows = listed;
+        count = (int)smaller(total - first, BATCH);
+        if (plan->order != SERINV_ORDER_CHAIN) /* a tree's run has consecutive positions */
+            rows = plan->rows + c->position + first;
+        for (int i = 0; rows == listed && i < count; i++) {
+            c += first + i == c->offset + c->size;
+            listed[i] = row_at(plan, c->position + first + i - c->offset);
+        }
+        for (int64_t j = 0; j < v->count; j++) {
+            void *own = rectangle_at(plan->type, loads ? call->c : call->a, first, j).data;
+            is_in_range &= WITH_TYPE(move_rows, plan->type, loads, v, j, rows, count, own);
+        }
+    }
+    if (!is_in_range && v->overflows)
+        *v->overflows = true;
 }
 
 /* A chain of full blocks has the caller's rows in order. */
@@ -87,20 +97,24 @@ static bool copy_columns(const struct plan *plan, const struct host_call *call, 
 void sv_load_vectors(struct host_data *host, const struct host_call *call)
 {
     if (!copy_columns(host->plan, call, true))
-        for_each_row(host, call, load_row);
+        move_scattered(host->plan, call, true);
     clear_cb_rows(host->plan, call);
 }
 
 void sv_draw_vectors(struct host_data *host, const struct host_call *call)
 {
-    for_each_row(host, call, draw_row);
+    const struct plan *plan = host->plan;
+    const struct run *run = run_of(plan, call->column);
+    for (const struct column *c = plan->columns + run->first; c < plan->columns + run->end; c++)
+        for (int i = 0; i < c->size; i++)
+            draw_row(host, call, row_at(plan, c->position + i), c->offset + i);
     clear_cb_rows(host->plan, call);
 }
 
 void sv_store_vectors(struct host_data *host, const struct host_call *call)
 {
     if (!copy_columns(host->plan, call, false))
-        for_each_row(host, call, store_row);
+        move_scattered(host->plan, call, false);
 }
 
 void sv_draw_probes(struct host_data *host, const struct host_call *call)

@@ -83,12 +83,14 @@ static bool check_finite(struct host_data *host, const struct place *at, struct 
     return true;
 }
 
-/* tile += sign x the entries that are marked ENTRY_MIRROR, or that are not. */
-static void add_entries(const struct host_data *host, const struct place *at,
-                        const struct host_call *call, int mirror, double sign)
+/* tile += sign x the entries that are marked ENTRY_MIRROR, or that are not. False unless finite. */
+SPECIALISED bool add_entries(serinv_type type, const struct host_data *host, const struct place *at,
+                             const struct host_call *call, int mirror, double sign)
 {
     const struct pattern *pattern = host->plan->pattern;
-    const serinv_type type = host->plan->type;
+    const void *values = host->values;
+    const struct rectangle tile = call->c;
+    bool are_finite = true;
     /* A general matrix has an upper entry in a tile of its own, or transposed in a diagonal one. */
     const bool is_square = at->side != FOLDED && at->row == at->col;
     const int mask = at->side == FOLDED || is_square ? ENTRY_MIRROR : ENTRY_MIRROR | ENTRY_ADJOINT,
@@ -97,18 +99,19 @@ static void add_entries(const struct host_data *host, const struct place *at,
     for (const struct entry *e = entries_of(pattern, call->tile); e < end; e++) {
         if ((e->code & mask) != wanted)
             continue;
-        const double complex value = sign * read_scalar(type, host->values, e->code / ENTRY_FLAGS);
-        add_to_scalar(type, call->c.data, index_in_tile(e, call->c.ld, is_square),
-                      is_conjugated(e, is_square) ? conj(value) : value);
+        const double complex value = sign * read_scalar(type, values, e->code / ENTRY_FLAGS);
+        const int64_t index = index_in_tile(e, tile.ld, is_square);
+        add_to_scalar(type, tile.data, index, is_conjugated(e, is_square) ? conj(value) : value);
+        are_finite &= is_finite(read_scalar(type, tile.data, index));
     }
+    return are_finite;
 }
 
 /* Checks the tile where it has entries. Differences between the triangles are reset to zero. */
-static void check_entries(struct host_data *host, const struct place *at,
-                          const struct host_call *call, bool differences)
+SPECIALISED void check_entries(serinv_type type, struct host_data *host, const struct place *at,
+                               const struct host_call *call, bool differences)
 {
     const struct pattern *pattern = host->plan->pattern;
-    const serinv_type type = host->plan->type;
     const double tolerance = MIRROR_ROUNDINGS * epsilon_of(type);
     const struct entry *end = entries_of(pattern, call->tile + 1);
     for (const struct entry *e = entries_of(pattern, call->tile); e < end; e++) {
@@ -118,7 +121,8 @@ static void check_entries(struct host_data *host, const struct place *at,
         if (!is_finite(value))
             refuse_entry(host, at, e->row, e->col, "is NaN or infinite");
         else if (differences && i != j &&
-                 cabs(value) > tolerance * host->scales[i] * host->scales[j])
+                 (is_complex(type) ? cabs(value) : fabs(creal(value))) >
+                     tolerance * host->scales[i] * host->scales[j])
             refuse_entry(
                 host, at, e->row, e->col,
                 "differs from its mirror image, so the matrix is not symmetric or Hermitian");
@@ -129,18 +133,18 @@ static void check_entries(struct host_data *host, const struct place *at,
     }
 }
 
-static void read_values(struct host_data *host, const struct place *at,
-                        const struct host_call *call)
+SPECIALISED void read_values(serinv_type type, struct host_data *host, const struct place *at,
+                             const struct host_call *call)
 {
-    const struct plan *plan = host->plan;
     if (call->operation->beta == 0)
-        sv_clear_rectangle(plan->type, at->rows, at->cols, call->c);
-    if (plan->pattern->both_triangles) {
-        add_entries(host, at, call, 0, 1);
-        add_entries(host, at, call, ENTRY_MIRROR, -1);
-        check_entries(host, at, call, true);
+        sv_clear_rectangle(type, at->rows, at->cols, call->c);
+    if (host->plan->pattern->both_triangles) {
+        add_entries(type, host, at, call, 0, 1);
+        add_entries(type, host, at, call, ENTRY_MIRROR, -1);
+        check_entries(type, host, at, call, true);
     }
-    add_entries(host, at, call, 0, 1);
+    if (!add_entries(type, host, at, call, 0, 1) && at->side == FOLDED)
+        check_entries(type, host, at, call, false);
 }
 
 /* Whether the scales are found before any tile: to compare two triangles, or to choose pins. */
@@ -155,6 +159,7 @@ static void finish_diagonal(struct host_data *host, const struct place *at, stru
     const struct plan *plan = host->plan;
     const bool sets_scales = !has_scales_first(host);
     double *scales = host->scales + at->col;
+    int overflow = at->cols; /* the first entry that the shift or a pin has made infinite */
     if (host->repeats_columns)
         pthread_mutex_lock(&host->lock);
     for (int j = 0; j < at->cols; j++) {
@@ -169,16 +174,21 @@ static void finish_diagonal(struct host_data *host, const struct place *at, stru
             entry += root * root;
         }
         write_scalar(plan->type, tile.data, index, entry);
+        if (host->source.kind == FROM_VALUES && at->side == FOLDED &&
+            !is_finite(read_scalar(plan->type, tile.data, index)))
+            overflow = (int)smaller(overflow, j);
     }
     if (host->repeats_columns)
         pthread_mutex_unlock(&host->lock);
+    if (overflow < at->cols)
+        refuse_entry(host, at, overflow, overflow, "is NaN or infinite");
 }
 
 static bool read_tile(struct host_data *host, const struct place *at, const struct host_call *call)
 {
     int code = 0;
     if (host->source.kind == FROM_VALUES)
-        read_values(host, at, call);
+        WITH_TYPE(read_values, host->plan->type, host, at, call);
     else if (host->source.kind == FROM_BLOCKS)
         read_blocks(host, at, call->c);
     else if ((code = call_function(host, at, call->c, call->scratch))) {
@@ -203,9 +213,9 @@ void sv_fill_tile(struct host_data *host, const struct host_call *call)
     if (at.row == at.col && !is_factor)
         finish_diagonal(host, &at, call->c);
     if (host->source.kind == FROM_VALUES && at.side == FOLDED)
-        check_entries(host, &at, call, false);
-    else if (!(call->arguments->recording && sv_record_input(host, call)) &&
-             check_finite(host, &at, call->c) && is_factor && at.row == at.col && at.side == FOLDED)
+        return;
+    if (!(call->arguments->recording && sv_record_input(host, call)) &&
+        check_finite(host, &at, call->c) && is_factor && at.row == at.col && at.side == FOLDED)
         sv_take_cholesky_pivots(
             host, at.column, (struct pivot_report){&(int){0}, NULL, call->c.data, call->c.ld + 1});
 }

@@ -19,7 +19,8 @@ static int64_t stack_bytes(const struct plan *plan)
 {
     const int64_t beyond =
         larger(plan->widest_column, (int64_t)plan->stacked_rows * STACKED_VECTORS);
-    return round_up((plan->stacked_scalars + beyond) * scalar_bytes(plan->type), 64);
+    const int64_t vectors = (int64_t)plan->working_rows * vectors_in_row(plan->type);
+    return round_up(larger(plan->stacked_scalars + beyond, vectors) * scalar_bytes(plan->type), 64);
 }
 
 /* Sets where each tile's products start, unless `first` is NULL, and counts their scalars. */

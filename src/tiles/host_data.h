@@ -49,7 +49,7 @@ struct health {
 
 enum {
     PROBES = 8,
-    STACKED_VECTORS = 64, /* a bundle takes this many at a time; at least the probes */
+    STACKED_VECTORS = 64, /* a bundle of LU takes this many at a time; at least the probes */
 };
 
 /* Which arrays a matrix has. */
@@ -156,6 +156,9 @@ host_fn sv_check_tile;
 
 /* dense_vectors.c: these load each kind of dense vectors into c, or store them from a. */
 host_fn sv_load_vectors, sv_draw_vectors, sv_draw_probes, sv_store_vectors, sv_add_to_gram;
+
+/* substitution.c: c = a^T; c = L^-1 c or L^-H c, for the bundle a and vectors as rows of c. */
+host_fn sv_transpose_tile, sv_substitute_panels;
 
 /* sparse_vectors.c: c = the sparse vectors; c(relative indices) += a; their squares = a's. */
 host_fn sv_load_sparse_vectors, sv_merge_paths, sv_square_paths;

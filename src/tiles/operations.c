@@ -38,6 +38,8 @@ const struct operation_info sv_operations[OP_COUNT] = {
     [HOST_LOAD] = {"load", EXACT, .run = sv_load_vectors},
     [HOST_DRAW] = {"draw", EXACT, .run = sv_draw_vectors},
     [HOST_STORE] = {"store", EXACT, .run = sv_store_vectors},
+    [HOST_TRANSPOSE] = {"transpose", .run = sv_transpose_tile},
+    [HOST_SUBSTITUTE] = {"substitute", IN_PLACE, .run = sv_substitute_panels},
     [HOST_PROBE] = {"probe", EXACT, .run = sv_draw_probes},
     [HOST_GRAM] = {"gram", EXACT, .run = sv_add_to_gram},
     [HOST_LOAD_SPARSE] = {"load_sparse", EXACT, .run = sv_load_sparse_vectors},

@@ -14,6 +14,8 @@ enum host_op {
     HOST_LOAD,
     HOST_DRAW,
     HOST_STORE,
+    HOST_TRANSPOSE,
+    HOST_SUBSTITUTE,
     HOST_PROBE,
     HOST_GRAM,
     HOST_LOAD_SPARSE,

@@ -3,9 +3,15 @@
 #include <lapacke.h>
 #include <string.h>
 
-#include "kernels/row_scan.h"
 #include "kernels/scalar.h"
 #include "kernels/sets.h"
+
+/* BLAS has nothing for scattered rows. The compiler has vectors of this width on any processor. */
+#define VECTOR_BITS 128
+#include "kernels/native/lanes.h"
+
+#include "kernels/row_scan.h"
+#include "kernels/substitution.h"
 
 #define CBLAS(name) PASTE(cblas_, SCALAR_LETTER, name)
 #define LAPACKE(name) PASTE(LAPACKE_, SCALAR_LETTER, name##_work)
@@ -177,4 +183,6 @@ static bool mirror(const struct kernel_call *call, void *scratch)
 }
 
 const struct kernel_set PASTE(sv_blas_, SCALAR_LETTER, ) = {
-    .name = "blas", .scan = scan_tile, .run = {TILE_KERNELS}};
+    .name = "blas",
+    .scan = scan_tile,
+    .run = {TILE_KERNELS, [KERNEL_FORWARD] = forward_panel, [KERNEL_BACKWARD] = backward_panel}};

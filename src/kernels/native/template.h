@@ -20,6 +20,8 @@
 
 #include "kernels/row_scan.h"
 
+#include "kernels/substitution.h"
+
 /* For what memory bandwidth bounds: copies, sums, and the sweeps of a solve. */
 static bool use_blas(const struct kernel_call *call, void *scratch)
 {
@@ -127,7 +129,7 @@ const struct kernel_set PASTE(PASTE(sv_, NATIVE_ISA, _), SCALAR_LETTER, ) = {
             [KERNEL_MIRROR] = use_blas,
             [KERNEL_FACTOR] = factor_front,
             [KERNEL_INVERT] = invert_front,
-            [KERNEL_FORWARD] = forward_front,
-            [KERNEL_BACKWARD] = backward_front,
+            [KERNEL_FORWARD] = forward_panel,
+            [KERNEL_BACKWARD] = backward_panel,
         },
 };
