@@ -4,16 +4,17 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/memory.h"
 #include "codelets/tracker.h"
 #include "runtime/runtime.h"
 
 static struct starpu_codelet codelets[OP_COUNT];
 static struct starpu_perfmodel models[OP_COUNT];
 
-static void begin_task(struct task *task, void *interfaces[], void *buffers[])
+static void begin_task(struct task *task, void *interfaces[])
 {
-    for (int buffer = 0; buffer < task->buffers; buffer++)
-        buffers[buffer] = (void *)STARPU_VECTOR_GET_PTR(interfaces[buffer]);
+    for (int buffer = 0; !task->has_memory && buffer < task->buffers; buffer++)
+        task->memory[buffer] = (void *)STARPU_VECTOR_GET_PTR(interfaces[buffer]);
     task->worker = starpu_worker_get_id();
     task->start = starpu_timing_now();
 }
@@ -21,9 +22,11 @@ static void begin_task(struct task *task, void *interfaces[], void *buffers[])
 static void run_on_host(void *interfaces[], void *argument)
 {
     struct task *task = argument;
-    void *buffers[MAX_BUFFERS];
-    begin_task(task, interfaces, buffers);
-    sv_execute_on_cpu(task, buffers, sv_runtime()->scratch[task->worker]);
+    begin_task(task, interfaces);
+    for (struct task *member = task; member; member = member->next) {
+        member->worker = task->worker;
+        sv_execute_on_cpu(member, sv_runtime()->scratch[task->worker]);
+    }
     task->end = starpu_timing_now();
 }
 
@@ -31,9 +34,8 @@ static void run_on_host(void *interfaces[], void *argument)
 static void run_on_gpu(void *interfaces[], void *argument)
 {
     struct task *task = argument;
-    void *buffers[MAX_BUFFERS];
-    begin_task(task, interfaces, buffers);
-    sv_launch_on_gpu(task, buffers, sv_runtime()->gpu_context[task->worker]);
+    begin_task(task, interfaces);
+    sv_launch_on_gpu(task, sv_runtime()->gpu_context[task->worker]);
 }
 
 static void finish_task(void *argument)
@@ -46,6 +48,8 @@ static void finish_task(void *argument)
         task->end = starpu_timing_now();
     if (task->start == 0)
         task->start = task->end;
+    for (struct task *member; (member = task->next); sv_free(member))
+        task->next = member->next;
     sv_close_task(task);
 }
 
@@ -108,11 +112,11 @@ void sv_prepare_codelets(void)
     pthread_mutex_unlock(&lock);
 }
 
-void sv_run_task(struct task *task, void *const buffers[], void *scratch)
+void sv_run_task(struct task *task, void *scratch)
 {
     sv_open_task(task->tracker);
     task->start = starpu_timing_now();
-    sv_execute_on_cpu(task, buffers, scratch);
+    sv_execute_on_cpu(task, scratch);
     finish_task(task);
 }
 
@@ -144,8 +148,8 @@ static bool attach_buffers(struct starpu_task *task, int count, const starpu_dat
     return true;
 }
 
-void sv_submit_task(struct task *task, enum priority priority, const starpu_data_handle_t *handles,
-                    const int *modes)
+void sv_submit_task(struct task *task, enum priority priority, int count,
+                    const starpu_data_handle_t *handles, const int *modes)
 {
     sv_open_task(task->tracker);
     struct starpu_task *submitted = starpu_task_create();
@@ -154,7 +158,7 @@ void sv_submit_task(struct task *task, enum priority priority, const starpu_data
     submitted->callback_func = finish_task;
     submitted->flops = task->cost.flops;
     submitted->priority = scheduler_priority(priority);
-    const bool has_buffers = attach_buffers(submitted, task->buffers, handles, modes);
+    const bool has_buffers = attach_buffers(submitted, count, handles, modes);
     if (!has_buffers || starpu_task_submit(submitted) != 0) {
         FAIL_ALL_TASKS(task->host, has_buffers ? SERINV_ERROR_RUNTIME : SERINV_ERROR_MEMORY,
                        has_buffers ? "StarPU has no worker for a %s task"

@@ -20,7 +20,6 @@ const struct kernel_set *sv_kernels(enum implementation implementation, serinv_t
 struct worker {
     struct sink sink;
     const struct task *task;
-    void *const *buffers;
     const struct kernel_set *kernels;
     const struct host_arguments *arguments;
     void *context, *stack;
@@ -111,7 +110,7 @@ static void locate_operands(const struct worker *worker, struct rectangle x[OPER
         const struct operand *operand = &worker->task->operands[role];
         x[role] = (struct rectangle){.ld = operand->ld};
         if (operand->buffer >= 0)
-            x[role].data = scalar_at(type, worker->buffers[operand->buffer], operand->offset);
+            x[role].data = scalar_at(type, worker->task->memory[operand->buffer], operand->offset);
     }
 }
 
@@ -123,7 +122,7 @@ static inline void *memory_of(const struct worker *worker, const struct view *vi
     int buffer = 0;
     while (buffer < task->buffers && task->bundle.data[buffer] != view->datum)
         buffer++;
-    return (char *)(buffer < task->buffers ? worker->buffers[buffer] : worker->stack) +
+    return (char *)(buffer < task->buffers ? worker->task->memory[buffer] : worker->stack) +
            view->offset * worker->scalar_bytes;
 }
 
@@ -165,11 +164,11 @@ static void run_at_once(struct sink *sink, int rank, const struct operation *ope
     run_operation(worker, operation, x);
 }
 
-void sv_execute_on_cpu(struct task *task, void *const buffers[], void *scratch)
+void sv_execute_on_cpu(struct task *task, void *scratch)
 {
     struct worker worker = {.sink.emit = run_at_once,
                             .task = task,
-                            .buffers = buffers,
+
                             .kernels = sv_kernels(task->cpu_kernels, task->host->plan->type),
                             .context = scratch};
     if (task->operation.op == HOST_BUNDLE) {
@@ -191,11 +190,11 @@ void sv_execute_on_cpu(struct task *task, void *const buffers[], void *scratch)
     switch_mode(&worker, false);
 }
 
-void sv_launch_on_gpu(struct task *task, void *const buffers[], void *context)
+void sv_launch_on_gpu(struct task *task, void *context)
 {
     task->on_gpu = true;
     const struct worker worker = {.task = task,
-                                  .buffers = buffers,
+
                                   .kernels = sv_kernels(ON_CUDA, task->host->plan->type),
                                   .context = context};
     struct rectangle x[OPERAND_COUNT];

@@ -9,6 +9,8 @@
 #include "machine/starpu_compat.h"
 
 struct slot {
+    int64_t convoy; /* the serial number of the latest that has used it, */
+    int buffer;     /* and as which buffer */
     starpu_data_handle_t handle;
     void *memory;
     struct size_class *class;

@@ -19,7 +19,8 @@ static struct pool *pool_of(struct stream *stream, const struct datum *datum)
                         : stream->scratch ? &stream->inline_vectors
                                           : &stream->vector_tiles;
     pool->clock = stream->sink.steps;
-    pool->lag = stream->sink.front ? stream->sink.front->lag : 0;
+    /* A slot that one convoy took from another would make it wait for all of that. */
+    pool->lag = stream->convoy.is_on ? INT32_MAX : stream->sink.front ? stream->sink.front->lag : 0;
     return pool;
 }
 
@@ -53,16 +54,20 @@ struct accesses {
     int count;
     struct slot *slots[MAX_BUFFERS];
     int modes[MAX_BUFFERS];
+    bool are_vectors[MAX_BUFFERS];
 };
 
-static int add_access(struct stream *stream, struct accesses *accesses, struct slot *slot, int mode)
+static int add_access(struct stream *stream, struct accesses *accesses, const struct datum *datum,
+                      int mode)
 {
+    struct slot *slot = datum->slot;
     int buffer = 0;
     while (buffer < accesses->count && accesses->slots[buffer] != slot)
         buffer++;
     if (buffer == accesses->count)
         accesses->slots[accesses->count++] = slot;
     accesses->modes[buffer] |= mode;
+    accesses->are_vectors[buffer] = datum->is_vector;
     if (mode & STARPU_W && stream->sink.transfer != TRANSFER_LATE)
         stream->latest_written = slot;
     return buffer;
@@ -95,17 +100,25 @@ static void launch(struct stream *stream, struct task *task, enum priority prior
                    const struct accesses *accesses)
 {
     starpu_data_handle_t handles[MAX_BUFFERS];
-    void *memory[MAX_BUFFERS];
+
     task->buffers = accesses->count;
     for (int buffer = 0; buffer < accesses->count; buffer++) {
         handles[buffer] = accesses->slots[buffer]->handle;
-        memory[buffer] = accesses->slots[buffer]->memory;
+        task->memory[buffer] = accesses->slots[buffer]->memory;
     }
-    if (stream->scratch)
-        sv_run_task(task, memory, stream->scratch);
-    else
-        sv_submit_task(task, stream->is_awaited ? PRIORITY_CRITICAL : priority, handles,
-                       accesses->modes);
+    if (stream->scratch) {
+        sv_run_task(task, stream->scratch);
+    } else if (stream->convoy.is_on) {
+        sv_join_convoy(&stream->convoy, stream->sink.convoy, task);
+        for (int buffer = 0; buffer < accesses->count; buffer++)
+            if (accesses->are_vectors[buffer] &&
+                !sv_add_to_convoy(&stream->convoy, accesses->slots[buffer],
+                                  accesses->modes[buffer]))
+                run_out_of_memory(stream);
+    } else {
+        sv_submit_task(task, stream->is_awaited ? PRIORITY_CRITICAL : priority, accesses->count,
+                       handles, accesses->modes);
+    }
 }
 
 /* A tile that is written whole need not be fetched to a device first. */
@@ -132,7 +145,7 @@ static void emit_task(struct stream *stream, const struct operation *operation,
         const int mode = role != OPERAND_C             ? STARPU_R
                          : overwrites(operation, view) ? STARPU_W
                                                        : STARPU_RW;
-        task->operands[role].buffer = add_access(stream, &accesses, view->datum->slot, mode);
+        task->operands[role].buffer = add_access(stream, &accesses, view->datum, mode);
     }
     launch(stream, task, priority, &accesses);
 }
@@ -188,8 +201,7 @@ static void emit_bundle(struct sink *sink, const struct bundle *bundle)
     task->bundle = *bundle;
     struct accesses accesses = {0};
     for (int i = 0; i < bundle->count; i++)
-        add_access(stream, &accesses, bundle->data[i]->slot,
-                   bundle->writes[i] ? STARPU_RW : STARPU_R);
+        add_access(stream, &accesses, bundle->data[i], bundle->writes[i] ? STARPU_RW : STARPU_R);
     launch(stream, task, PRIORITY_SOON, &accesses);
 }
 

@@ -5,8 +5,7 @@
 #ifndef SERINV_CODELETS_STREAM_H
 #define SERINV_CODELETS_STREAM_H
 
-#include "codelets/pool.h"
-#include "codelets/task.h"
+#include "codelets/convoy.h"
 
 struct stream {
     struct sink sink;
@@ -20,6 +19,7 @@ struct stream {
     struct pool tiles, vector_tiles, inline_vectors; /* the last are never registered */
     int64_t full_tile;                               /* in scalars */
 
+    struct convoy convoy;
     bool is_awaited; /* the caller is about to wait for the next few tasks, so they go first */
 
     double flops, tasks;

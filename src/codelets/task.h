@@ -44,6 +44,11 @@ struct task {
         struct loop loop;     /* for HOST_LOOP */
     };
 
+    /* Each buffer's, which the worker sets unless the task is in a convoy. */
+    void *memory[MAX_BUFFERS];
+    bool has_memory;
+    struct task *next; /* in its convoy */
+
     /* Set by the worker. */
     double start, end;
     int worker;

@@ -68,6 +68,7 @@ struct sink {
     enum transfer transfer;
     const struct host_arguments *arguments;
     const struct front *front;
+    int convoy;
     int64_t steps;
 };
 

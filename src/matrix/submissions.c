@@ -66,18 +66,32 @@ serinv_status sv_make_room_for_vectors(serinv_matrix *matrix, int64_t count)
     return sv_widen_channel(&matrix->channel, bytes) ? SERINV_OK : FAIL_MEMORY();
 }
 
+/* With a finished factor on the host, a few vectors need not pay for a task on each tile. */
 void sv_submit_vectors(serinv_matrix *matrix, enum action action, struct vectors vectors)
 {
+    enum { MAX_CONVOYED = 8 }; /* convoys reuse no memory */
     struct graph g = sv_begin_submission(matrix, PHASE_SOLVE);
     g.arguments.vectors = vectors;
-    const bool is_short = vectors.count <= matrix->plan->design.inline_vectors &&
-                          !method_of(matrix)->review.prepare && !matrix->plan->traces &&
-                          is_factor_on_host(matrix) && sv_is_idle(&matrix->tracker);
-    if (is_short)
-        sv_begin_inline(&matrix->stream);
-    submit(matrix, action, g);
-    if (is_short)
-        sv_end_inline(&matrix->stream);
+    const struct design *design = &matrix->plan->design;
+    struct stream *stream = &matrix->stream;
+    const bool is_settled = design->plan.layout.bundles && !method_of(matrix)->review.prepare &&
+                            !matrix->plan->traces && !stream->scratch &&
+                            is_factor_on_host(matrix) && sv_is_idle(&matrix->tracker);
+    if (is_settled && vectors.count <= design->inline_vectors) {
+        sv_begin_inline(stream);
+        submit(matrix, action, g);
+        sv_end_inline(stream);
+    } else if (is_settled && vectors.count <= MAX_CONVOYED &&
+               design->plan.order != SERINV_ORDER_CHAIN) {
+        stream->convoy.is_on = true;
+        submit(matrix, action, g);
+        sv_end_convoys(&stream->convoy);
+        sv_await_tracker(
+            &matrix->tracker); /* nothing else would wait for them to read the factor */
+        sv_return_all_slots(&stream->vector_tiles);
+    } else {
+        submit(matrix, action, g);
+    }
 }
 
 serinv_status sv_solve_now(serinv_matrix *matrix, void *columns, int64_t count)

@@ -16,8 +16,9 @@ struct front {
     int parent;                   /* a later front, or -1 */
     int level, index;             /* see serinv_tile_info */
     struct group group;
-    int lag;            /* steps until a slot that it frees is reused */
-    bool is_local;      /* in a tree: one rank has it, and all below it */
+    int lag;       /* steps until a slot that it frees is reused */
+    int convoy;    /* in a solve, the name of the task that it shares with others; or NO_CONVOY */
+    bool is_local; /* in a tree: one rank has it, and all below it */
     bool clears_parent; /* its parent is in its bundle, and it is the first child */
 };
 
@@ -38,7 +39,7 @@ struct column {
     int offset; /* rows before it among the vectors of its run, or NO_ROWS if it has none there */
 };
 
-enum { NO_ROWS = -1 };
+enum { NO_ROWS = -1, NO_CONVOY = 0 };
 
 /* Numbers from `first` to before `end`. */
 struct span {

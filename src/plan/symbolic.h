@@ -63,6 +63,9 @@ bool sv_find_row_structure(struct plan *plan, const struct reduced_graph *reduce
 /* vector_rows.c: sets the targets and the rows of the bundles' CBs, once there are runs. */
 bool sv_find_targets(struct plan *plan, const bool *has_outer_child);
 
+/* convoys.c: sets the fronts' convoys, in a finished plan. */
+bool sv_name_convoys(struct plan *plan, int workers);
+
 /* ---- Both ---- */
 
 /* vector_rows.c: for a finished plan whose solves go through the panels' kernels. */

@@ -86,6 +86,8 @@ static bool build_plan(const struct analysis *analysis, const struct target *tar
         plan->stacked_rows = (int)larger(s->b, s->a);
     if (plan->layout.bundles && solve->bundle && !sv_find_vector_rows(plan))
         return false;
+    if (!is_chain && plan->layout.bundles && !sv_name_convoys(plan, busy_tasks(target)))
+        return false;
     sv_set_bundle_costs(target, plan);
     return !sparse || sv_place_entries(plan, sparse, !target->method->pivots_in_blocks);
 }
@@ -253,13 +255,16 @@ static bool is_out_of_reach(const struct analysis *analysis, const struct candid
 /* A solve is bound by memory, so only a few workers help it, and its tasks may cost more. */
 static int64_t count_inline_vectors(const struct target *target, const struct plan *plan)
 {
-    static const double SECONDS_PER_BYTE = 1e-10, SECONDS_PER_ROW = 1e-8;
+    static const double SECONDS_PER_BYTE = 1e-10, SECONDS_PER_ROW = 1e-8,
+                        CONVOYS = 30; /* the last for each worker */
     if (!plan->layout.bundles || target->gpus > 0 || plan->layout.ranks > 1)
         return 0;
     const double entries = (double)sv_factor_entries(plan), saved = 1 - 1 / fmin(target->cpus, 4),
                  per_flop = target->rates->kernels[target->cpu_kernels][target->type][KERNEL_GEMM]
                                 .per_flop,
-                 tasks = 3.0 * plan->all_runs + 2.0 * plan->chunk_count,
+                 tasks = plan->order == SERINV_ORDER_CHAIN
+                             ? 3.0 * plan->all_runs + 2.0 * plan->chunk_count
+                             : CONVOYS * target->cpus,
                  reading = 2 * entries * (double)scalar_bytes(plan->type) * SECONDS_PER_BYTE,
                  per_vector =
                      4 * entries * per_flop + (double)plan->structure.size * SECONDS_PER_ROW;

@@ -53,12 +53,13 @@ static void move_scattered(const struct plan *plan, const struct host_call *call
     const struct vectors *v = &call->arguments->vectors;
     const int total = pivot_rows(plan, call->column);
     const struct column *c = &plan->columns[run_of(plan, call->column)->first];
+    const bool is_tree = plan->order != SERINV_ORDER_CHAIN;
     bool is_in_range = true;
     for (int first = 0, count; first < total; first += count) {
         int64_t listed[BATCH];
         const int64_t *rows = listed;
-        count = (int)smaller(total - first, BATCH);
-        if (plan->order != SERINV_ORDER_CHAIN) /* a tree's run has consecutive positions */
+        count = is_tree && !v->data.row_major ? total : (int)smaller(total - first, BATCH);
+        if (is_tree) /* a tree's run has consecutive positions */
             rows = plan->rows + c->position + first;
         for (int i = 0; rows == listed && i < count; i++) {
             c += first + i == c->offset + c->size;
