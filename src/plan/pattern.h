@@ -51,19 +51,25 @@ struct location {
     int column, offset;
 };
 
+static inline bool is_before(struct location x, struct location y)
+{
+    return x.column != y.column ? x.column < y.column : x.offset < y.offset;
+}
+
 /* The location of each row; NULL if memory has run out. */
 struct location *sv_locate_rows(const struct plan *plan);
 
 /* Whether a tile of the factor, and so of the selected inverse, has a place for these two rows. */
 bool sv_factor_holds(const struct plan *plan, struct location x, struct location y);
 
-/* The input's entries must all lie in the factor. NULL if memory has run out. */
+/* placement.c: the input's entries must all lie in the factor. NULL if memory has run out. */
 struct pattern *sv_make_pattern(const struct plan *plan, const struct location *locations,
-                                const struct sparse_input *input);
+                                const struct sparse_input *input, int threads);
 void sv_free_pattern(struct pattern *pattern);
 
-/* Gives a plan that is otherwise finished its pattern, and may mark the tiles that hold entries. */
-bool sv_place_entries(struct plan *plan, const struct sparse_input *input, bool marks_tiles);
+/* placement.c: gives a finished plan its pattern, and may mark the tiles that hold entries. */
+bool sv_place_entries(struct plan *plan, const struct sparse_input *input, int threads,
+                      bool marks_tiles);
 
 /* Calls `visit` with the number, row and column of each of A's entries in column k's tiles. */
 typedef void entry_fn(const void *job, int64_t index, int64_t row, int64_t col);

@@ -12,16 +12,44 @@ static bool adopt_given_chain(struct analysis *analysis)
     return !s->starts || (s->starts = sv_duplicate(s->starts, s->n + 1, sizeof *s->starts));
 }
 
-bool sv_analyse_chain(const struct problem *problem, struct analysis *analysis)
+static bool reduce(struct analysis *analysis)
 {
+    const struct problem *problem = analysis->problem;
+    const bool done = analysis->reduced.order ||
+                      sv_reduce_graph(problem->sparse, problem->permutation, &analysis->reduced);
+    if (!done)
+        sv_free_reduced_graph(&analysis->reduced);
+    return done;
+}
+
+/* If the reduction fails here, the tree that needs it will try again. */
+static bool find_chain_or_reduce(void *context, int job, int thread)
+{
+    (void)thread;
+    struct analysis *analysis = context;
+    if (job == 0)
+        return analysis->problem->structure.n > 0 ? adopt_given_chain(analysis)
+                                                  : sv_find_chain(analysis);
+    reduce(analysis);
+    return true;
+}
+
+bool sv_analyse_chain(const struct problem *problem, const struct resources *resources,
+                      struct analysis *analysis)
+{
+    enum { WORTH_A_THREAD = 1 << 14 };
     *analysis =
-        (struct analysis){.problem = problem,
-                          .watch = {problem->interrupts, problem->user, pthread_self()},
-                          .chain.skips_tiles = problem->sparse && !has_whole_blocks(problem)};
+        (struct analysis){problem, resources->threads,
+                          .chain.skips_tiles = problem->sparse && !has_whole_blocks(problem),
+                          .watch = {problem->interrupts, problem->user, pthread_self()}};
     if (problem->sparse &&
         !(analysis->positions = sv_allocate(problem->structure.size, sizeof *analysis->positions)))
         return false;
-    if (!(problem->structure.n > 0 ? adopt_given_chain(analysis) : sv_find_chain(analysis)))
+    const bool reduces =
+        problem->order != SERINV_ORDER_CHAIN && analysis->threads > 1 &&
+        problem->sparse->entries > WORTH_A_THREAD &&
+        sv_analysis_bytes(analysis, SERINV_ORDER_MINIMUM_DEGREE) < resources->memory;
+    if (!sv_run_jobs(analysis->threads, 1 + reduces, find_chain_or_reduce, analysis))
         return false;
     analysis->chain.reach = analysis->band.reach = analysis->chain.structure.b;
     return true;
@@ -29,9 +57,8 @@ bool sv_analyse_chain(const struct problem *problem, struct analysis *analysis)
 
 bool sv_analyse_band(struct analysis *analysis)
 {
-    if (!analysis->chain.skips_tiles || analysis->has_band)
+    if (!analysis->chain.skips_tiles)
         return true;
-    analysis->has_band = true;
     const bool done = sv_narrow_band(&analysis->chain.structure, analysis->problem->sparse,
                                      analysis->positions, &analysis->band);
     analysis->chain.reach = analysis->band.reach;
@@ -57,12 +84,13 @@ double sv_analysis_seconds(const struct analysis *analysis, serinv_order order, 
 {
     const struct reduced_graph *r = &analysis->reduced;
     const struct sparse_input *input = analysis->problem->sparse;
-    const double nodes = r->order ? r->core_nodes : (double)input->size,
-                 ends = r->order ? (double)r->core_ends : edge_ends(input);
-    return 1e-4 + 2e-7 * nodes + (r->order ? 1e-8 : 3e-8) * ends +
-           (order == SERINV_ORDER_DISSECTION
-                ? sv_dissection_seconds(nodes, ends, threads) * fmin(fmax(r->skew, 1), 16)
-                : sv_minimum_degree_seconds(nodes, ends));
+    const bool knows_core = analysis->has_forest; /* and not by the luck of a spare thread */
+    const double nodes = knows_core ? r->core_nodes : (double)input->size,
+                 ends = knows_core ? (double)r->core_ends : edge_ends(input),
+                 skew = knows_core ? fmin(r->skew, 16) : 1;
+    return 1e-4 + 4e-7 * nodes + (knows_core ? 1e-8 : 3e-8) * ends +
+           (order == SERINV_ORDER_DISSECTION ? sv_dissection_seconds(nodes, ends, threads) * skew
+                                             : sv_minimum_degree_seconds(nodes, ends));
 }
 
 double sv_analysis_bytes(const struct analysis *analysis, serinv_order order)
@@ -75,23 +103,19 @@ double sv_analysis_bytes(const struct analysis *analysis, serinv_order order)
                                              : sv_minimum_degree_bytes(nodes, ends));
 }
 
-bool sv_analyse_tree(struct analysis *analysis, serinv_order order, int threads,
-                     struct forest *forest)
+bool sv_analyse_tree(struct analysis *analysis, serinv_order order, struct forest *forest)
 {
-    const struct problem *problem = analysis->problem;
-    struct reduced_graph *r = &analysis->reduced;
+    const struct reduced_graph *r = &analysis->reduced;
     *forest = (struct forest){0};
-    if (!r->order && !sv_reduce_graph(problem->sparse, problem->permutation, r)) {
-        sv_free_reduced_graph(r);
+    if (!(analysis->has_forest = reduce(analysis)))
         return false;
-    }
     int *nodes = sv_duplicate(r->order, r->graph.nodes, sizeof *nodes);
     if (!nodes)
         return false;
     const struct ordering core = {&r->graph, r->core_weights, NULL, &analysis->watch,
                                   nodes + r->first_core};
     const bool done = (r->core_nodes == 0 ||
-                       (order == SERINV_ORDER_DISSECTION ? sv_dissect(&core, threads)
+                       (order == SERINV_ORDER_DISSECTION ? sv_dissect(&core, analysis->threads)
                                                          : sv_minimum_degree(&core, NULL))) &&
                       sv_find_supernodes(r, nodes, forest) && sv_amalgamate(forest);
     sv_free(nodes);

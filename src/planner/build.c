@@ -89,7 +89,8 @@ static bool build_plan(const struct analysis *analysis, const struct target *tar
     if (!is_chain && plan->layout.bundles && !sv_name_convoys(plan, busy_tasks(target)))
         return false;
     sv_set_bundle_costs(target, plan);
-    return !sparse || sv_place_entries(plan, sparse, !target->method->pivots_in_blocks);
+    return !sparse ||
+           sv_place_entries(plan, sparse, analysis->threads, !target->method->pivots_in_blocks);
 }
 
 static bool streams(const struct problem *problem)

@@ -9,13 +9,14 @@
 /* The analysis of the pattern, which does not depend on the machine. */
 struct analysis {
     const struct problem *problem;
+    int threads;
 
     struct chain_shape chain; /* its `starts` are the analysis's */
     int64_t *positions;       /* of each row in that chain, before the band is narrowed */
     struct band band;
-    bool has_band;
 
-    struct reduced_graph reduced; /* made with the first forest */
+    struct reduced_graph reduced; /* made with the first forest, if not before */
+    bool has_forest;
     struct watch watch;
 };
 
@@ -39,11 +40,15 @@ struct candidate {
     struct plan_cost cost;
 };
 
-/* analysis.c: finds the chain. The analysis is to be freed in any case. */
-bool sv_analyse_chain(const struct problem *problem, struct analysis *analysis);
+/*
+ * analysis.c: finds the chain, while a spare thread reduces the graph if a tree may follow. The
+ * analysis is to be freed in any case.
+ */
+bool sv_analyse_chain(const struct problem *problem, const struct resources *resources,
+                      struct analysis *analysis);
 void sv_free_analysis(struct analysis *analysis);
 
-/* analysis.c: narrows the chain's band, once. */
+/* analysis.c: narrows the chain's band. */
 bool sv_analyse_band(struct analysis *analysis);
 
 /* analysis.c: about what it takes to find a fill-reducing order. */
@@ -51,8 +56,7 @@ double sv_analysis_seconds(const struct analysis *analysis, serinv_order order, 
 double sv_analysis_bytes(const struct analysis *analysis, serinv_order order);
 
 /* analysis.c: the forest of a fill-reducing order. It is to be freed in any case. */
-bool sv_analyse_tree(struct analysis *analysis, serinv_order order, int threads,
-                     struct forest *forest);
+bool sv_analyse_tree(struct analysis *analysis, serinv_order order, struct forest *forest);
 
 /* find_chain.c: sets the structure and the positions, where the problem leaves them open. */
 bool sv_find_chain(struct analysis *analysis);

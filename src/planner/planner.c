@@ -11,6 +11,9 @@
 /* The paper's chain stays unless another order wins by this much. */
 static const double MARGIN = 0.95;
 
+/* A narrower band and smaller tiles make a chain at most so many times faster. */
+enum { MOST_REFINED = 4 };
+
 /* A shorter analysis is always finished, so that a refusal names the true least memory. */
 static const double LONG_SECONDS = 0.3;
 
@@ -26,6 +29,7 @@ struct planner {
 
     struct candidate candidates[MAX_CANDIDATES];
     int count;
+    bool has_rough_chain;
     double estimate; /* 0, or the bytes that an analysis showed before it was given up */
 };
 
@@ -62,16 +66,52 @@ static bool lay_out(const struct planner *p, const struct target *target, struct
                            &candidate->cost);
 }
 
+static double seconds_per_flop(const struct planner *p)
+{
+    const struct target *target = &p->reference;
+    return target->rates->kernels[target->cpu_kernels][target->type][KERNEL_GEMM].per_flop /
+           busy_tasks(target) / p->reference_request.ranks;
+}
+
+/* The time that small fronts would take if there were no fill. */
+static double least_seconds(const struct planner *p)
+{
+    enum { PIVOTS = 12 };
+    const struct sparse_input *input = p->analysis.problem->sparse;
+    const double below = (double)input->entries / (1 + input->both_triangles) / input->size;
+    return front_weight(PIVOTS, below) * input->size / PIVOTS * seconds_per_flop(p);
+}
+
+/* Narrows the chain's band, and finds its best layout. */
+static bool refine_chain(struct planner *p, const struct target *target, struct layout request)
+{
+    p->has_rough_chain = false;
+    return sv_analyse_band(&p->analysis) && lay_out(p, target, request, p->candidates);
+}
+
+/* A chain with much fill gets a rough cost, until the trees have shown that it has a chance. */
+static bool add_chain(struct planner *p)
+{
+    const struct structure *s = &p->analysis.chain.structure;
+    struct layout request = p->reference_request;
+    if (p->analysis.problem->order != SERINV_ORDER_FASTEST ||
+        structure_cost(s) * seconds_per_flop(p) < 3 * MOST_REFINED * least_seconds(p))
+        return refine_chain(p, &p->reference, request);
+    if (request.tile < 0 && larger(s->b, s->a) > LARGEST_CPU_TILE)
+        request.tile = largest_tile(&p->reference);
+    p->has_rough_chain = true;
+    return lay_out(p, &p->reference, request, p->candidates);
+}
+
 static bool add_candidate(struct planner *p, serinv_order order)
 {
     struct candidate *candidate = &p->candidates[p->count++];
     *candidate = (struct candidate){.order = order};
-    if (order != SERINV_ORDER_CHAIN) {
-        candidate->analysis_bytes = sv_analysis_bytes(&p->analysis, order);
-        if (!sv_analyse_tree(&p->analysis, order, p->resources.threads, &candidate->forest))
-            return false;
-    }
-    return lay_out(p, &p->reference, p->reference_request, candidate);
+    if (order == SERINV_ORDER_CHAIN)
+        return add_chain(p);
+    candidate->analysis_bytes = sv_analysis_bytes(&p->analysis, order);
+    return sv_analyse_tree(&p->analysis, order, &candidate->forest) &&
+           lay_out(p, &p->reference, p->reference_request, candidate);
 }
 
 static double handicapped(const struct candidate *candidate)
@@ -88,26 +128,17 @@ static struct candidate *fastest(struct planner *p)
     return best;
 }
 
-static double seconds_per_flop(const struct planner *p)
-{
-    const struct target *target = &p->reference;
-    return target->rates->kernels[target->cpu_kernels][target->type][KERNEL_GEMM].per_flop /
-           busy_tasks(target) / p->reference_request.ranks;
-}
-
 /*
- * What another order may save in each use. After a chain, it may have small fronts and no fill.
- * After a tree, it may save a third of the flops, but few of a root's: any order has a dense core.
+ * What another order may save in each use. After a chain, it may come to three times the work of
+ * small fronts without fill, and seldom nearer. After a tree, it may save a third of the flops, but
+ * few of a root's: any order has a dense core.
  */
 static double possible_saving(struct planner *p)
 {
-    enum { PIVOTS = 12 };
-    const struct sparse_input *input = p->analysis.problem->sparse;
     const struct candidate *best = fastest(p), *tree = &p->candidates[p->count - 1];
-    const double below = (double)input->entries / (1 + input->both_triangles) / input->size;
+    const double least = least_seconds(p);
     if (!tree->forest.nodes)
-        return best->cost.seconds -
-               front_weight(PIVOTS, below) * input->size / PIVOTS * seconds_per_flop(p);
+        return fmax(best->cost.seconds - 3 * least, (best->cost.seconds - least) / 10);
     double flops = 0;
     for (const struct supernode *x = tree->forest.nodes;
          x < tree->forest.nodes + tree->forest.count; x++)
@@ -203,18 +234,6 @@ static serinv_status add_reorderings(struct planner *p, double above, double up_
     return SERINV_OK;
 }
 
-/* A narrower band saves a chain up to two thirds of its work, and is not sought if that loses. */
-static serinv_status narrow_chain(struct planner *p, const struct target *target,
-                                  struct layout request)
-{
-    if (p->candidates->order != SERINV_ORDER_CHAIN || p->analysis.has_band ||
-        !p->analysis.chain.skips_tiles)
-        return SERINV_OK;
-    return sv_agree_on_memory(p->analysis.problem->channel,
-                              sv_analyse_band(&p->analysis) &&
-                                  lay_out(p, target, request, p->candidates));
-}
-
 static bool fits(const struct planner *p, const struct design *design)
 {
     return design->plan.fronts && design->usage.bytes <= p->resources.memory;
@@ -271,7 +290,9 @@ static serinv_status try_leaner_chains(struct planner *p, const struct candidate
 static serinv_status try_the_others(struct planner *p, const struct candidate *first,
                                     struct design *best)
 {
-    TRY(narrow_chain(p, &p->resources.target, p->request));
+    if (p->has_rough_chain)
+        TRY(sv_agree_on_memory(p->analysis.problem->channel,
+                               refine_chain(p, &p->resources.target, p->request)));
     for (int i = 0, is_complete = false; i < p->count; i++) {
         const struct candidate *candidate = &p->candidates[i];
         if (candidate != first)
@@ -303,17 +324,19 @@ static serinv_status choose(struct planner *p, const struct problem *problem, st
     const bool is_repeatable = p->request.is_repeatable;
     const serinv_order order =
         problem->order == SERINV_ORDER_FASTEST ? SERINV_ORDER_CHAIN : problem->order;
-    TRY(sv_agree_on_memory(problem->channel, sv_analyse_chain(problem, &p->analysis)));
+    TRY(sv_agree_on_memory(problem->channel,
+                           sv_analyse_chain(problem, &p->resources, &p->analysis)));
     if (problem->method->pivots_in_blocks &&
         larger(p->analysis.chain.structure.b, p->analysis.chain.structure.a) > MAX_TILE)
         return FAIL(SERINV_ERROR_ARGUMENT,
                     "a general matrix cannot have a block of more than %d rows", MAX_TILE);
     TRY(add_on_all_ranks(p, order));
     TRY(add_reorderings(p, 0, is_repeatable ? INFINITY : p->resources.memory));
-    if (p->candidates->cost.seconds < 4 * fastest(p)->cost.seconds)
-        TRY(narrow_chain(p, &p->reference, p->reference_request));
+    if (p->has_rough_chain && p->candidates->cost.seconds < MOST_REFINED * fastest(p)->cost.seconds)
+        TRY(sv_agree_on_memory(problem->channel,
+                               refine_chain(p, &p->reference, p->reference_request)));
     struct candidate *first = fastest(p);
-    for (int i = 0; is_repeatable && i < p->count; i++)
+    for (int i = p->has_rough_chain; is_repeatable && i < p->count; i++)
         TRY(sv_agree_on_memory(problem->channel,
                                lay_out(p, &p->resources.target, p->request, &p->candidates[i])));
     TRY(require_same_order(p, first));

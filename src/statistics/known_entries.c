@@ -126,7 +126,7 @@ serinv_status sv_fetch_wanted(serinv_matrix *matrix, const struct location *loca
     void *values = rows ? sv_allocate(count, scalar_bytes(plan->type)) : NULL;
     const struct sparse_input input = {SERINV_COO, count, 0,
                                        rows,       cols,  .size = plan->structure.size};
-    struct pattern *wanted = values ? sv_make_pattern(plan, locations, &input) : NULL;
+    struct pattern *wanted = values ? sv_make_pattern(plan, locations, &input, 1) : NULL;
     serinv_status status = sv_agree_on_memory(&matrix->channel, wanted);
     if (!status && count > 0)
         status = extract(matrix, wanted, values);
