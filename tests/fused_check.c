@@ -13,7 +13,10 @@ struct front {
     int m, n, vectors, tiles;
     int starts[MAX_FUSED_TILES + 2]; /* of the pivots' rows, of each tile's, and their end */
     void *whole, *rhs, *panel;
-    struct kernel_piece square[MAX_PIECES], rows[MAX_FUSED_TILES + 1];
+    struct kernel_piece square[MAX_PIECES];
+    void
+        *by_rows; /* the right-hand sides row by row: the other rows in reverse, then the pivots' */
+    int *rows;
 };
 
 static _Alignas(64) char scratch[KERNEL_SCRATCH_BYTES];
@@ -59,7 +62,7 @@ static struct front random_front(uint64_t *seed, serinv_type type, int largest)
 {
     struct front f = {.type = type,
                       .n = random_int(seed, 1, largest),
-                      .vectors = random_int(seed, 1, 3),
+                      .vectors = random_int(seed, 0, 1) ? vectors_in_row(type) : 1,
                       .tiles = random_int(seed, 0, MAX_FUSED_TILES)};
     f.starts[1] = f.n;
     for (int t = 1; t <= f.tiles; t++)
@@ -70,16 +73,22 @@ static struct front random_front(uint64_t *seed, serinv_type type, int largest)
     for (int index = 0; index < f.m * f.m; index++) {
         const double complex value = random_scalar(seed, type);
         set_scalar(type, f.whole, index, index % (f.m + 1) ? value / f.m : 2.5 + creal(value));
-        if (index < f.m * f.vectors)
-            set_scalar(type, f.rhs, index, value);
     }
     f.panel = cut_out(&f, f.whole, 0, f.m, 0, f.n).data;
     for (int j = 1, p = 0; j <= f.tiles; j++)
         for (int i = j; i <= f.tiles; i++)
             f.square[p++] =
                 cut_out(&f, f.whole, f.starts[i], f.starts[i + 1], f.starts[j], f.starts[j + 1]);
-    for (int t = 0; t <= f.tiles; t++)
-        f.rows[t] = cut_out(&f, f.rhs, f.starts[t], f.starts[t + 1], 0, f.vectors);
+    f.by_rows = test_array((size_t)f.m * f.vectors, type_bytes(type));
+    f.rows = test_array(f.m, sizeof *f.rows);
+    for (int i = 0; i < f.m; i++) {
+        f.rows[i] = i < f.n ? f.m - f.n + i : f.m - 1 - i;
+        for (int v = 0; v < f.vectors; v++) {
+            const double complex value = random_scalar(seed, type);
+            set_scalar(type, at(&f, f.rhs, i, v), 0, value);
+            set_scalar(type, f.by_rows, f.rows[i] * f.vectors + v, value);
+        }
+    }
     return f;
 }
 
@@ -132,10 +141,12 @@ static int step_fused(const struct kernel_set *set, const struct front *f, enum 
                                      f->n,
                                      f->vectors,
                                      .a = f->panel,
-                                     .c = f->panel,
+                                     .c = op < KERNEL_FORWARD ? f->panel : f->by_rows,
                                      .lda = f->m + 1,
                                      .ldc = f->m + 1,
-                                     .pieces = op < KERNEL_FORWARD ? f->square : f->rows,
+                                     .pieces = f->square,
+                                     .first_row = f->rows[0],
+                                     .rows = f->rows + f->n,
                                      .tiles = f->tiles,
                                      .bad_pivot = &bad_pivot};
     assert_true(set->run[op](&call, scratch));
@@ -149,8 +160,13 @@ static void expect_same(const struct front *f, const char *name)
         for (int i = j; i <= f->tiles; i++)
             expect_piece(f, name, f->square[p++], f->whole, f->starts[i], f->starts[j],
                          f->starts[j + 1]);
-    for (int t = 0; t <= f->tiles; t++)
-        expect_piece(f, name, f->rows[t], f->rhs, f->starts[t], 0, f->vectors);
+    for (int i = 0; i < f->m; i++)
+        for (int v = 0; v < f->vectors; v++)
+            require(cabs(get_scalar(f->type, f->by_rows, f->rows[i] * f->vectors + v) -
+                         get_scalar(f->type, at(f, f->rhs, i, v), 0)) <=
+                        32 * type_epsilon(f->type) * sqrt(f->m),
+                    "%s, type %d, m %d, n %d: row %d of vector %d is wrong", name, f->type, f->m,
+                    f->n, i, v);
 }
 
 void check_fused_kernels(const struct kernel_set *set, serinv_type type, int trials, int largest)
@@ -170,8 +186,8 @@ void check_fused_kernels(const struct kernel_set *set, serinv_type type, int tri
         assert_int_equal(step_fused(set, &f, KERNEL_FACTOR), spoiled);
         for (int p = 0; p < MAX_PIECES; p++)
             free(f.square[p].data);
-        for (int t = 0; t <= f.tiles; t++)
-            free(f.rows[t].data);
+        free(f.by_rows);
+        free(f.rows);
         free(f.whole);
         free(f.rhs);
         free(f.panel);

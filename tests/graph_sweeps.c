@@ -1,4 +1,5 @@
 /* The sweeps over matrices of any pattern, and over unequal blocks. */
+#include "model.h"
 #include "sweeps.h"
 #include "trial.h"
 
@@ -14,6 +15,24 @@ void try_large_graphs(uint64_t seed)
     recipe.tile = seed % 5 ? 0 : 96;
     recipe.nrhs = seed % 3 ? recipe.nrhs : 150;
     try_recipe(recipe);
+}
+
+void try_fronts_under_a_core(uint64_t seed)
+{
+    struct recipe recipe = random_graph_recipe(seed, (struct range){800, 900});
+    recipe.shape.graph = GRAPH_CORE;
+    set_order(&recipe, SERINV_ORDER_MINIMUM_DEGREE);
+    recipe.goal = SERINV_GOAL_PATTERN;
+    recipe.tile = 0;
+    recipe.workers = seed % 2 ? 0 : 64; /* which makes the bundles and the tiles small */
+    recipe.nrhs = 1 + (int)(seed % 5);
+    if (seed % 4 < 3) {
+        try_recipe(recipe);
+        return;
+    }
+    struct model model = draw_model(recipe, UNCONSTRAINED, true);
+    expect_ok(run_model(&model));
+    end_model(&model);
 }
 
 void try_graphs_in_least_memory(uint64_t seed)

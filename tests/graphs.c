@@ -13,8 +13,9 @@ struct drawing {
 
 const char *graph_name(enum graph graph)
 {
-    static const char *const names[] = {"blocks",     "mesh",  "star",    "forest",    "path",
-                                        "near-dense", "empty", "crossed", "two meshes"};
+    static const char *const names[] = {"blocks",     "mesh",       "star",  "forest",
+                                        "path",       "near-dense", "empty", "crossed",
+                                        "two meshes", NULL,         "core"};
     return names[graph];
 }
 
@@ -51,6 +52,18 @@ static void draw_node(struct drawing *d, enum graph graph, int i, int hubs)
         connect_nodes(d, i, random_int(d->seed, 0, d->size / 3));
 }
 
+/* Most nodes beyond the clique see a few of it, and some each other. A few see most of it. */
+static void draw_core_node(struct drawing *d, int i)
+{
+    enum { CLIQUE = 470 };
+    const bool is_wide = random_int(d->seed, 0, 99) == 0;
+    for (int j = 0; j < i && j < CLIQUE; j++)
+        if (i < CLIQUE || random_int(d->seed, 0, CLIQUE) < (is_wide ? CLIQUE - 10 : 4))
+            connect_nodes(d, i, j);
+    if (i > CLIQUE && random_int(d->seed, 0, 2) == 0)
+        connect_nodes(d, i, random_int(d->seed, CLIQUE, i - 1));
+}
+
 bool *random_graph(uint64_t *seed, enum graph graph, int size)
 {
     struct drawing d = {seed, size, test_array(size, sizeof(int)),
@@ -62,7 +75,10 @@ bool *random_graph(uint64_t *seed, enum graph graph, int size)
         draw_mesh(&d, graph == GRAPH_MESH ? size : half, size);
     }
     for (int i = 1; i < size; i++)
-        draw_node(&d, graph, i, hubs);
+        if (graph == GRAPH_CORE)
+            draw_core_node(&d, i);
+        else
+            draw_node(&d, graph, i, hubs);
     for (int dense = graph == GRAPH_EMPTY ? 0 : random_int(seed, -5, 3); dense > 0; dense--) {
         const int row = random_int(seed, 0, size - 1);
         for (int j = 0; j < size; j++)

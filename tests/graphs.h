@@ -15,7 +15,8 @@ enum graph {
     GRAPH_EMPTY,
     GRAPH_CROSSED,
     GRAPH_TWO_MESHES,
-    GRAPH_END
+    GRAPH_END,
+    GRAPH_CORE /* small fronts under a clique too large for a bundle; it needs 700 nodes */
 };
 
 const char *graph_name(enum graph graph);

@@ -18,6 +18,7 @@ void try_samples_of_a_graph(uint64_t seed);
 
 void try_small_graphs(uint64_t seed);
 void try_large_graphs(uint64_t seed);
+void try_fronts_under_a_core(uint64_t seed);
 void try_graphs_in_least_memory(uint64_t seed);
 void try_bad_pivot_in_a_graph(uint64_t seed);
 void try_unequal_blocks(uint64_t seed);

@@ -99,6 +99,7 @@ int main(int argc, char **argv)
         sweep_test(try_samples, 110000, 16),
         sweep_test(try_small_graphs, 120000, 512),
         sweep_test(try_large_graphs, 130016, 32),
+        sweep_test(try_fronts_under_a_core, 135003, 8),
         sweep_test(try_graphs_in_least_memory, 140000, 8),
         sweep_test(try_bad_pivot_in_a_graph, 150016, 64),
         sweep_test(try_samples_of_a_graph, 160016, 16),

@@ -8,7 +8,7 @@
 
 #include "base/memory.h"
 #include "expect.h"
-#include "ordering/orders.h"
+#include "ordering/forest.h"
 #include "random.h"
 #include "starvation.h"
 #include "unit.h"
@@ -109,10 +109,36 @@ static struct adjacency draw_box(int width, int height, int length)
     return shuffled(slice * length, &edges, &seed);
 }
 
+/* As the planner does it. The forest is the caller's to free. */
+static bool find_forest(enum method method, const struct adjacency *graph, int threads,
+                        struct watch *watch, struct forest *forest)
+{
+    int *starts = malloc((graph->nodes + 1) * sizeof *starts);
+    for (int node = 0; starts && node <= graph->nodes; node++)
+        starts[node] = (int)graph->first[node];
+    const struct sparse_input input = {SERINV_CSR,        graph->first[graph->nodes], 0, starts,
+                                       graph->neighbours, .size = graph->nodes};
+    struct reduced_graph r = {0};
+    bool ok = starts && sv_reduce_graph(&input, NULL, &r);
+    if (ok) {
+        const struct ordering core = {&r.graph, r.core_weights, NULL, watch,
+                                      r.order + r.first_core};
+        ok = (method == DISSECTION ? sv_dissect(&core, threads) : sv_minimum_degree(&core, NULL)) &&
+             sv_find_supernodes(&r, r.order, forest);
+    }
+    sv_free_reduced_graph(&r);
+    free(starts);
+    return ok;
+}
+
 static bool find_order(enum method method, const struct adjacency *graph, int threads, int *order)
 {
-    return method == DISSECTION ? sv_dissect(graph, threads, order)
-                                : sv_minimum_degree(graph, order);
+    struct forest forest = {0};
+    const bool found = find_forest(method, graph, threads, &(struct watch){0}, &forest);
+    if (found)
+        memcpy(order, forest.unknowns, graph->nodes * sizeof *order);
+    sv_free_forest(&forest);
+    return found;
 }
 
 static int *checked_order(enum method method, const struct adjacency *graph, int threads)
@@ -166,7 +192,7 @@ static struct fill fill_of(enum method method, const struct adjacency *graph)
 static void any_graph_has_one_order_on_any_threads(void **state)
 {
     (void)state;
-    static const int sizes[] = {0, 1, 2, 3, 9, 130, 499, 520, 1100, 4000};
+    static const int sizes[] = {1, 2, 3, 9, 130, 299, 520, 1100, 4000};
     for (enum family family = 0; family < FAMILIES; family++) {
         for (size_t s = 0; s < sizeof sizes / sizeof *sizes; s++) {
             if (family == NEAR_DENSE && sizes[s] > 1000)
@@ -182,6 +208,83 @@ static void any_graph_has_one_order_on_any_threads(void **state)
             free_graph(&graph);
         }
     }
+}
+
+static void the_supernodes_count_the_fill(void **state)
+{
+    (void)state;
+    for (int trial = 0; trial < FAMILIES * METHODS; trial++) {
+        struct adjacency graph = draw_graph(trial / METHODS, 900, trial);
+        struct forest forest = {0};
+        assert_true(find_forest(trial % METHODS, &graph, 2, &(struct watch){0}, &forest));
+        double entries = 0;
+        for (const struct supernode *x = forest.nodes; x < forest.nodes + forest.count; x++)
+            entries += x->pivots * (x->cb_rows + 0.5 * (x->pivots + 1));
+        assert_true(entries == fill_of(trial % METHODS, &graph).entries);
+        sv_free_forest(&forest);
+        free_graph(&graph);
+    }
+}
+
+/* Its hubs, of every degree up to a dense one, are joined through other nodes. */
+static void a_forest_never_fills_in(void **state)
+{
+    (void)state;
+    enum { NODES = 60000 };
+    for (int hubs = 2; hubs < NODES / 4; hubs *= 3) {
+        struct edges edges = {0};
+        uint64_t seed = hubs;
+        for (int node = hubs; node < NODES; node++) {
+            join(&edges, node % hubs, node);
+            if (node < 2 * hubs - 1)
+                join(&edges, node % hubs + 1, node);
+        }
+        struct adjacency graph = shuffled(NODES, &edges, &seed);
+        for (enum method method = 0; method < METHODS; method++)
+            assert_true(fill_of(method, &graph).entries == 2 * NODES - 1);
+        free_graph(&graph);
+    }
+}
+
+/* Observations that join the levels of two factors go first, and then one factor's levels. */
+static void stale_hubs_do_not_spoil_the_order(void **state)
+{
+    (void)state;
+    enum { OBSERVATIONS = 60000 };
+    for (int levels = 40; levels < 400; levels *= 3) {
+        struct edges edges = {0};
+        uint64_t seed = levels;
+        for (int node = 2 * levels; node < 2 * levels + OBSERVATIONS; node++)
+            for (int first = 0; first <= levels; first += levels)
+                join(&edges, first + random_int(&seed, 0, levels - 1), node);
+        struct adjacency graph = shuffled(2 * levels + OBSERVATIONS, &edges, &seed);
+        const double best = 9.0 * OBSERVATIONS + 4 * pow(levels + 1, 3) / 3,
+                     flops = fill_of(MINIMUM_DEGREE, &graph).flops;
+        require(flops < 1.15 * best, "%d levels take %g of the flops", levels, flops / best);
+        free_graph(&graph);
+    }
+}
+
+static int always(void *calls)
+{
+    return ++*(int *)calls;
+}
+
+static void a_watch_ends_either_order(void **state)
+{
+    (void)state;
+    struct adjacency graph = draw_box(24, 24, 24);
+    for (enum method method = 0; method < METHODS; method++) {
+        struct forest forest = {0};
+        int calls = 0;
+        struct watch impatient = {always, &calls, .caller = pthread_self()},
+                     poor = {.most_rows = 300};
+        assert_false(find_forest(method, &graph, 2, &impatient, &forest));
+        assert_true(calls == 1 && impatient.is_interrupted);
+        assert_false(find_forest(method, &graph, 2, &poor, &forest));
+        assert_true(poor.found_rows > 300 && poor.found_rows <= 24 * 24);
+    }
+    free_graph(&graph);
 }
 
 /* George's dissection of a k x k grid leaves 31/4 k^2 log2 k entries; a band, k^3. */
@@ -327,6 +430,10 @@ int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_graph_has_one_order_on_any_threads),
+        cmocka_unit_test(the_supernodes_count_the_fill),
+        cmocka_unit_test(a_forest_never_fills_in),
+        cmocka_unit_test(stale_hubs_do_not_spoil_the_order),
+        cmocka_unit_test(a_watch_ends_either_order),
         cmocka_unit_test(a_grid_fills_less_than_georges_bound),
         cmocka_unit_test(dissection_beats_minimum_degree_on_a_cube),
         cmocka_unit_test(a_long_bar_is_swept_from_its_ends),

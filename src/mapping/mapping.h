@@ -4,6 +4,7 @@
 
 #include "base/scalars.h"
 #include "ordering/forest.h"
+#include "ordering/weight.h"
 #include "structure/structure.h"
 
 enum {

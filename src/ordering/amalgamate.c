@@ -7,6 +7,7 @@
 #include "base/integers.h"
 #include "base/memory.h"
 #include "ordering/forest.h"
+#include "ordering/weight.h"
 
 struct merger {
     struct supernode *nodes;

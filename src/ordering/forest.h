@@ -3,7 +3,6 @@
 #define SERINV_ORDERING_FOREST_H
 
 #include "ordering/orders.h"
-#include "structure/structure.h"
 
 /* Unknowns that are eliminated together. Their contribution block has at most `cb_rows` rows. */
 struct supernode {
@@ -16,16 +15,6 @@ struct forest {
     struct supernode *nodes;
     int *unknowns; /* those of each supernode in turn */
 };
-
-/*
- * The time to fill, factor and invert a front, in flops and for any machine. The terms beyond the
- * flops are for the extend-add, for each stored entry, and for the calls.
- */
-static inline double front_weight(double pivots, double cb_rows)
-{
-    const double flops = block_cost(pivots, cb_rows);
-    return flops + 45 * cb_rows * cb_rows + 100 * pivots * (pivots + cb_rows) + 20000;
-}
 
 /* supernodes.c: fills a zeroed forest, and adds no zeros. The nodes' order becomes a postorder. */
 bool sv_find_supernodes(const struct reduced_graph *reduced, int *order, struct forest *forest);

@@ -1,6 +1,11 @@
 /* Independent jobs on short-lived threads: a plan needs no runtime, and a fork leaves no pool. */
 #include "ordering/jobs.h"
 
+#include <time.h>
+
+/* An interpreter's function may have to wait for its lock, so it is asked only so often. */
+static const double ASKING_SECONDS = 0.05;
+
 struct jobs {
     job_fn *job;
     void *context;
@@ -43,8 +48,11 @@ bool sv_is_interrupted(struct watch *watch)
 {
     if (!watch->interrupts)
         return false;
-    if (!watch->is_interrupted && pthread_equal(pthread_self(), watch->caller) &&
-        watch->interrupts(watch->user))
-        watch->is_interrupted = true;
+    struct timespec now;
+    if (pthread_equal(pthread_self(), watch->caller) && !watch->is_interrupted &&
+        !clock_gettime(CLOCK_MONOTONIC, &now) && now.tv_sec + 1e-9 * now.tv_nsec >= watch->due) {
+        watch->due = now.tv_sec + 1e-9 * now.tv_nsec + ASKING_SECONDS;
+        watch->is_interrupted = watch->interrupts(watch->user);
+    }
     return watch->is_interrupted;
 }

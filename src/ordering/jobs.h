@@ -11,6 +11,7 @@ struct watch {
     int (*interrupts)(void *user);
     void *user;
     pthread_t caller;
+    double due; /* when to ask next, in seconds */
     atomic_bool is_interrupted;
 
     double most_rows;  /* an order that has a larger front is hopeless; 0 if there is no limit */

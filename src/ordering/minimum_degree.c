@@ -16,7 +16,7 @@
 
 enum {
     NONE = -1,
-    SHORT_LIST = 64,        /* is always reread, and so is any list the first time */
+    SHORT_LIST = 80,        /* is always reread, and so is any list the first time */
     POLL_INTERVAL = 1 << 15 /* in variables that are updated */
 };
 

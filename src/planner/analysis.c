@@ -41,7 +41,7 @@ bool sv_analyse_chain(const struct problem *problem, const struct resources *res
     *analysis =
         (struct analysis){problem, resources->threads,
                           .chain.skips_tiles = problem->sparse && !has_whole_blocks(problem),
-                          .watch = {problem->interrupts, problem->user, pthread_self()}};
+                          .watch = {problem->interrupts, problem->user, .caller = pthread_self()}};
     if (problem->sparse &&
         !(analysis->positions = sv_allocate(problem->structure.size, sizeof *analysis->positions)))
         return false;

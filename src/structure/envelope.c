@@ -156,6 +156,8 @@ static void search_side(struct search *search, struct givens givens)
             continue;
         }
         may_fit = first_wider(side, may_fit, 2 * b - 1);
+        if (2 * b >= may_fit && b < largest) /* two blocks and an arrow are as full as one block */
+            continue;
         must_fit = first_wider(side, must_fit, b);
         consider_arrows(search, b, size - may_fit, size - must_fit, has_b ? b : SPARE_WIDTHS);
     }

@@ -339,6 +339,7 @@ int main(int argc, char **argv)
         sweep_test(try_failed_allocation_on_one_rank, base + 15000 + ranks, 3),
         sweep_test(try_small_graphs, base + 16016, 32),
         sweep_test(try_large_graphs, base + 17008, 9),
+        sweep_test(try_fronts_under_a_core, base + 17503, 2),
         sweep_test(try_graphs_in_least_memory, base + 18000, 2),
         sweep_test(try_bad_pivot_in_a_graph, base + 19024, 8),
         sweep_test(try_unequal_blocks, base + 20000, 8),

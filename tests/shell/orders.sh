@@ -61,6 +61,41 @@ test_info_shows_the_candidates_and_draws_the_tree() {
     contains out '^weighed +chain .*, minimum-degree '
 }
 
+test_a_saved_order_is_taken_again() {
+    local format same
+    grid 40 >a.txt
+    for format in mtx npy npz csv txt; do
+        run invert a.txt --order dissection --save-order "order.$format" -o expected.mtx
+        same=$(same_results 1e-12)
+        run invert a.txt --permutation "order.$format" --save-order again.txt -o x.mtx
+        holds "$same and .order == \"given\""
+        agree x.mtx expected.mtx 1e-12
+    done
+    cmp order.txt again.txt
+    diff <(sort -n order.txt) <(seq 1601)
+    seq 1600 -1 0 >from-0.txt
+    run info a.txt --permutation from-0.txt --save-order from-1.txt --uses 100
+    diff from-1.txt <(seq 1601 -1 1)
+}
+
+test_bad_permutations() {
+    laplacian 3 >a.mtx
+    printf '1\n3\n1\n' >twice.txt
+    printf '1\n2.5\n3\n' >fraction.txt
+    printf '0\n3\n1\n' >beyond.txt
+    seq 2 >short.txt
+    seq 3 >fine.txt
+    refused 2 'twice.txt: entries 1 and 3 are both 1' logdet a.mtx --permutation twice.txt
+    refused 2 'entry 2 is 2.5, which is not a row from 1 to 3' logdet a.mtx --permutation fraction.txt
+    refused 2 'entry 2 is 3, which is not a row from 0 to 2' logdet a.mtx --permutation beyond.txt
+    refused 2 'short.txt' logdet a.mtx --permutation short.txt --save-order lost.txt
+    [[ ! -e lost.txt ]]
+    refused 2 'does not go with --order' logdet a.mtx --permutation fine.txt --order chain
+    refused 2 'does not go with --general' logdet a.mtx --permutation fine.txt --general
+    refused 2 'would overwrite the input' logdet a.mtx --permutation fine.txt --save-order fine.txt
+    refused 2 'a whole number from 1' logdet a.mtx --uses 0
+}
+
 test_options_of_the_chain_imply_it() {
     local option
     for option in '--partitions 2' '--scheme twisted' '--nesting 0' '--balance 2' '--select bta'; do

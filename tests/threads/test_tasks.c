@@ -47,6 +47,7 @@ int main(int argc, char **argv)
         sweep_test(try_samples, 110000, 1),
         sweep_test(try_small_graphs, 120000, 32),
         sweep_test(try_large_graphs, 130016, 2),
+        sweep_test(try_fronts_under_a_core, 135004, 1),
         sweep_test(try_graphs_in_least_memory, 140000, 1),
         sweep_test(try_bad_pivot_in_a_graph, 150016, 4),
         sweep_test(try_unequal_blocks, 170000, 8),

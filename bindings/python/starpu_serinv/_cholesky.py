@@ -25,7 +25,7 @@ from ._entries import Entries
 from ._factor import Factor, factor_all, run_on
 from ._handles import Matrix, Plan
 from ._hermitian_blocks import Blocks, HermitianBlocks
-from ._library import Goal, call, get
+from ._library import Goal, Order, PlanInfo, call, get
 from ._options import Options, Source, constraint_types, make_plan, own_options, plan_for_blocks
 
 if TYPE_CHECKING:
@@ -52,6 +52,25 @@ def _read(q: AnyMatrix, options: Options, earlier: object = None, borrows: bool 
     return HermitianBlocks(q, types, borrows)
 
 
+def _permutation_of(plan: Plan, size: int) -> Array:
+    rows = np.empty(size, np.int64)
+    call("plan_get_permutation", plan, rows)
+    return rows
+
+
+def _unpickle(
+    kind: type[Cholesky], source: Source, options: Options, rows: Array, is_chain: bool
+) -> Cholesky:
+    """In the order that it had, and with the options that it had, for a matrix of a new pattern.
+
+    A chain stays a chain, unless this machine would cut it otherwise.
+    """
+    plan = make_plan(source, {**options, "order": "chain"}, Goal.PATTERN) if is_chain else None
+    if not plan or not np.array_equal(_permutation_of(plan, source.size), rows):
+        plan = make_plan(source, {**options, "order": rows, "partitions": None}, Goal.PATTERN)
+    return kind(source, options, plan)
+
+
 class Cholesky(Factor):
     """The factorization of a Hermitian positive-definite matrix Q, as `cholesky` returns it.
 
@@ -68,6 +87,20 @@ class Cholesky(Factor):
         if not isinstance(source, HermitianBlocks):
             return make_plan(source, self._options, Goal.PATTERN)
         return plan_for_blocks(source, self._options, Goal.DIAGONAL)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        with self._lock:
+            kind, arguments = super().__reduce__()
+            if isinstance(self._source, HermitianBlocks):
+                return kind, arguments
+            is_chain = self._matrix.plan.integer(PlanInfo.ORDER) == Order.CHAIN
+            return _unpickle, (kind, *arguments, self.permutation, is_chain)
+
+    @property
+    def permutation(self) -> Array:
+        """The rows in the order of their elimination. As an `order`, it spares the search."""
+        with self._lock:
+            return _permutation_of(self._matrix.plan, self.shape[0])
 
     def solve(self, B: ArrayLike) -> Array:
         """inv(Q) @ B, for a vector or a matrix of columns.
@@ -191,7 +224,10 @@ def cholesky(Q: AnyMatrix, **options: Unpack[Options]) -> Cholesky:
         C and e of the constraints C x = e, which may make a singular Q proper. e is 0 by default.
     shift : float
         Is added to the diagonal.
-    order : "auto", "chain", "dissection" or "minimum-degree"
+    order : "auto", "chain", "dissection" or "minimum-degree", or a permutation
+        The rows in the order of their elimination, such as another factor's `permutation`.
+    uses : int
+        How many matrices the plan will factor; 5 by default. More allow a longer analysis.
     blocks, partitions : sequence of int, and int
         For a chain: the sizes of the diagonal blocks, and the number of partitions.
     repeatable : bool

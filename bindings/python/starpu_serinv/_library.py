@@ -32,6 +32,7 @@ class Order(IntEnum):
     CHAIN = 1
     DISSECTION = 2
     MINIMUM_DEGREE = 3
+    GIVEN = 4
 
 
 class Option(IntEnum):
@@ -44,6 +45,7 @@ class Option(IntEnum):
     KEEP_FACTOR = 18
     GENERAL = 19
     KEEP_BLOCKS = 20
+    USES = 21
 
 
 class PlanInfo(IntEnum):
@@ -98,6 +100,8 @@ PROTOTYPES = {
     "options_set_int": "pil",
     "options_set_real": "pid",
     "options_set_blocks": "plp",
+    "options_set_permutation": "plp",
+    "options_set_interrupt": "ppp",
     "options_set_constraints": "ppp",
     "plan_dense": "illlpp",
     "plan_sparse": "illlilpppp",
@@ -105,6 +109,7 @@ PROTOTYPES = {
     "plan_get_int": "pip",
     "plan_get_real": "pip",
     "plan_get_block": "plp",
+    "plan_get_permutation": "pp",
     "matrix_create": "pp",
     "fill_values": "pp",
     "fill_blocks": "pipppp",

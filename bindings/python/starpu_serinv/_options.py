@@ -4,15 +4,18 @@ import copy
 import ctypes
 import operator
 import re
+import threading
 from collections.abc import Sequence
 from typing import Any, Literal, Protocol, TypedDict, cast
 
 import numpy as np
 
 from . import _waiting
-from ._arrays import AnyMatrix, DType, as_matrix, check_convertible, numbers, operand, vector
+from ._arrays import AnyMatrix, Array, DType, as_matrix, check_convertible, numbers, operand, vector
 from ._handles import Handle, Matrix, Plan, stop_with_mpi
-from ._library import Goal, Option, Order, call, check_same_mpi, get
+from ._library import Goal, Option, Order, call, check_same_mpi, exiting, get
+
+_Interrupts = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p)  # serinv_interrupt_fn
 
 
 class ChainOptions(TypedDict, total=False):
@@ -27,7 +30,8 @@ class ChainOptions(TypedDict, total=False):
 class Options(ChainOptions, total=False):
     constraints: AnyMatrix
     equals: Any
-    order: Literal["auto", "chain", "dissection", "minimum-degree"]
+    order: Literal["auto", "chain", "dissection", "minimum-degree"] | Sequence[int] | Array
+    uses: int
     repeatable: bool
 
 
@@ -55,6 +59,14 @@ class Source(Subject, Protocol):
         """The matrix's inverse or quadratic solve, in the caller's form."""
 
 
+def _permutation(order: Any) -> Array:
+    """A copy, whose entries the library checks."""
+    rows = np.asarray(order)
+    if rows.ndim != 1 or not rows.size or rows.dtype.kind not in "iu":
+        raise ValueError("the order is a name, or a permutation: a vector of integers")
+    return np.array(rows, np.int64)
+
+
 def own_options(options: Any, known: Any) -> Options:
     """Those that are set. Arrays are copied, since a later plan reads them again."""
     if unknown := options.keys() - known.__annotations__.keys():
@@ -75,6 +87,8 @@ def own_options(options: Any, known: Any) -> Options:
         own["constraints"] = as_matrix(constraints)
     if "equals" in own:
         own["equals"] = numbers(own["equals"])
+    if not isinstance(own.get("order", ""), str):
+        own["order"] = _permutation(own["order"])
     for name in own.keys() & {"constraints", "equals", "blocks"}:
         own[name] = copy.deepcopy(own[name])
     return cast(Options, own)
@@ -125,8 +139,15 @@ def communicator(comm: Any) -> int:
 
 
 def _set_integers(handle: Handle, options: Options, integers: dict[Option, int]) -> None:
-    if options.get("order", "auto") != "auto":
-        integers[Option.ORDER] = _order(options["order"])
+    order = options.get("order", "auto")
+    if not isinstance(order, str):
+        call("options_set_permutation", handle, len(order), order)
+    elif order != "auto":
+        integers[Option.ORDER] = _order(order)
+    if (uses := options.get("uses")) is not None:
+        if operator.index(uses) < 1:
+            raise ValueError(f"uses is at least 1, not {uses}")
+        integers[Option.USES] = operator.index(uses)
     if (partitions := options.get("partitions")) is not None:
         integers[Option.PARTITIONS] = operator.index(partitions)
     if (memory := options.get("memory")) is not None:
@@ -154,13 +175,21 @@ def make_plan(source: Subject, options: Options, goal: Goal, general: bool = Fal
         constraints = [pointer, vector(options.get("equals"), rows, source.dtype, "equals")]
         weight += rows * source.size
 
+    caller, is_abandoned = threading.current_thread(), False
+    interrupts = _Interrupts(lambda _: is_abandoned or exiting.is_set())
+
     def work() -> Plan:
+        if threading.current_thread() is not caller:  # where ctypes cannot swallow a Ctrl-C
+            call("options_set_interrupt", handle, interrupts, None)
         if constraints:
             call("options_set_constraints", handle, *constraints)
         return source.plan(handle)
 
-    # A collective call must not be left to finish behind the caller's back.
-    return _waiting.run(work, 0 if "comm" in options else 1e-6 * weight)
+    try:
+        # A collective call must not be left to finish behind the caller's back.
+        return _waiting.run(work, 0 if "comm" in options else 1e-6 * weight)
+    finally:
+        is_abandoned = True
 
 
 def plan_for_blocks(source: Subject, options: Options, lesser: Goal, general: bool = False) -> Plan:

@@ -249,3 +249,38 @@ def test_corrupt_indices_are_refused():
         with pytest.raises(ValueError) as failure:
             sv.cholesky(q)
         assert "SERINV_" not in str(failure.value)
+
+
+@pytest.mark.parametrize("order", ["chain", "dissection", "minimum-degree"])
+def test_an_order_is_given_again_and_pickled(order):
+    q = laplacian(30)
+    f = sv.cholesky(q, order=order, uses=100)
+    assert sorted(f.permutation) == list(range(900))
+    for g in sv.cholesky(q, order=list(f.permutation)), pickle.loads(pickle.dumps(f)):
+        assert (g.permutation == f.permutation).all()
+        close(g.sample(1, seed=1), f.sample(1, seed=1))
+    g.update(laplacian(5))  # a pickle's order is not one of its options
+    close(g.logdet, np.linalg.slogdet(laplacian(5).toarray())[1])
+
+
+def test_a_pickled_chain_keeps_its_order_where_another_is_planned():
+    f = sv.cholesky(laplacian(30), partitions=3)
+    restore, (kind, source, options, *rest) = f.__reduce__()
+    g = restore(kind, source, {**options, "partitions": 1}, *rest)
+    assert (g.permutation == f.permutation).all()
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"order": [0, 1, 2]}, "has 3 rows"),
+        ({"order": [0, 1, 2, 2]}, "both 2"),
+        ({"order": [1, 2, 3, 4]}, "from 0 to 3"),
+        ({"order": np.arange(4.0)}, "integers"),
+        ({"order": []}, "integers"),
+        ({"uses": -1}, "at least 1"),
+    ],
+)
+def test_bad_orders(options, words):
+    with pytest.raises(ValueError, match=words):
+        sv.cholesky(laplacian(2), **options)

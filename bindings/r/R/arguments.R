@@ -70,6 +70,14 @@ as_flag <- function(x, name) {
   as.logical(x)
 }
 
+as_permutation <- function(order, size) {
+  if (is.null(order)) return(NULL)
+  if (!is.numeric(order) || length(order) != size || !setequal(order, seq_len(size))) {
+    refuse("order must list each row from 1 to ", size, " once")
+  }
+  as.integer(order)
+}
+
 as_constraints <- function(constr, size) {
   if (is.null(constr)) return(NULL)
   if (!is.list(constr) || is.null(constr[["A"]]) || !all(names(constr) %in% c("A", "e"))) {

@@ -7,7 +7,7 @@ uncollected$bytes <- 0
 
 describe <- function(plan) {
   facts <- .Call(c_describe, plan)
-  orders <- c("chain", "dissection", "minimum degree")
+  orders <- c("chain", "dissection", "minimum degree", "given")
   list(order = orders[facts[1]], constraints = facts[2], bytes = facts[3])
 }
 
@@ -18,14 +18,17 @@ collect_if_due <- function() {
   }
 }
 
-factorize <- function(q, constr, repeatable, plan = NULL) {
+factorize <- function(q, constr, options, plan = NULL) {
   collect_if_due()
-  if (is.null(plan)) plan <- .Call(c_plan, q, constr$A, constr$e, repeatable)
+  if (is.null(plan)) {
+    plan <- .Call(c_plan, q, constr$A, constr$e, options$repeatable, options$order, options$uses)
+  }
   facts <- describe(plan)
   uncollected$bytes <- uncollected$bytes + facts$bytes
   handle <- .Call(c_create, plan)
-  parts <- list(q = q, constr = constr, repeatable = repeatable, plan = plan, handle = handle)
-  structure(c(parts, facts, logdet = .Call(c_logdet, handle, q)), class = "serinv")
+  parts <- list(q = q, constr = constr, options = options, plan = plan, handle = handle)
+  structure(c(parts, options["repeatable"], facts, logdet = .Call(c_logdet, handle, q)),
+            class = "serinv")
 }
 
 release <- function(f) {
@@ -42,10 +45,19 @@ unknowns <- function(f) {
   if (is.null(names[[1]])) names[[2]] else names[[1]]
 }
 
-serinv <- function(Q, constr = NULL, repeatable = FALSE) {
+serinv <- function(Q, constr = NULL, repeatable = FALSE, order = NULL, uses = 5) {
   q <- as_precision(Q)
-  repeatable <- !is.null(repeatable) && as_flag(repeatable, "repeatable")
-  factorize(q, as_constraints(constr, nrow(q)), repeatable)
+  options <- list(
+    repeatable = !is.null(repeatable) && as_flag(repeatable, "repeatable"),
+    order = as_permutation(order, nrow(q)),
+    uses = as_whole(uses, "uses", 1, 2^53)
+  )
+  factorize(q, as_constraints(constr, nrow(q)), options)
+}
+
+permutation <- function(f) {
+  check_factor(f)
+  .Call(c_permutation, f$plan, nrow(f))
 }
 
 add_to_diagonal <- function(q, shift) {
@@ -58,9 +70,9 @@ update.serinv <- function(object, Q, mult = 0, ...) {
   check_unused(list(...))
   q <- add_to_diagonal(as_precision(Q), as_values(mult, 1, "mult"))
   if (identical(q@p, object$q@p) && identical(q@i, object$q@i)) {
-    return(factorize(q, object$constr, object$repeatable, object$plan))
+    return(factorize(q, object$constr, object$options, object$plan))
   }
-  serinv(q, object$constr, object$repeatable)
+  do.call(serinv, c(list(q, object$constr), object$options))
 }
 
 dim.serinv <- function(x) dim(x$q)

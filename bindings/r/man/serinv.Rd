@@ -1,5 +1,6 @@
 \name{serinv}
 \alias{serinv}
+\alias{permutation}
 \alias{starpuserinv-package}
 \alias{determinant.serinv}
 \alias{solve.serinv}
@@ -13,7 +14,8 @@
   \link[=selinv]{selected inverses}, in any order.
 }
 \usage{
-serinv(Q, constr = NULL, repeatable = FALSE)
+serinv(Q, constr = NULL, repeatable = FALSE, order = NULL, uses = 5)
+permutation(f)
 
 \method{determinant}{serinv}(x, logarithm = TRUE, sqrt = FALSE, \dots)
 \method{solve}{serinv}(a, b, system = "A", sparse = FALSE, \dots)
@@ -26,7 +28,10 @@ serinv(Q, constr = NULL, repeatable = FALSE)
   \item{constr}{\code{list(A = , e = )}, for the constraints \eqn{Ax = e}. \code{e} is zero if it is
     left out. Rows may be redundant.}
   \item{repeatable}{whether a seed gives the same samples on any machine. That may be slower.}
-  \item{x, a, object}{a factor.}
+  \item{order}{the rows in the order in which to eliminate them, such as \code{permutation} gives
+    for another factor. By default the fastest order is sought.}
+  \item{uses}{how many matrices of this pattern will be factored. More allow a longer search.}
+  \item{f, x, a, object}{a factor.}
   \item{logarithm}{whether to return the logarithm of the determinant.}
   \item{sqrt}{whether to give the determinant of \eqn{L}, which is the square root of that of
     \code{Q}.}
@@ -69,8 +74,8 @@ serinv(Q, constr = NULL, repeatable = FALSE)
   }
 }
 \value{
-  \code{serinv} and \code{update} return a new factor. \code{update} keeps the constraints, and saves
-  the analysis if the pattern is the same. \code{determinant} gives that of \code{Q} itself,
+  \code{serinv} and \code{update} return a new factor. \code{update} keeps the constraints and
+  the options, and saves the analysis if the pattern is the same. \code{determinant} gives that of \code{Q} itself,
   unless \code{sqrt} is set. \code{simulate} returns a matrix with a sample in each column.
 }
 \references{

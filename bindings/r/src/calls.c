@@ -38,6 +38,8 @@ struct request {
     serinv_operand q, c;
     const double *e;
     bool is_repeatable;
+    const int64_t *order; /* NULL, or from 0 */
+    int64_t uses;
     serinv_plan **plan;
 };
 
@@ -46,6 +48,12 @@ static serinv_status plan_with(const struct request *r, serinv_options *options)
     serinv_status status = serinv_options_set_int(options, SERINV_OPTION_KEEP_FACTOR, 1);
     if (!status)
         status = serinv_options_set_int(options, SERINV_OPTION_REPEATABLE, r->is_repeatable);
+    if (!status)
+        status = serinv_options_set_int(options, SERINV_OPTION_USES, r->uses);
+    if (!status)
+        status = serinv_options_set_interrupt(options, is_job_interrupted, NULL);
+    if (!status && r->order)
+        status = serinv_options_set_permutation(options, r->q.height, r->order);
     if (!status && r->e)
         status = serinv_options_set_constraints(options, &r->c, r->e);
     return status ? status
@@ -92,17 +100,23 @@ static SEXP new_handle(void)
     return pointer;
 }
 
-static SEXP plan(SEXP q, SEXP c, SEXP e, SEXP is_repeatable)
+static SEXP plan(SEXP q, SEXP c, SEXP e, SEXP is_repeatable, SEXP order, SEXP uses)
 {
     SEXP pointer = PROTECT(new_handle());
     struct handle *handle = address_of(pointer);
     struct request request = {operand_of(q), .is_repeatable = Rf_asLogical(is_repeatable),
-                              .plan = &handle->plan};
+                              .uses = (int64_t)Rf_asReal(uses), .plan = &handle->plan};
+    if (!Rf_isNull(order)) {
+        int64_t *rows = (int64_t *)R_alloc(XLENGTH(order), sizeof *rows);
+        for (R_xlen_t at = 0; at < XLENGTH(order); at++)
+            rows[at] = INTEGER(order)[at] - 1;
+        request.order = rows;
+    }
     if (!Rf_isNull(c)) {
         request.c = operand_of(c);
         request.e = REAL(e);
     }
-    run_job(do_plan, &request, NULL, 0);
+    run_job(do_plan, &request, NULL, 1e-6 * (double)request.q.entries);
     UNPROTECT(1);
     return pointer;
 }
@@ -121,6 +135,19 @@ static SEXP describe(SEXP pointer)
         REAL(facts)[i] = (double)value;
     }
     return facts;
+}
+
+static SEXP permutation(SEXP pointer, SEXP size)
+{
+    const struct handle *handle = address_of(pointer);
+    const int count = Rf_asInteger(size);
+    int64_t *rows = (int64_t *)R_alloc(count, sizeof *rows);
+    if (serinv_plan_get_permutation(handle->plan, rows))
+        Rf_errorcall(R_NilValue, "%s", serinv_error_message());
+    SEXP order = Rf_allocVector(INTSXP, count);
+    for (int at = 0; at < count; at++)
+        INTEGER(order)[at] = (int)rows[at] + 1;
+    return order;
 }
 
 /* ---- Matrices ---- */
@@ -283,9 +310,11 @@ void R_init_starpuserinv(DllInfo *dll);
 void R_init_starpuserinv(DllInfo *dll)
 {
     static const R_CallMethodDef routines[] = {
-        ROUTINE(plan, 4),    ROUTINE(describe, 1),  ROUTINE(create, 1),     ROUTINE(release, 1),
-        ROUTINE(logdet, 2),  ROUTINE(solve, 3),     ROUTINE(sample, 5),     ROUTINE(diagonal, 2),
-        ROUTINE(entries, 2), ROUTINE(variances, 3), ROUTINE(half_solve, 4), {NULL, NULL, 0}};
+        ROUTINE(plan, 6),    ROUTINE(permutation, 2), ROUTINE(describe, 1),
+        ROUTINE(create, 1),  ROUTINE(release, 1),     ROUTINE(logdet, 2),
+        ROUTINE(solve, 3),   ROUTINE(sample, 5),      ROUTINE(diagonal, 2),
+        ROUTINE(entries, 2), ROUTINE(variances, 3),   ROUTINE(half_solve, 4),
+        {NULL, NULL, 0}};
     R_registerRoutines(dll, NULL, routines, NULL, NULL);
     R_useDynamicSymbols(dll, FALSE);
     stay_loaded();

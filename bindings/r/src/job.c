@@ -1,6 +1,7 @@
 #include "job.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
@@ -10,6 +11,14 @@
 #include <Rinternals.h>
 
 static const double MOMENT = 0.02; /* seconds; shorter work does not repay a thread */
+
+static atomic_bool interrupted; /* R runs one job at a time */
+
+int is_job_interrupted(void *unused)
+{
+    (void)unused;
+    return interrupted;
+}
 
 struct job {
     work_fn *work;
@@ -65,11 +74,13 @@ static SEXP watch(void *job)
 static void join(void *argument, Rboolean is_interrupted)
 {
     struct job *job = argument;
+    interrupted = is_interrupted;
     do {
         if (is_interrupted && job->matrix)
             serinv_interrupt(job->matrix);
     } while (!ends_soon(job));
     pthread_join(job->thread, NULL);
+    interrupted = false;
 }
 
 void run_job(work_fn *work, void *arguments, serinv_matrix *matrix, double seconds)

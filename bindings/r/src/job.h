@@ -9,8 +9,9 @@ typedef serinv_status work_fn(void *arguments);
 
 /*
  * Runs work of about so many seconds, and raises its failure as an R error. An interrupt stops
- * `matrix`; with NULL, it takes effect when the work has ended.
+ * `matrix`, unless that is NULL, and any planning that asks is_job_interrupted.
  */
 void run_job(work_fn *work, void *arguments, serinv_matrix *matrix, double seconds);
+serinv_interrupt_fn is_job_interrupted;
 
 #endif

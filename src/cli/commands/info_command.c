@@ -31,6 +31,6 @@ static bool info(struct job *job)
 const struct command command_info = {
     .name = "info",
     .help = "structure, plan, flops, memory and predicted time",
-    .accepts = ARG_INPUT | ARG_SELECT | ARG_RANKS | ARG_PLOT | ARG_MODEL | ARG_GENERAL,
+    .accepts = ARG_INPUT | ARG_SELECT | ARG_RANKS | ARG_PLOT | ARG_MODEL | ARG_GENERAL | ARG_PLAN,
     .run = info,
 };

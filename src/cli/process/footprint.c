@@ -78,13 +78,14 @@ double memory_asked_by_library(void)
     return bytes;
 }
 
-bool memory_refuse(const struct arguments *args, double needed)
+bool memory_refuse(const struct arguments *args, double needed, bool is_estimate)
 {
+    const char *note = is_estimate ? ", by an estimate from its largest front" : "";
     if (args->memory == SERINV_AUTO)
-        return fail(EXIT_NO_RESOURCE, "%s: not enough free memory: this needs at least %s",
-                    args->input, text_bytes(needed).text);
+        return fail(EXIT_NO_RESOURCE, "%s: not enough free memory: this needs at least %s%s",
+                    args->input, text_bytes(needed).text, note);
     /* One grain more, in case the next run's resident size rounds the other way. */
     return fail(EXIT_NO_RESOURCE,
-                "%s: a cap of %s is too small: this needs at least --memory %.0fM", args->input,
-                text_bytes((double)args->memory).text, ceil((needed + GRAIN) / MIB));
+                "%s: a cap of %s is too small: this needs at least --memory %.0fM%s", args->input,
+                text_bytes((double)args->memory).text, ceil((needed + GRAIN) / MIB), note);
 }

@@ -20,7 +20,7 @@ bool memory_exists(double bytes, const char *subject);
 double memory_asked_by_library(void);
 
 /* Records that the job does not fit, with the least --memory that would do. Returns false. */
-bool memory_refuse(const struct arguments *args, double needed);
+bool memory_refuse(const struct arguments *args, double needed, bool is_estimate);
 
 /* The heap keeps what reading and ordering have freed, and tiles do not come from it. */
 void memory_give_back(void);

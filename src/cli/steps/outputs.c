@@ -12,7 +12,7 @@ static bool same_file(const char *path, const char *other)
 
 static bool paths_are_distinct(const struct arguments *args)
 {
-    const char *written[] = {args->output, args->plot, args->trace};
+    const char *written[] = {args->output, args->plot, args->trace, args->save_order};
     for (size_t i = 0; i < sizeof written / sizeof *written; i++) {
         for (int j = 0; j < INPUT_COUNT; j++)
             if (same_file(written[i], arguments_inputs(args).paths[j]))
@@ -36,6 +36,8 @@ bool outputs_open(struct outputs *outputs, const struct arguments *args)
         return false;
     struct io_error error;
     bool ok = (!args->output || io_check_output_format(args->output, &error)) &&
+              (!args->save_order || io_check_output_format(args->save_order, &error)) &&
+              open_one(&outputs->order, args->save_order, &error) &&
               open_one(&outputs->result, args->output, &error) &&
               open_one(&outputs->plot, args->plot, &error) &&
               open_one(&outputs->trace, args->trace, &error);
@@ -54,7 +56,7 @@ static bool commit_one(struct io_output **output)
 bool outputs_commit(struct outputs *outputs)
 {
     return commit_one(&outputs->trace) && commit_one(&outputs->plot) &&
-           commit_one(&outputs->result);
+           commit_one(&outputs->order) && commit_one(&outputs->result);
 }
 
 void outputs_abandon(struct outputs *outputs)
@@ -62,6 +64,7 @@ void outputs_abandon(struct outputs *outputs)
     io_abandon(outputs->result);
     io_abandon(outputs->plot);
     io_abandon(outputs->trace);
+    io_abandon(outputs->order);
     *outputs = (struct outputs){0};
 }
 

@@ -7,7 +7,7 @@
 
 /* NULL where none was asked for, and on every rank but the root. */
 struct outputs {
-    struct io_output *result, *plot, *trace;
+    struct io_output *result, *plot, *trace, *order;
 };
 
 bool outputs_open(struct outputs *outputs, const struct arguments *args);

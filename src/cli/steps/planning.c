@@ -1,12 +1,14 @@
 #include "cli/steps/planning.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "cli/commands/commands.h"
 #include "cli/display/phrases.h"
 #include "cli/display/progress.h"
 #include "cli/display/report.h"
 #include "cli/process/footprint.h"
+#include "cli/steps/permutation.h"
 
 #define UNLIMITED (INT64_C(1) << 62)
 
@@ -33,6 +35,7 @@ static serinv_status set_options(serinv_options *options, const struct job *job,
         {SERINV_OPTION_RANKS, args->ranks},
         {SERINV_OPTION_WORKERS, args->cores},
         {SERINV_OPTION_ORDER, args->order},
+        {SERINV_OPTION_USES, args->uses},
         {SERINV_OPTION_VERIFY, args->check && goal > SERINV_GOAL_SOLVE && !args->is_general},
         {SERINV_OPTION_GENERAL, args->is_general},
         {SERINV_OPTION_KEEP_BLOCKS, 0},
@@ -59,7 +62,8 @@ static bool try_plan(struct job *job, serinv_goal goal, int64_t memory, double *
 {
     serinv_options *options = NULL;
     bool ok = ranks_agree(library_ok(serinv_options_create(&options), NULL) &&
-                          library_ok(set_options(options, job, goal, memory), NULL));
+                          library_ok(set_options(options, job, goal, memory), NULL) &&
+                          permutation_read(job, options));
     serinv_status status =
         ok ? source_plan(&job->source, job->args, options, &job->plan) : SERINV_OK;
     *least = status == SERINV_ERROR_MEMORY ? memory_asked_by_library() : 0;
@@ -96,8 +100,10 @@ bool plan_job(struct job *job, const struct needs *needs)
             return false;
     }
     if (least > 0 || (args->memory != SERINV_AUTO && taken_by_reading > (double)args->memory))
-        return memory_refuse(args, fmax(held + matrices * least, taken_by_reading));
+        return memory_refuse(args, fmax(held + matrices * least, taken_by_reading),
+                             least > 0 && strstr(serinv_error_message(), "estimate"));
     memory_give_back();
     job_lap(job, "plan");
-    return job_ok(job, report_plan(job->report, job->plan, args, held, matrices));
+    return ranks_agree(permutation_save(job)) &&
+           job_ok(job, report_plan(job->report, job->plan, args, held, matrices));
 }

@@ -51,6 +51,11 @@ static const struct option_spec specs[] = {
     {"complex", NULL, FIELD(is_complex), FLAG, 0, 0, "make the dense model complex"},
     {"order", "auto|chain|dissection|minimum-degree", FIELD(order), CHOICE, 0, 0,
      "of the elimination (default: the fastest)"},
+    {"permutation", "FILE", FIELD(permutation), TEXT, ARG_PLAN, 0,
+     "eliminate the rows in this order"},
+    {"save-order", "FILE", FIELD(save_order), TEXT, ARG_PLAN, 0,
+     "write the order, for --permutation"},
+    {"uses", "K", FIELD(uses), FROM_1, ARG_PLAN, 0, "how often the order will serve (default: 5)"},
     {"partitions", "P", FIELD(partitions), FROM_1, 0, 0, "parts of the chain eliminated at once"},
     {"scheme", "twisted|paper", FIELD(scheme), CHOICE, 0, 0, "their order (default: twisted)"},
     {"nesting", "LEVELS", FIELD(nesting), FROM_0, 0, 0, "partition the reduced system again"},
@@ -94,6 +99,7 @@ static const struct arguments defaults = {
     .memory = SERINV_AUTO,
     .ranks = SERINV_AUTO,
     .cores = SERINV_AUTO,
+    .uses = SERINV_AUTO,
     .balance = SERINV_AUTO,
     .tolerance = SERINV_AUTO,
     .count = 1,
@@ -105,7 +111,7 @@ struct inputs arguments_inputs(const struct arguments *args)
 {
     const bool is_sum = args->constraints && strcmp(args->constraints, "sum") == 0;
     return (struct inputs){{args->input, args->rhs, is_sum ? NULL : args->constraints, args->equals,
-                            args->combinations, args->mean, args->blocks}};
+                            args->combinations, args->mean, args->blocks, args->permutation}};
 }
 
 const char *selection_name(int select)
@@ -115,7 +121,7 @@ const char *selection_name(int select)
 
 const char *order_name(serinv_order order)
 {
-    static const char *const names[] = {"auto", "chain", "dissection", "minimum-degree"};
+    static const char *const names[] = {"auto", "chain", "dissection", "minimum-degree", "given"};
     return names[order];
 }
 
@@ -262,6 +268,7 @@ static bool suits_general(const struct arguments *args)
     const char *option = args->constraints    ? "--constraints"
                          : args->combinations ? "--combinations"
                          : args->symmetrize   ? "--symmetrize"
+                         : args->permutation  ? "--permutation"
                                               : NULL;
     return !option ||
            fail(EXIT_BAD_INPUT,
@@ -279,6 +286,9 @@ static bool settle_order(struct arguments *args)
                                                          : NULL;
     if (args->blocks && args->b != SERINV_AUTO)
         return fail(EXIT_BAD_INPUT, "give -b or --blocks, not both");
+    if (args->permutation && (option || args->order != SERINV_ORDER_FASTEST))
+        return fail(EXIT_BAD_INPUT, "--permutation is the whole order, and does not go with %s",
+                    option ? option : "--order");
     if (option && args->order > SERINV_ORDER_CHAIN)
         return fail(EXIT_BAD_INPUT, "%s is for the chain, and does not go with --order %s", option,
                     order_name((serinv_order)args->order));

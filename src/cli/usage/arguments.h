@@ -27,15 +27,16 @@ enum argument_group {
     ARG_MODEL = 1 << 10,
     ARG_COMBINATIONS = 1 << 11,
     ARG_GENERAL = 1 << 12,
-    ARGS_OF_A_RUN = ARG_INPUT | ARG_CHECK | ARG_PLOT | ARG_TRACE | ARG_MODEL
+    ARG_PLAN = 1 << 13,
+    ARGS_OF_A_RUN = ARG_INPUT | ARG_CHECK | ARG_PLOT | ARG_TRACE | ARG_MODEL | ARG_PLAN
 };
 
 /* Strings that were not given are NULL; numbers without a fixed default are SERINV_AUTO. */
 struct arguments {
     const struct command *command;
     const char *input, *output, *rhs, *plot, *trace, *scheduler, *blocks;
-    const char *constraints, *equals, *combinations, *mean;
-    int64_t b, a, partitions, nesting, tile, memory, ranks, cores, count, repeat;
+    const char *constraints, *equals, *combinations, *mean, *permutation, *save_order;
+    int64_t b, a, partitions, nesting, tile, memory, ranks, cores, count, repeat, uses;
     int select, order, scheme, kernels, precision;
     double balance, tolerance, shift;
     uint64_t seed;
@@ -48,7 +49,7 @@ bool arguments_parse(int argc, char **argv, const struct command *const *command
 void arguments_print_help(const struct command *const *commands);
 
 /* The files that the arguments name for reading; NULL for one that was not given. */
-enum { INPUT_COUNT = 7 };
+enum { INPUT_COUNT = 8 };
 struct inputs {
     const char *paths[INPUT_COUNT];
 };

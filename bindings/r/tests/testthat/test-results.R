@@ -111,3 +111,15 @@ test_that("a vague prior costs no digits, and a loss that remains is told", {
   alike <- rbind(c(1, 1, 1, 0, 0), c(1, 1, 0, 1, 0))
   expect_warning(serinv(diag(c(1e-14, 1e-14, 1, 1, 1)), list(A = alike)), "expect only")
 })
+
+test_that("an order can be given again", {
+  q <- lattice(30)
+  f <- serinv(q, uses = 100)
+  expect_setequal(permutation(f), 1:900)
+  g <- serinv(q, order = permutation(f))
+  expect_identical(permutation(update(g, q + Diagonal(900))), permutation(f))
+  expect_close(simulate(g, seed = 1), simulate(f, seed = 1))
+  expect_output(print(g), "order given")
+  expect_error(serinv(q, order = c(1, 1:899)), "each row from 1 to 900 once")
+  expect_error(serinv(q, uses = 0), "uses must be")
+})
