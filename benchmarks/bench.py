@@ -1,7 +1,8 @@
 """Runs benchmarks and prints Markdown tables. Contenders alternate, and their medians are compared.
 
 SERINV_PYTHON names a Python that can import Serinv. Without one, the baseline is our own program
-with one BLAS call for each block operation.
+with one BLAS call for each block operation. SERINV_PEERS lists, with colons, the prefixes of the
+CHOLMOD and the MKL that `jobs` races.
 """
 
 import argparse
@@ -10,7 +11,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-import sparse_suites  # noqa: F401 (it registers its suites)
+import jobs  # noqa: F401 (this and the next register their suites)
+import sparse_suites  # noqa: F401
 from contenders import CORES, Bench
 from suites import SUITES
 

@@ -4,8 +4,11 @@ Only the patterns are those of the applications. A solver's time does not depend
 all get those of a shifted graph Laplacian.
 """
 
+import argparse
 import itertools
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 
 import models
 import numpy as np
@@ -153,6 +156,24 @@ def islands(houses: int, random: Random) -> Matrix:
     return cliques(np.repeat(np.arange(houses), 3), nearest[:, 1:].ravel())
 
 
+def two_factors(level: int, count: int, random: Random) -> Matrix:
+    """Observations, in levels of about that size of one factor, and of up to 1000 of another."""
+    first = max(count // level, 1)
+    levels = [random.integers(first, size=count), random.integers(min(first, 1000), size=count)]
+    return cliques(np.arange(count), count + levels[0], count + first + levels[1])
+
+
+def hubs(nodes: int, random: Random) -> Matrix:
+    """A grid, whose nodes each see nine of 300 hubs."""
+    mesh = grid(int(np.sqrt(nodes)), 2)
+    ends = np.tile(np.arange(mesh.shape[0]), 9)
+    return union(mesh, cliques(ends, mesh.shape[0] + random.integers(300, size=ends.size)))
+
+
+def random_graph(nodes: int, random: Random) -> Matrix:
+    return cliques(*random.integers(nodes, size=(2, 3 * nodes)))
+
+
 KINDS: dict[str, tuple[Callable[..., Matrix], tuple[int, ...]]] = {
     "animal": (animal, (12_000, 100, 600)),
     "crossed": (crossed, (60_000, 3000, 500_000)),
@@ -172,15 +193,46 @@ KINDS: dict[str, tuple[Callable[..., Matrix], tuple[int, ...]]] = {
     "islands": (islands, (25_000,)),
     "spatial": (models.spatial, (200_000,)),
     "ar1": (models.autoregressive, (8, 8000)),
+    # These try the analysis alone.
+    **{f"levels-of-{x}": (partial(two_factors, x), (10**6,)) for x in (10, 100, 1000, 11000, 200000)},
+    "hubs": (hubs, (100_000,)),
+    "large-cube": (lambda side, _: grid(side, 3), (100,)),
+    "random": (random_graph, (10**6,)),
 }
 
 
-def lower_triangle(name: str, shrink: int = 1) -> Matrix:
-    """In CSC, with sorted indices. Each size is divided by `shrink`, down to 8."""
+def laplacian(name: str, scale: float) -> Matrix:
+    """Each size is multiplied by `scale`, down to 8."""
     build, sizes = KINDS[name]
-    pattern = build(*(max(size // shrink, 8) for size in sizes), np.random.default_rng(0))
+    pattern = build(*(max(int(size * scale), 8) for size in sizes), np.random.default_rng(0))
     edges = sparse.csc_array(sparse.tril(pattern != 0, -1), dtype=float)
-    degrees = edges.sum(axis=0) + edges.sum(axis=1)
-    lower = sparse.csc_array(sparse.diags(1.0 + degrees) - edges)
+    edges += edges.T
+    return sparse.csc_matrix(sparse.diags(1.0 + edges.sum(axis=0)) - edges)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("name", choices=KINDS)
+    parser.add_argument("path", type=Path, help=".npz, .race for race.c, or .tmb for cholmod_tmb.R")
+    parser.add_argument("--shrink", type=int, default=1, help="divide the sizes, for a dry run")
+    parser.add_argument("--scale", type=int, default=1, help="multiply them")
+    parser.add_argument("--order", help="a file of 32-bit rows beside the path, to permute by")
+    args = parser.parse_args()
+    matrix = laplacian(args.name, args.scale / args.shrink)
+    if args.order:
+        order = np.fromfile(args.path.with_name(args.order), np.int32)
+        matrix = matrix[order][:, order]
+    lower = sparse.tril(matrix, format="csc")
     lower.sort_indices()
-    return lower
+    if args.path.suffix == ".npz":
+        sparse.save_npz(args.path, lower, compressed=False)
+        return
+    # Two doubles of zero stand for the figures that cholmod_order would put first.
+    head = [lower.shape[0], lower.nnz] if args.path.suffix == ".race" else [0] * 4 + [lower.shape[0]]
+    with args.path.open("wb") as file:
+        np.concatenate([head, lower.indptr, lower.indices]).astype(np.int32).tofile(file)
+        lower.data.tofile(file)
+
+
+if __name__ == "__main__":
+    main()

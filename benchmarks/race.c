@@ -1,7 +1,7 @@
 /*
  * race_SOLVER MATRIX [ORDER]
  *
- * Times each step of a job, checks the solutions, and prints JSON. jobs.py writes the files.
+ * Times each step of a job, checks the solutions, and prints JSON. patterns.py writes the files.
  */
 #include "race.h"
 

@@ -1,6 +1,6 @@
 /*
  * CHOLMOD in the race. If RACE_SAVE_ORDER names a file, it only writes the better of AMD's and
- * METIS's orders there.
+ * METIS's orders there. With RACE_COUNT_FLOPS, it stops after the analysis.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -25,6 +25,12 @@ void start(void)
     cholmod_start(&common);
 }
 
+static void stop_with_flops(double flops)
+{
+    printf("{\"flops\": %e}\n", flops);
+    exit(0);
+}
+
 static void save_best_order(cholmod_sparse *a, const char *path)
 {
     double least = -1;
@@ -40,8 +46,7 @@ static void save_best_order(cholmod_sparse *a, const char *path)
         }
         cholmod_free_factor(&l, &common);
     }
-    printf("{\"flops\": %e}\n", least);
-    exit(0);
+    stop_with_flops(least);
 }
 
 void analyse(const struct problem *a)
@@ -56,6 +61,8 @@ void analyse(const struct problem *a)
     }
     l = cholmod_analyze_p(&matrix, a->order, NULL, 0, &common);
     require(l, "CHOLMOD's analysis failed");
+    if (getenv("RACE_COUNT_FLOPS"))
+        stop_with_flops(common.fl);
 }
 
 void factor(const struct problem *a)

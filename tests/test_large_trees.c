@@ -271,7 +271,7 @@ static void a_hopeless_job_is_refused_by_an_estimate(void **state)
 {
     (void)state;
     enum { CAP = 100 << 20 };
-    struct laplacian a = scattered(250000, 0, 4);
+    struct laplacian a = scattered(700000, 0, 4);
     expect_refusal(&a, with(SERINV_OPTION_MEMORY, CAP), SERINV_ERROR_MEMORY, "by an estimate");
     assert_true(memory_named() > 10LL * CAP);
     free_laplacian(&a);

@@ -17,6 +17,8 @@
 enum {
     NONE = -1,
     SHORT_LIST = 80,        /* is always reread, and so is any list the first time */
+    LONG_LIST = 150,        /* beyond it, the price rises with the square of the length */
+    PAID = INT32_MAX,       /* a credit that covers any list */
     POLL_INTERVAL = 1 << 15 /* in variables that are updated */
 };
 
@@ -39,6 +41,8 @@ struct elimination {
     int *lists;
     int64_t used, room;
     int *queue, lowest; /* the first variable of each key */
+    int64_t waking_key;
+    bool has_stale;
     int *chains, *spare;
     int stage, rows, remaining, listed;
     double flops;
@@ -192,12 +196,14 @@ static struct step form_element(struct elimination *e, int pivot)
 /* Decides which variables stay stale. Those count as outside, which can only raise a degree. */
 static void measure_elements(struct elimination *e, const struct step *s)
 {
-    const int64_t earned = 2 + (int64_t)s->weight * s->degree / 8; /* follows the flops */
+    const int64_t earned = 2 + (int64_t)s->weight * s->degree / 4; /* follows the flops */
     for (const int *i = s->variables; i < s->variables + s->count; i++) {
         struct node *node = &e->nodes[*i];
-        if (node->length > SHORT_LIST && node->elements > 0 &&
-            node->length > node->credit + earned) {
+        const int64_t length = node->length,
+                      price = smaller(length * larger(length, LONG_LIST) / LONG_LIST, PAID);
+        if (length > SHORT_LIST && node->elements > 0 && node->credit + earned < price) {
             node->credit += (int)earned;
+            e->has_stale = true;
             continue;
         }
         if (node->credit)
@@ -330,6 +336,57 @@ static void finish_element(struct elimination *e, const struct step *s)
 
 /* ---- All steps ---- */
 
+/* The weight of a variable's neighbours, unless that takes far longer than reading its list. */
+static int exact_degree(struct elimination *e, int i)
+{
+    enum { LONGEST_MEAN = 16 };
+    const struct node *node = &e->nodes[i];
+    const int *list = list_of(e, i);
+    int64_t work = 0;
+    for (int at = 0; at < node->elements; at++)
+        work += e->nodes[list[at]].length;
+    if (work > (int64_t)LONGEST_MEAN * node->length)
+        return node->degree;
+    int degree = 0;
+    e->seen[i] = ++e->stamp;
+    for (int at = 0; at < node->length; at++) {
+        const bool is_element = at < node->elements;
+        const int *first = is_element ? list_of(e, list[at]) : list + at;
+        for (const int *j = first; j < first + (is_element ? e->nodes[list[at]].length : 1); j++) {
+            degree += e->seen[*j] == e->stamp ? 0 : e->weights[*j];
+            e->seen[*j] = e->stamp;
+        }
+    }
+    return degree;
+}
+
+static void wake_stale_variables(struct elimination *e)
+{
+    for (int i = 0; e->has_stale && i < e->ordering->graph->nodes; i++)
+        if (e->weights[i] > 0 && e->nodes[i].credit && stage_of(e, i) == e->stage) {
+            dequeue(e, i);
+            refresh(e, i);
+            e->nodes[i].degree = exact_degree(e, i);
+            e->nodes[i].credit = PAID;
+            enqueue(e, i, 0);
+        }
+    e->has_stale = false;
+}
+
+/* Whenever the lowest key has doubled, a stale variable may have become the better pivot. */
+static int choose_pivot(struct elimination *e)
+{
+    while (e->queue[e->lowest] == NONE)
+        e->lowest++;
+    if (e->lowest > e->waking_key) {
+        wake_stale_variables(e);
+        while (e->queue[e->lowest] == NONE)
+            e->lowest++;
+        e->waking_key = larger(2LL * e->lowest, e->waking_key + e->waking_key / 4 + 1);
+    }
+    return e->queue[e->lowest];
+}
+
 static bool eliminate_stage(struct elimination *e)
 {
     const int count = e->ordering->graph->nodes;
@@ -340,11 +397,9 @@ static bool eliminate_stage(struct elimination *e)
             enqueue(e, i, 0);
     }
     for (int64_t work = 0; e->listed < end;) {
-        while (e->queue[e->lowest] == NONE)
-            e->lowest++;
         if (e->used + count > e->room && !make_room(e))
             return false;
-        struct step s = form_element(e, e->queue[e->lowest]);
+        struct step s = form_element(e, choose_pivot(e));
         if (!e->ordering->stages && is_hopeless(e->ordering->watch, s.weight + s.degree))
             return false;
         measure_elements(e, &s);

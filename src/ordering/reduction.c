@@ -150,15 +150,28 @@ static void leave_core(struct reduced_graph *r, int *degrees, int node)
         degrees[*j]--;
 }
 
-/* Eliminates leaves, and follows each branch for as long as that makes another. */
+/* The first neighbour that is still in the core, or the node itself. */
+static int stem_of(const struct reduced_graph *r, int node)
+{
+    FOR_NEIGHBOURS (j, &r->graph, node)
+        if (r->core_weights[*j] > 0)
+            return *j;
+    return node;
+}
+
+/*
+ * Eliminates leaves, and follows each branch for as long as that makes another. Of two that have
+ * only each other, the lower goes first. A walk then has the order that released samples have.
+ */
 static void peel(struct reduced_graph *r, int *degrees)
 {
-    for (int start = 0; start < r->graph.nodes; start++)
-        for (int node = start; node <= start && r->core_weights[node] > 0 && degrees[node] <= 1;) {
-            r->order[r->first_core++] = node;
-            leave_core(r, degrees, node);
-            FOR_NEIGHBOURS (j, &r->graph, node)
-                node = r->core_weights[*j] > 0 ? *j : node;
+    for (int start = r->graph.nodes - 1; start >= 0; start--)
+        for (int node = start; node >= start && r->core_weights[node] > 0 && degrees[node] <= 1;) {
+            const int stem = stem_of(r, node),
+                      leaf = degrees[stem] == 1 && stem < node ? stem : node;
+            r->order[r->first_core++] = leaf;
+            leave_core(r, degrees, leaf);
+            node = leaf == node ? stem : node;
         }
 }
 

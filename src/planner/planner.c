@@ -15,7 +15,7 @@ static const double MARGIN = 0.95;
 enum { MOST_REFINED = 4 };
 
 /* A shorter analysis is always finished, so that a refusal names the true least memory. */
-static const double LONG_SECONDS = 0.3;
+static const double LONG_SECONDS = 0.75;
 
 struct planner {
     struct analysis analysis;
