@@ -517,11 +517,12 @@ SERINV_API serinv_status serinv_plan_get_permutation(const serinv_plan *plan, in
  * A matrix is filled with A, which becomes its factor, which becomes its inverse. Calls out of that
  * order give SERINV_ERROR_STATE. It can be filled again at any time, also after a failure.
  *
- * serinv_fill_* and serinv_submit_* return once their tasks are submitted, and chain with no
- * barrier between them. They block to keep a bounded number of tasks in flight, and a fill first
- * waits for the matrix's earlier tasks. What goes wrong inside a task is returned by serinv_wait
- * and by every serinv_get_*, which wait first. If a solve or sample has failed unseen, the next
- * fill returns that failure instead of filling.
+ * serinv_fill_* and serinv_submit_* return once their tasks are submitted (a few vectors may be
+ * solved at once, if the factor is finished), and chain with no barrier between them. They block to
+ * keep a bounded number of tasks in flight, and a fill first waits for the matrix's earlier tasks.
+ * What goes wrong inside a task is returned by serinv_wait and by every serinv_get_*, which wait
+ * first. If a solve or sample has failed unseen, the next fill returns that failure instead of
+ * filling.
  */
 typedef struct serinv_matrix serinv_matrix;
 

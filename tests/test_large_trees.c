@@ -202,6 +202,29 @@ static void a_saved_order_gives_the_same_factor(void **state)
     free_laplacian(&a);
 }
 
+static void an_order_does_not_follow_the_entries(void **state)
+{
+    (void)state;
+    struct laplacian a = grid(60), b = grid(60);
+    for (int e = 0; e < a.count; e++) {
+        b.rows[a.count - 1 - e] = a.cols[e];
+        b.cols[a.count - 1 - e] = a.rows[e];
+    }
+    for (serinv_order order = 0; order <= SERINV_ORDER_MINIMUM_DEGREE; order++) {
+        int64_t *rows[2];
+        for (int i = 0; i < 2; i++) {
+            serinv_plan *plan = plan_with(i ? &b : &a, with(SERINV_OPTION_ORDER, order));
+            rows[i] = permutation_of(plan, a.size);
+            serinv_plan_destroy(plan);
+        }
+        assert_memory_equal(rows[0], rows[1], a.size * sizeof *rows[0]);
+        free(rows[0]);
+        free(rows[1]);
+    }
+    free_laplacian(&a);
+    free_laplacian(&b);
+}
+
 static void a_bad_permutation_is_refused(void **state)
 {
     (void)state;
@@ -283,6 +306,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(a_solve_has_the_same_bits_however_it_runs),
         cmocka_unit_test(small_fronts_under_a_dense_core_take_few_tasks),
         cmocka_unit_test(a_saved_order_gives_the_same_factor),
+        cmocka_unit_test(an_order_does_not_follow_the_entries),
         cmocka_unit_test(a_bad_permutation_is_refused),
         cmocka_unit_test(more_uses_buy_a_longer_search),
         cmocka_unit_test(an_analysis_can_be_interrupted),

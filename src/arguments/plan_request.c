@@ -94,7 +94,7 @@ static serinv_status refuse_misfit(const struct structure *s, const struct entry
 static serinv_status check_entries(const struct structure *s, struct sparse_input *input,
                                    bool hermitian)
 {
-    bool lower = false, upper = false;
+    int64_t lower = 0, upper = 0;
     uint32_t checksum = 0;
     for (struct entry_cursor at = before_entries(input); next_entry(&at);) {
         if (smaller(at.row, at.col) < 0 || larger(at.row, at.col) >= s->size)
@@ -104,10 +104,11 @@ static serinv_status check_entries(const struct structure *s, struct sparse_inpu
         if (s->n > 0 && !structure_holds(s, at.row, at.col))
             return refuse_misfit(s, &at);
         checksum = checksum_with(checksum_with(checksum, at.row), at.col);
-        lower |= at.row > at.col;
-        upper |= at.row < at.col;
+        lower += at.row > at.col;
+        upper += at.row < at.col;
     }
     input->checksum = checksum;
+    input->edges = larger(lower, upper);
     input->both_triangles = lower && upper && hermitian;
     return SERINV_OK;
 }

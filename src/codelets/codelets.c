@@ -13,7 +13,7 @@ static struct starpu_perfmodel models[OP_COUNT];
 
 static void begin_task(struct task *task, void *interfaces[])
 {
-    for (int buffer = 0; !task->has_memory && buffer < task->buffers; buffer++)
+    for (int buffer = 0; !task->is_convoyed && buffer < task->buffers; buffer++)
         task->memory[buffer] = (void *)STARPU_VECTOR_GET_PTR(interfaces[buffer]);
     task->worker = starpu_worker_get_id();
     task->start = starpu_timing_now();
@@ -64,14 +64,18 @@ static double expected_length(struct starpu_task *submitted, struct starpu_perfm
         arch->devices[0].type == STARPU_CUDA_WORKER && has_trait(task->operation.op, ON_GPU);
     const struct kernel_rate *rate =
         rates->kernels[on_gpu ? ON_CUDA : task->cpu_kernels][task->host->plan->type];
-    return 1e6 * (rates->per_task + (task->operation.op == HOST_BUNDLE
-                                         ? task->cost.seconds
-                                         : operation_seconds(rate, &task->operation)));
+    double seconds = rates->per_task;
+    for (const struct task *member = task; member; member = member->next)
+        seconds += member->operation.op == HOST_BUNDLE
+                       ? member->cost.seconds
+                       : operation_seconds(rate, &member->operation);
+    return 1e6 * seconds;
 }
 
 static void describe_codelets(void)
 {
     static char symbols[OP_COUNT][32];
+    static int on_host[MAX_BUFFERS];
     const struct runtime *runtime = sv_runtime();
     for (int id = 0; id < OP_COUNT; id++) {
         snprintf(symbols[id], sizeof symbols[id], "serinv_%s", sv_operations[id].name);
@@ -93,8 +97,9 @@ static void describe_codelets(void)
             codelet->cpu_funcs[0] = NULL;
             codelet->cuda_funcs[0] = run_on_host;
             codelet->specific_nodes = 1;
-            for (int buffer = 0; buffer < STARPU_NMAXBUFS; buffer++)
-                codelet->nodes[buffer] = STARPU_MAIN_RAM;
+            codelet->dyn_nodes = on_host;
+            for (int buffer = 0; buffer < MAX_BUFFERS; buffer++)
+                on_host[buffer] = STARPU_MAIN_RAM;
         }
     }
 }

@@ -22,7 +22,7 @@ void sv_join_convoy(struct convoy *convoy, int name, struct task *task)
         convoy->last->next = task;
         convoy->leader->cost.flops += task->cost.flops;
     }
-    task->has_memory = true;
+    task->is_convoyed = true;
     convoy->last = task;
     convoy->name = name;
 }

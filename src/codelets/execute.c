@@ -168,7 +168,6 @@ void sv_execute_on_cpu(struct task *task, void *scratch)
 {
     struct worker worker = {.sink.emit = run_at_once,
                             .task = task,
-
                             .kernels = sv_kernels(task->cpu_kernels, task->host->plan->type),
                             .context = scratch};
     if (task->operation.op == HOST_BUNDLE) {
@@ -194,7 +193,6 @@ void sv_launch_on_gpu(struct task *task, void *context)
 {
     task->on_gpu = true;
     const struct worker worker = {.task = task,
-
                                   .kernels = sv_kernels(ON_CUDA, task->host->plan->type),
                                   .context = context};
     struct rectangle x[OPERAND_COUNT];

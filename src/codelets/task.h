@@ -44,9 +44,8 @@ struct task {
         struct loop loop;     /* for HOST_LOOP */
     };
 
-    /* Each buffer's, which the worker sets unless the task is in a convoy. */
-    void *memory[MAX_BUFFERS];
-    bool has_memory;
+    void *memory[MAX_BUFFERS]; /* of each buffer; StarPU gives it, except in a convoy */
+    bool is_convoyed;
     struct task *next; /* in its convoy */
 
     /* Set by the worker. */

@@ -87,7 +87,7 @@ column_fn sv_extend_add, sv_gather_cb, sv_assemble_vectors;
 /* fuse.c: whether a bundle's column of this width, over these tiles and rows, is small enough. */
 bool sv_is_fused(serinv_type type, int width, int64_t tiles, int64_t rows);
 
-enum { MAX_BUFFERS = 6 + 4 * MAX_REACH }; /* the planes of a bundle in a quadratic solve */
+enum { MAX_BUFFERS = 6 + 4 * MAX_REACH }; /* as a bundle has in a quadratic solve */
 
 /* The task of a bundle. Its worker walks the graph again, into a sink that runs each operation. */
 struct bundle {

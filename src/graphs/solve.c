@@ -19,7 +19,6 @@ void sv_substitute(struct graph *g, int k, enum adjoint op, struct view l, struc
 /* y_k = L_kk^-1 y_k, then y_i -= L_ik y_k */
 void sv_forward_column(struct graph *g, int k)
 {
-
     const int64_t kk = diagonal_tile(g->plan, k);
     const struct view y_k = vectors_beside(g, kk);
     trsm(g, k, LEFT, PLAIN, tile_view(g, kk, k), y_k);
@@ -30,7 +29,6 @@ void sv_forward_column(struct graph *g, int k)
 /* x_k = L_kk^-H (y_k - sum_i L_ik^H x_i) */
 void sv_backward_column(struct graph *g, int k)
 {
-
     const int64_t kk = diagonal_tile(g->plan, k);
     const struct view x_k = vectors_beside(g, kk);
     for (int64_t ik = end_tile(g->plan, k) - 1; ik > kk; ik--)

@@ -115,7 +115,7 @@ bool sv_arrange_tree(const struct forest *forest, const struct layout *layout, i
 /* subtrees.c: sets the ranks and stages. */
 bool sv_map_tree(struct tree *tree, const struct layout *layout);
 
-/* bundles.c: sets the bundles, for this many workers in all. Some siblings become children. */
+/* bundles.c: sets the bundles, for this many workers in all. A sibling may become a child. */
 bool sv_bundle_tree(struct tree *tree, double workers);
 
 #endif

@@ -82,11 +82,12 @@ serinv_status sv_check_usable(serinv_matrix *matrix)
 /* The next solve is spared its fresh pages and its handles, if they are few beside the factor. */
 static void keep_or_free_vectors(serinv_matrix *matrix)
 {
-    enum { SHARE = 8 };
+    enum { SHARE = 8, FEW = 1 << 19 };
     struct stream *stream = &matrix->stream;
-    if (is_factor_on_host(matrix) &&
-        SHARE * (stream->vector_tiles.bytes + stream->inline_vectors.bytes) <=
-            stream->tiles.bytes + (1 << 22)) {
+    const struct design *design = &matrix->plan->design;
+    const int64_t bytes = stream->vector_tiles.bytes + stream->inline_vectors.bytes;
+    if (is_factor_on_host(matrix) && bytes <= FEW + stream->tiles.bytes / SHARE &&
+        design->usage.bytes + (double)bytes <= design->allowed_bytes) {
         sv_return_all_slots(&stream->vector_tiles);
         sv_return_all_slots(&stream->inline_vectors);
     } else {

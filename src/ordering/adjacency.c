@@ -30,6 +30,27 @@ static bool remove_duplicates(struct adjacency *graph)
     return done;
 }
 
+static bool is_sorted(const struct adjacency *graph)
+{
+    bool rises = true;
+    for (int node = 0; rises && node < graph->nodes; node++)
+        for (int64_t e = graph->first[node] + 1; e < graph->first[node + 1]; e++)
+            rises &= graph->neighbours[e - 1] < graph->neighbours[e];
+    return rises;
+}
+
+/* So that ties do not follow the order of the entries. A symmetric graph's transpose is sorted. */
+static bool sort_lists(struct adjacency *graph)
+{
+    int64_t *ends = sv_duplicate(graph->first, graph->nodes, sizeof *ends);
+    int *sorted = ends ? sv_allocate(graph->first[graph->nodes], sizeof *sorted) : NULL;
+    for (int node = 0; sorted && node < graph->nodes; node++)
+        FOR_NEIGHBOURS (j, graph, node)
+            sorted[ends[*j]++] = node;
+    FREE_ALL(ends, graph->neighbours);
+    return (graph->neighbours = sorted) != NULL;
+}
+
 bool sv_build_adjacency(const struct sparse_input *input, int nodes, const int *node_of,
                         struct adjacency *graph)
 {
@@ -52,7 +73,7 @@ bool sv_build_adjacency(const struct sparse_input *input, int nodes, const int *
             graph->neighbours[first[from + 1]++] = to;
             graph->neighbours[first[to + 1]++] = from;
         }
-    return remove_duplicates(graph);
+    return remove_duplicates(graph) && (is_sorted(graph) || sort_lists(graph));
 }
 
 void sv_free_adjacency(struct adjacency *graph)

@@ -11,7 +11,7 @@
 #include "ordering/jobs.h"
 #include "structure/sparse_input.h"
 
-/* Symmetric, without loops or duplicates. The lists need not be sorted. */
+/* Symmetric, without loops or duplicates. The lists may be in any order. */
 struct adjacency {
     int nodes;
     int64_t *first; /* nodes + 1 offsets into neighbours, from 0 */
@@ -47,7 +47,8 @@ double sv_dense_degree(double rows, double mean_degree);
 
 /*
  * A node stands for rows that have the same pattern. The trees that hang from the graph come first
- * in any order, as they have no fill, and the dense nodes last. The *core* is left to be ordered.
+ * in any order, as they fill in none but dense rows, and the dense nodes last. The *core* is left
+ * to be ordered.
  */
 struct reduced_graph {
     struct adjacency graph;

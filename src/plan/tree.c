@@ -100,7 +100,6 @@ static void advance_to(const struct plan *plan, const struct front *front, int64
 /* The relative indices. A CB and its parent's front are both sorted, so one merge finds them. */
 static bool map_cb_rows(struct plan *plan)
 {
-
     int count = 0;
     struct location at = {0};
     for (int c = plan->column_count; c < plan->all_columns; c++) {

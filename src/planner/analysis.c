@@ -86,7 +86,7 @@ double sv_analysis_seconds(const struct analysis *analysis, serinv_order order, 
     const struct sparse_input *input = analysis->problem->sparse;
     const bool knows_core = analysis->has_forest; /* and not by the luck of a spare thread */
     const double nodes = knows_core ? r->core_nodes : (double)input->size,
-                 ends = knows_core ? (double)r->core_ends : edge_ends(input),
+                 ends = knows_core ? (double)r->core_ends : 2.0 * input->edges,
                  skew = knows_core ? fmin(r->skew, 16) : 1;
     return 1e-4 + 4e-7 * nodes + (knows_core ? 1e-8 : 3e-8) * ends +
            (order == SERINV_ORDER_DISSECTION ? sv_dissection_seconds(nodes, ends, threads) * skew
@@ -107,7 +107,7 @@ bool sv_analyse_tree(struct analysis *analysis, serinv_order order, struct fores
 {
     const struct reduced_graph *r = &analysis->reduced;
     *forest = (struct forest){0};
-    if (!(analysis->has_forest = reduce(analysis)))
+    if (!reduce(analysis))
         return false;
     int *nodes = sv_duplicate(r->order, r->graph.nodes, sizeof *nodes);
     if (!nodes)

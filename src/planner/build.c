@@ -141,7 +141,6 @@ static void set_policy(const struct problem *problem, const struct target *targe
                                        extracts && problem->sparse && goal >= SERINV_GOAL_PATTERN,
                                    .verifies = verifies,
                                    .measures = measures,
-
                                    .workers = target->cpus + target->gpus};
 }
 

@@ -16,7 +16,7 @@ struct analysis {
     struct band band;
 
     struct reduced_graph reduced; /* made with the first forest, if not before */
-    bool has_forest;
+    bool has_forest;              /* on all ranks */
     struct watch watch;
 };
 

@@ -207,4 +207,15 @@ void sv_set_bundle_costs(const struct target *target, struct plan *plan)
     for (struct run *run = plan->runs; run < plan->runs + plan->run_count; run++)
         if (run->is_packed)
             set_bundle_costs(&model, plan, run);
+
+    /* Each window of an assembly reads the bundle's CBs, or their vectors. */
+    for (struct run *run = plan->runs + plan->run_count; run < plan->runs + plan->all_runs; run++)
+        for (enum action action = 0; run->targets > 0 && action < (int)PLANNED_ACTIONS; action++) {
+            const int scalars =
+                action == ACTION_SOLVE ? run->rows : plan->chunks[run->first_chunk].scalars;
+            run->costs[action].seconds =
+                operation_cost(&model, &(struct operation){HOST_EXTEND_ADD, .m = scalars, .n = 1},
+                               false)
+                    .cpu;
+        }
 }

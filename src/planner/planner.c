@@ -29,7 +29,7 @@ struct planner {
 
     struct candidate candidates[MAX_CANDIDATES];
     int count;
-    bool has_rough_chain;
+    bool has_rough_chain, has_tried[SERINV_ORDER_GIVEN];
     double estimate; /* 0, or the bytes that an analysis showed before it was given up */
 };
 
@@ -78,7 +78,7 @@ static double least_seconds(const struct planner *p)
 {
     enum { PIVOTS = 12 };
     const struct sparse_input *input = p->analysis.problem->sparse;
-    const double below = (double)input->entries / (1 + input->both_triangles) / input->size;
+    const double below = 1 + (double)input->edges / input->size;
     return front_weight(PIVOTS, below) * input->size / PIVOTS * seconds_per_flop(p);
 }
 
@@ -160,7 +160,7 @@ static serinv_status refuse(double allowed, double needed)
                 allowed, ceil(needed));
 }
 
-/* Names the least memory of any order, though one that was given up has only an estimate. */
+/* Names the least memory of any plan, or else the largest front at which an order was given up. */
 static serinv_status refuse_all(const struct planner *p, const struct design *least)
 {
     if (p->estimate == 0 || (least && least->plan.fronts && least->usage.bytes < p->estimate))
@@ -201,7 +201,9 @@ static serinv_status add_on_all_ranks(struct planner *p, serinv_order order)
                             ? sv_free_memory(channel->ranks_on_node, sv_runtime()->started)
                             : SURELY_FREE;
     TRY(sv_agree(channel, bytes > free ? refuse(free, bytes) : SERINV_OK));
-    return sv_agree(channel, analyse(p, order));
+    TRY(sv_agree(channel, analyse(p, order)));
+    p->analysis.has_forest |= order != SERINV_ORDER_CHAIN;
+    return SERINV_OK;
 }
 
 static void drop_candidates(struct planner *p, int kept)
@@ -213,17 +215,18 @@ static void drop_candidates(struct planner *p, int kept)
 }
 
 /*
- * Adds the orders whose analysis needs more than `above` bytes and at most `up_to`. One that runs
- * out of memory is left out, unless the choice must be repeatable.
+ * Adds the orders that are worth their analysis, within `up_to` bytes; or if `is_desperate`, all
+ * that it has not tried. One that fails is left out, unless the choice must be repeatable.
  */
-static serinv_status add_reorderings(struct planner *p, double above, double up_to)
+static serinv_status add_reorderings(struct planner *p, double up_to, bool is_desperate)
 {
     static const serinv_order orders[] = {SERINV_ORDER_MINIMUM_DEGREE, SERINV_ORDER_DISSECTION};
     for (int i = 0; p->analysis.problem->order == SERINV_ORDER_FASTEST && i < COUNT_OF(orders);
          i++) {
-        const double bytes = sv_analysis_bytes(&p->analysis, orders[i]);
-        if (bytes <= above || bytes > up_to || !is_worth_analysing(p, orders[i]))
+        if (p->has_tried[orders[i]] || sv_analysis_bytes(&p->analysis, orders[i]) > up_to ||
+            !(is_desperate || is_worth_analysing(p, orders[i])))
             continue;
+        p->has_tried[orders[i]] = true;
         const int before = p->count;
         const serinv_status status = add_on_all_ranks(p, orders[i]);
         if (status == SERINV_ERROR_INTERRUPTED || (status && p->request.is_repeatable))
@@ -301,7 +304,7 @@ static serinv_status try_the_others(struct planner *p, const struct candidate *f
             TRY(try_leaner_chains(p, candidate, best));
         /* A refusal names the least memory of all orders, even of those too large to analyse. */
         if (i == p->count - 1 && !fits(p, best) && !is_complete) {
-            TRY(add_reorderings(p, p->resources.memory, INFINITY));
+            TRY(add_reorderings(p, INFINITY, true));
             is_complete = true;
         }
     }
@@ -331,7 +334,9 @@ static serinv_status choose(struct planner *p, const struct problem *problem, st
         return FAIL(SERINV_ERROR_ARGUMENT,
                     "a general matrix cannot have a block of more than %d rows", MAX_TILE);
     TRY(add_on_all_ranks(p, order));
-    TRY(add_reorderings(p, 0, is_repeatable ? INFINITY : p->resources.memory));
+    TRY(add_reorderings(p, is_repeatable ? INFINITY : p->resources.memory, false));
+    if (!p->analysis.has_forest)
+        sv_free_reduced_graph(&p->analysis.reduced);
     if (p->has_rough_chain && p->candidates->cost.seconds < MOST_REFINED * fastest(p)->cost.seconds)
         TRY(sv_agree_on_memory(problem->channel,
                                refine_chain(p, &p->reference, p->reference_request)));

@@ -15,6 +15,7 @@ struct sparse_input {
 
     /* Known once it has been checked. */
     bool both_triangles;
+    int64_t edges;     /* entries off the diagonal, of one triangle */
     uint32_t checksum; /* of the entries' places, in order */
 };
 
