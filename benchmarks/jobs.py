@@ -48,6 +48,7 @@ def peers_library(name: str) -> Path | None:
     return next((Path(x) / name for x in folders if (Path(x) / name).exists()), None)
 
 
+@functools.cache
 def best_order(bench: Bench, name: str) -> tuple[Path, float]:
     """The better of AMD's and METIS's, and the flops of its factorization."""
     path = bench.scratch / f"{name}.order"
@@ -60,8 +61,8 @@ def tmb(bench: Bench, name: str, order: Path, threads: int) -> Callable[[], Repo
     environment = peer_environment(threads)
     if blas := peers_library("libopenblas.so.0"):
         environment["LD_PRELOAD"] = str(blas)
-    command = ["Rscript", Path(__file__).with_name("cholmod_tmb.R"), "cat", matrix, "1"]
-    return functools.partial(launch, command, environment)
+    script = Path(__file__).with_name("cholmod_tmb.R")
+    return functools.partial(launch, ["Rscript", script, "cat", matrix, "1"], environment)
 
 
 def race_steps(bench: Bench, name: str) -> tuple[Report, list[float]]:
@@ -134,7 +135,8 @@ def cliffs(bench: Bench) -> Table:
         facts = [f"{report['seconds']['plan']:.2g} s", megabytes(report["peak_bytes"])]
         yield [name, f"{report['size']:,}", *facts, report["order"]]
     for name in "large-cube", "random":
-        command = [bench.build / "starpu_serinv", "invert", pattern_file(bench, name, ".npz")]
+        program, path = bench.build / "starpu_serinv", pattern_file(bench, name, ".npz")
+        command = [str(program), "invert", str(path)]
         start = time.perf_counter()
         run = subprocess.run([*command, "--memory", "500M"], capture_output=True, check=False)
         outcome = run.stderr.decode().rpartition(": ")[2].strip() or "done"

@@ -10,11 +10,12 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-import models
 import numpy as np
-from models import Matrix, Random
 from numpy.typing import NDArray
 from scipy import sparse, spatial
+
+import models
+from models import Matrix, Random
 
 Indices = NDArray[np.int64]
 
@@ -146,7 +147,9 @@ def poses(count: int, unknowns: int, closing: float, random: Random) -> Matrix:
     corner = abs(np.cumsum(steps, axis=0) % (2 * side) - side) @ [1, side + 1]
     visits = np.argsort(corner, kind="stable")
     again = (np.diff(corner[visits]) == 0) & (random.random(count - 1) < closing)
-    return with_unknowns(union(path(count), cliques(visits[:-1][again], visits[1:][again])), unknowns)
+    return with_unknowns(
+        union(path(count), cliques(visits[:-1][again], visits[1:][again])), unknowns
+    )
 
 
 def islands(houses: int, random: Random) -> Matrix:
@@ -194,7 +197,10 @@ KINDS: dict[str, tuple[Callable[..., Matrix], tuple[int, ...]]] = {
     "spatial": (models.spatial, (200_000,)),
     "ar1": (models.autoregressive, (8, 8000)),
     # These try the analysis alone.
-    **{f"levels-of-{x}": (partial(two_factors, x), (10**6,)) for x in (10, 100, 1000, 11000, 200000)},
+    **{
+        f"levels-of-{x}": (partial(two_factors, x), (10**6,))
+        for x in (10, 100, 1000, 11000, 200000)
+    },
     "hubs": (hubs, (100_000,)),
     "large-cube": (lambda side, _: grid(side, 3), (100,)),
     "random": (random_graph, (10**6,)),
@@ -228,7 +234,9 @@ def main() -> None:
         sparse.save_npz(args.path, lower, compressed=False)
         return
     # Two doubles of zero stand for the figures that cholmod_order would put first.
-    head = [lower.shape[0], lower.nnz] if args.path.suffix == ".race" else [0] * 4 + [lower.shape[0]]
+    head = (
+        [lower.shape[0], lower.nnz] if args.path.suffix == ".race" else [0] * 4 + [lower.shape[0]]
+    )
     with args.path.open("wb") as file:
         np.concatenate([head, lower.indptr, lower.indices]).astype(np.int32).tofile(file)
         lower.data.tofile(file)

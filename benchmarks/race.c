@@ -40,7 +40,7 @@ static struct problem read_problem(const char *matrix, const char *order)
 {
     FILE *file = fopen(matrix, "rb");
     int *sizes = read_array(file, 2, sizeof(int));
-    struct problem a = {sizes[0], sizes[1]};
+    struct problem a = {.size = sizes[0], .entries = sizes[1]};
     free(sizes);
     a.offsets = read_array(file, a.size + 1L, sizeof(int));
     a.rows = read_array(file, a.entries, sizeof(int));

@@ -35,7 +35,7 @@ void start(void)
     memcpy(&pardiso, &symbol, sizeof pardiso);
 
     /* MKL loads its kernels and starts its threads at the first call. */
-    struct problem one = {1, 1, (int[]){0, 1}, (int[]){0}, (double[]){1}};
+    struct problem one = {1, 1, (int[]){0, 1}, (int[]){0}, (double[]){1}, NULL};
     analyse(&one);
     factor(&one);
     memset(handle, 0, sizeof handle);

@@ -23,9 +23,11 @@ static void run_on_host(void *interfaces[], void *argument)
 {
     struct task *task = argument;
     begin_task(task, interfaces);
-    for (struct task *member = task; member; member = member->next) {
+    void *scratch = sv_runtime()->scratch[task->worker];
+    sv_execute_on_cpu(task, scratch);
+    for (struct task *member = task->next; member; member = member->next) {
         member->worker = task->worker;
-        sv_execute_on_cpu(member, sv_runtime()->scratch[task->worker]);
+        sv_execute_on_cpu(member, scratch);
     }
     task->end = starpu_timing_now();
 }

@@ -192,9 +192,8 @@ void sv_execute_on_cpu(struct task *task, void *scratch)
 void sv_launch_on_gpu(struct task *task, void *context)
 {
     task->on_gpu = true;
-    const struct worker worker = {.task = task,
-                                  .kernels = sv_kernels(ON_CUDA, task->host->plan->type),
-                                  .context = context};
+    const struct worker worker = {
+        .task = task, .kernels = sv_kernels(ON_CUDA, task->host->plan->type), .context = context};
     struct rectangle x[OPERAND_COUNT];
     locate_operands(&worker, x);
     if (!is_drained(task, &task->operation))

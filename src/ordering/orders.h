@@ -18,10 +18,12 @@ struct adjacency {
     int *neighbours;
 };
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): `other` is a name that it declares. */
 #define FOR_NEIGHBOURS(other, graph, node)                                                         \
     for (const int *other = (graph)->neighbours + (graph)->first[node],                            \
                    *const other##_end = (graph)->neighbours + (graph)->first[(node) + 1];          \
          other < other##_end; other++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static inline int degree_of(const struct adjacency *graph, int node)
 {

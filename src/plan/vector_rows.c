@@ -73,7 +73,8 @@ bool sv_find_targets(struct plan *plan, const bool *has_outer_child)
 
 /* ---- The rows ---- */
 
-#define FOR_TILES_BELOW(tile, plan, run)                                                           \
+/* Declares `tile`, for each one below the diagonal in the run's columns. */
+#define FOR_TILES_BELOW(plan, run)                                                                 \
     for (int k = (run)->first; k < (run)->end; k++)                                                \
         for (const struct tile *tile = (plan)->tiles + diagonal_tile(plan, k) + 1;                 \
              tile < (plan)->tiles + end_tile(plan, k); tile++)
@@ -83,14 +84,14 @@ static int *list_chain_rows(const struct plan *plan, struct run *run, int *list)
     for (int i = 0; i < run->reach_count; i++) {
         struct span *rows = &run->reached_rows[i];
         *rows = (struct span){INT32_MAX, 0};
-        FOR_TILES_BELOW (tile, plan, run) {
+        FOR_TILES_BELOW (plan, run) {
             const struct column *column = &plan->columns[tile->row];
             if (column->run == run->reach[i])
                 *rows = (struct span){(int)smaller(rows->first, column->offset),
                                       (int)larger(rows->end, column->offset + tile->rows)};
         }
     }
-    FOR_TILES_BELOW (tile, plan, run) {
+    FOR_TILES_BELOW (plan, run) {
         const struct column *column = &plan->columns[tile->row];
         int first = column->offset;
         for (int i = 0; i < run->reach_count; i++)
@@ -117,7 +118,7 @@ static int *list_tree_rows(const struct plan *plan, struct run *run, int *of_pos
     }
     const int first = (int)plan->columns[run->first].position,
               end = first + pivot_rows(plan, run->first);
-    FOR_TILES_BELOW (tile, plan, run) {
+    FOR_TILES_BELOW (plan, run) {
         const int *positions =
             plan->cb_positions + (plan->columns[tile->row].position - plan->structure.size);
         for (int i = 0; i < tile->rows; i++)
@@ -133,7 +134,7 @@ bool sv_find_vector_rows(struct plan *plan)
     for (struct run *run = plan->runs; run < end; run++) {
         run->first_vector_row = plan->vector_row_count;
         if (run->is_packed)
-            FOR_TILES_BELOW (tile, plan, run)
+            FOR_TILES_BELOW (plan, run)
                 plan->vector_row_count += tile->rows;
     }
     int *list = plan->vector_rows = sv_allocate(plan->vector_row_count, sizeof *list),

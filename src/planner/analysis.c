@@ -46,7 +46,7 @@ bool sv_analyse_chain(const struct problem *problem, const struct resources *res
         !(analysis->positions = sv_allocate(problem->structure.size, sizeof *analysis->positions)))
         return false;
     const bool reduces =
-        problem->order != SERINV_ORDER_CHAIN && analysis->threads > 1 &&
+        problem->sparse && problem->order != SERINV_ORDER_CHAIN && analysis->threads > 1 &&
         problem->sparse->entries > WORTH_A_THREAD &&
         sv_analysis_bytes(analysis, SERINV_ORDER_MINIMUM_DEGREE) < resources->memory;
     if (!sv_run_jobs(analysis->threads, 1 + reduces, find_chain_or_reduce, analysis))

@@ -160,11 +160,8 @@ static serinv_status refuse(double allowed, double needed)
                 allowed, ceil(needed));
 }
 
-/* Names the least memory of any plan, or else the largest front at which an order was given up. */
-static serinv_status refuse_all(const struct planner *p, const struct design *least)
+static serinv_status refuse_by_estimate(const struct planner *p)
 {
-    if (p->estimate == 0 || (least && least->plan.fronts && least->usage.bytes < p->estimate))
-        return refuse(p->resources.memory, least->usage.bytes);
     return FAIL(SERINV_ERROR_MEMORY,
                 "not enough memory: %.0f bytes are allowed, and this needs at least %.0f bytes, "
                 "by an estimate from its largest front",
@@ -188,7 +185,7 @@ static serinv_status analyse(struct planner *p, serinv_order order)
     p->estimate = fmax(p->estimate, watch->found_rows * watch->found_rows * bytes_per_square(p));
     if (sv_is_interrupted(watch))
         return FAIL(SERINV_ERROR_INTERRUPTED, "the analysis was interrupted");
-    return is_added ? SERINV_OK : watch->found_rows > 0 ? refuse_all(p, NULL) : FAIL_MEMORY();
+    return is_added ? SERINV_OK : watch->found_rows > 0 ? refuse_by_estimate(p) : FAIL_MEMORY();
 }
 
 /* An analysis may exceed the cap, to learn the least memory, but never what the machine has. */
@@ -350,7 +347,12 @@ static serinv_status choose(struct planner *p, const struct problem *problem, st
         TRY(try_the_others(p, first, design));
     else if (!fits(p, design) && !problem->layout.is_repeatable && problem->layout.partitions < 0)
         TRY(try_leaner_chains(p, first, design));
-    return fits(p, design) ? SERINV_OK : refuse_all(p, design);
+    if (fits(p, design))
+        return SERINV_OK;
+    /* An order that was given up may have needed less than any plan. */
+    return p->estimate == 0 || (design->plan.fronts && design->usage.bytes < p->estimate)
+               ? refuse(p->resources.memory, design->usage.bytes)
+               : refuse_by_estimate(p);
 }
 
 static void list_candidates(const struct planner *p, struct design *design)
