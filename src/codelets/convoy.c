@@ -3,31 +3,37 @@
 #include "base/memory.h"
 #include "codelets/codelets.h"
 
-static void depart(struct convoy *convoy)
+/* The second then becomes the first. */
+static void submit_first(struct convoys *convoys)
 {
-    if (convoy->leader)
-        sv_submit_task(convoy->leader, PRIORITY_SOON, convoy->count, convoy->handles,
-                       convoy->modes);
-    convoy->leader = NULL;
-    convoy->count = 0;
-    convoy->serial++;
+    struct convoy first = convoys->open[0];
+    if (first.leader)
+        sv_submit_task(first.leader, PRIORITY_SOON, first.count, first.handles, first.modes);
+    first.leader = NULL;
+    first.count = 0;
+    convoys->open[0] = convoys->open[1];
+    convoys->open[1] = first;
 }
 
-void sv_join_convoy(struct convoy *convoy, int name, struct task *task)
+/* A task may overtake the second convoy only if they have no vectors in common. */
+static struct convoy *find_convoy(struct convoys *convoys, int name, int count,
+                                  struct slot *const *slots)
 {
-    if (!convoy->leader || name != convoy->name || name == NO_CONVOY) {
-        depart(convoy);
-        convoy->leader = task;
-    } else {
-        convoy->last->next = task;
-        convoy->leader->cost.flops += task->cost.flops;
-    }
-    task->is_convoyed = true;
-    convoy->last = task;
-    convoy->name = name;
+    struct convoy *first = &convoys->open[0], *second = &convoys->open[1];
+    bool overtakes = first->leader && first->name == name;
+    for (int i = 0; second->leader && i < count; i++)
+        overtakes &= slots[i]->convoy != second->serial;
+    if (name != NO_CONVOY && (overtakes || (second->leader && second->name == name)))
+        return overtakes ? first : second;
+    if (second->leader)
+        submit_first(convoys);
+    struct convoy *fresh = first->leader ? second : first;
+    fresh->name = name;
+    fresh->serial = ++convoys->serial;
+    return fresh;
 }
 
-bool sv_add_to_convoy(struct convoy *convoy, struct slot *slot, int mode)
+static bool add_handle(struct convoy *convoy, struct slot *slot, int mode)
 {
     if (slot->convoy != convoy->serial) {
         if (!sv_reserve(&convoy->handles, &convoy->handle_capacity, convoy->count + 1,
@@ -43,9 +49,29 @@ bool sv_add_to_convoy(struct convoy *convoy, struct slot *slot, int mode)
     return true;
 }
 
-void sv_end_convoys(struct convoy *convoy)
+bool sv_join_convoy(struct convoys *convoys, int name, struct task *task, int count,
+                    struct slot *const *slots, const int *modes)
 {
-    depart(convoy);
-    FREE_ALL(convoy->handles, convoy->modes);
-    *convoy = (struct convoy){.serial = convoy->serial};
+    struct convoy *convoy = find_convoy(convoys, name, count, slots);
+    if (convoy->leader) {
+        convoy->last->next = task;
+        convoy->leader->cost.flops += task->cost.flops;
+    } else {
+        convoy->leader = task;
+    }
+    convoy->last = task;
+    task->is_convoyed = true;
+    bool ok = true;
+    for (int i = 0; ok && i < count; i++)
+        ok = add_handle(convoy, slots[i], modes[i]);
+    return ok;
+}
+
+void sv_end_convoys(struct convoys *convoys)
+{
+    for (int i = 0; i < COUNT_OF(convoys->open); i++) {
+        submit_first(convoys);
+        FREE_ALL(convoys->open[1].handles, convoys->open[1].modes);
+    }
+    *convoys = (struct convoys){.serial = convoys->serial};
 }

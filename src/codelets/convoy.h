@@ -1,8 +1,8 @@
 /*
  * A solve reads each entry of the factor once, which is too little work for a task on a small tile.
- * So the tasks of a light subtree, or of one light front, form a *convoy*: one task that runs them
+ * So the tasks of light subtrees, or of one light front, form a *convoy*: one task that runs them
  * in turn. It has all their vectors' handles, and none for the factor, which must be finished and
- * on the host. The operations and their order stay the same, and so do the bits.
+ * on the host. Each datum sees the same operations in the same order, so the bits stay the same.
  */
 #ifndef SERINV_CODELETS_CONVOY_H
 #define SERINV_CODELETS_CONVOY_H
@@ -11,7 +11,6 @@
 #include "codelets/task.h"
 
 struct convoy {
-    bool is_on;
     int name; /* the sink's `convoy` when its tasks were emitted */
     struct task *leader, *last;
     int count;
@@ -20,13 +19,18 @@ struct convoy {
     int *modes;
 };
 
-/* Takes the task, whose `memory` is set, after submitting the convoy if that has another name. */
-void sv_join_convoy(struct convoy *convoy, int name, struct task *task);
+/* Siblings take turns with their assemblies, so two convoys may be open. The first leaves first. */
+struct convoys {
+    bool are_on;
+    int64_t serial;
+    struct convoy open[2];
+};
 
-/* The latest task uses this slot. False if memory has run out. */
-bool sv_add_to_convoy(struct convoy *convoy, struct slot *slot, int mode);
+/* Takes the task, whose `memory` is set, and which uses these vectors. False if memory runs out. */
+bool sv_join_convoy(struct convoys *convoys, int name, struct task *task, int count,
+                    struct slot *const *slots, const int *modes);
 
-/* Submits what it has, and frees its lists. */
-void sv_end_convoys(struct convoy *convoy);
+/* Submits those that are open, and turns them off. */
+void sv_end_convoys(struct convoys *convoys);
 
 #endif

@@ -20,7 +20,9 @@ static struct pool *pool_of(struct stream *stream, const struct datum *datum)
                                           : &stream->vector_tiles;
     pool->clock = stream->sink.steps;
     /* A slot that one convoy took from another would make it wait for all of that. */
-    pool->lag = stream->convoy.is_on ? INT32_MAX : stream->sink.front ? stream->sink.front->lag : 0;
+    pool->lag = stream->convoys.are_on ? INT32_MAX
+                : stream->sink.front   ? stream->sink.front->lag
+                                       : 0;
     return pool;
 }
 
@@ -96,6 +98,19 @@ static struct task *make_task(struct stream *stream, const struct operation *ope
     return task;
 }
 
+static void join_convoy(struct stream *stream, struct task *task, struct accesses accesses)
+{
+    int count = 0;
+    for (int buffer = 0; buffer < accesses.count; buffer++)
+        if (accesses.are_vectors[buffer]) {
+            accesses.slots[count] = accesses.slots[buffer];
+            accesses.modes[count++] = accesses.modes[buffer];
+        }
+    if (!sv_join_convoy(&stream->convoys, stream->sink.convoy, task, count, accesses.slots,
+                        accesses.modes))
+        run_out_of_memory(stream);
+}
+
 static void launch(struct stream *stream, struct task *task, enum priority priority,
                    const struct accesses *accesses)
 {
@@ -108,13 +123,8 @@ static void launch(struct stream *stream, struct task *task, enum priority prior
     }
     if (stream->scratch) {
         sv_run_task(task, stream->scratch);
-    } else if (stream->convoy.is_on) {
-        sv_join_convoy(&stream->convoy, stream->sink.convoy, task);
-        for (int buffer = 0; buffer < accesses->count; buffer++)
-            if (accesses->are_vectors[buffer] &&
-                !sv_add_to_convoy(&stream->convoy, accesses->slots[buffer],
-                                  accesses->modes[buffer]))
-                run_out_of_memory(stream);
+    } else if (stream->convoys.are_on) {
+        join_convoy(stream, task, *accesses);
     } else {
         sv_submit_task(task, stream->is_awaited ? PRIORITY_CRITICAL : priority, accesses->count,
                        handles, accesses->modes);

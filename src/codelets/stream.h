@@ -19,7 +19,7 @@ struct stream {
     struct pool tiles, vector_tiles, inline_vectors; /* the last are never registered */
     int64_t full_tile;                               /* in scalars */
 
-    struct convoy convoy;
+    struct convoys convoys;
     bool is_awaited; /* the caller is about to wait for the next few tasks, so they go first */
 
     double flops, tasks;

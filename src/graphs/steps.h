@@ -10,11 +10,12 @@ static inline void enter_run(struct graph *g, const struct run *run)
     g->sink->phase = g->phase;
     g->sink->arguments = &g->arguments;
     const struct front *front = g->sink->front = &g->plan->fronts[run->front];
-    /* A CB is assembled with its parent's convoy, or else in one of its own. */
+    /* A CB is assembled with its parent's convoy, or else in one that follows its own. */
     const int above = is_cb(g->plan, run) ? g->plan->fronts[front->parent].convoy : NO_CONVOY;
-    g->sink->convoy = !is_cb(g->plan, run) ? front->convoy
-                      : above != NO_CONVOY ? above
-                                           : -1 - run->front;
+    g->sink->convoy = !is_cb(g->plan, run)         ? front->convoy
+                      : above != NO_CONVOY         ? above
+                      : front->convoy != NO_CONVOY ? -front->convoy
+                                                   : -1 - run->front;
 }
 
 static inline void set_sweep(struct graph *g, const struct sweep *sweep)

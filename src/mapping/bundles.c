@@ -12,6 +12,7 @@ enum {
     BUNDLES_PER_WORKER = 16,
     MAX_ENTRIES = 1 << 18, /* of the factor, so that a bundle stays near the cache */
     MAX_STACKED = 1 << 20,
+    CB_COPIES = 3, /* what a CB counts for among those entries, as several bundles' are in flight */
 };
 
 /* In flops, like front_weight: the overhead of a bundle's tasks, and the heaviest bundle. */
@@ -53,7 +54,7 @@ static bool try_to_merge(struct bundler *b, int into, int child, int cb_rows, bo
     const double cb = (double)merged->cb_rows * merged->cb_rows;
     const struct load sum = {x->weight + y->weight + after.weight - before.weight,
                              x->entries + y->entries + after.entries - before.entries +
-                                 (adopts ? 0 : cb),
+                                 (adopts ? 0 : CB_COPIES * cb),
                              fmax(x->stacked, y->stacked + (adopts ? cb : 0))};
     if (!is_small(&grown) || after.weight - before.weight > OVERHEAD ||
         sum.weight > b->most_weight || sum.entries > MAX_ENTRIES || sum.stacked > MAX_STACKED)

@@ -83,9 +83,9 @@ void sv_submit_vectors(serinv_matrix *matrix, enum action action, struct vectors
         sv_end_inline(stream);
     } else if (is_settled && vectors.count <= MAX_CONVOYED &&
                design->plan.order != SERINV_ORDER_CHAIN) {
-        stream->convoy.is_on = true;
+        stream->convoys.are_on = true;
         submit(matrix, action, g);
-        sv_end_convoys(&stream->convoy);
+        sv_end_convoys(&stream->convoys);
         sv_await_tracker(
             &matrix->tracker); /* nothing else would wait for them to read the factor */
         sv_return_all_slots(&stream->vector_tiles);

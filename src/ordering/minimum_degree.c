@@ -265,13 +265,13 @@ static bool has_same_list(struct elimination *e, int i, int j)
     return true;
 }
 
-/* A variable with the same list as an earlier one joins it. */
+/* A variable with the same list as a later one joins it. */
 static void merge_twins(struct elimination *e, const struct step *s)
 {
     for (int chain = 0; chain < s->count; chain++)
         e->chains[chain] = NONE;
-    for (const int *i = s->variables; i < s->variables + s->count; i++) {
-        struct node *node = &e->nodes[*i];
+    for (const int *i = s->variables + s->count; i > s->variables;) {
+        struct node *node = &e->nodes[*--i];
         if (node->credit || e->into[*i] != NONE)
             continue;
         int *chain = &e->chains[(int64_t)node->key * s->count >> 31], twin = *chain;
@@ -326,8 +326,8 @@ static void finish_element(struct elimination *e, const struct step *s)
 
     int twin = s->pivot;
     do
-        e->ordering->order[e->listed++] = twin;
-    while ((twin = e->nodes[twin].twin) != s->pivot);
+        e->ordering->order[e->listed++] = twin = e->nodes[twin].twin;
+    while (twin != s->pivot);
     const int64_t w = s->weight, d = s->degree;
     const double squares = (double)w * (double)(d * (d + w + 1)),
                  pyramid = (double)(w * (w + 1)) * (double)(2 * w + 1) / 6;

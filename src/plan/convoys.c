@@ -17,24 +17,40 @@ static double entries_of_front(const struct plan *plan, const struct front *fron
     return entries;
 }
 
+struct subtree {
+    double entries;
+    int convoy; /* that its children are joining, and its entries so far */
+    double joined;
+};
+
+/* A convoy is named after its last front. The roots are the children of one more subtree. */
 bool sv_name_convoys(struct plan *plan, int workers)
 {
-    double *below = sv_allocate(plan->front_count, sizeof *below), total = 0;
-    if (!below)
+    const int count = plan->front_count;
+    struct subtree *subtrees = sv_allocate(count + 1LL, sizeof *subtrees);
+    if (!subtrees)
         return false;
-    for (int f = 0; f < plan->front_count; f++) {
+    for (int f = 0; f < count; f++) {
         const int parent = plan->fronts[f].parent;
-        below[f] += entries_of_front(plan, &plan->fronts[f]);
-        *(parent < 0 ? &total : &below[parent]) += below[f];
+        subtrees[f].entries += entries_of_front(plan, &plan->fronts[f]);
+        subtrees[parent < 0 ? count : parent].entries += subtrees[f].entries;
     }
-    const double most = total / workers / SUBTREES_PER_WORKER;
-    for (int f = plan->front_count - 1; f >= 0; f--) {
+    const double most = subtrees[count].entries / workers / SUBTREES_PER_WORKER;
+    for (int f = count - 1; f >= 0; f--) {
         struct front *front = &plan->fronts[f];
-        if (front->parent >= 0 && below[front->parent] <= most)
+        struct subtree *above = &subtrees[front->parent < 0 ? count : front->parent];
+        const double entries = subtrees[f].entries;
+        if (above->entries <= most) {
             front->convoy = plan->fronts[front->parent].convoy;
-        else if (below[f] <= most || FRONTS_PER_SUBTREE * entries_of_front(plan, front) <= most)
+        } else if (entries <= most) {
+            if (above->convoy == NO_CONVOY || above->joined + entries > most)
+                *above = (struct subtree){above->entries, f + 1, 0};
+            front->convoy = above->convoy;
+            above->joined += entries;
+        } else if (FRONTS_PER_SUBTREE * entries_of_front(plan, front) <= most) {
             front->convoy = f + 1;
+        }
     }
-    sv_free(below);
+    sv_free(subtrees);
     return true;
 }

@@ -1,13 +1,13 @@
 /*
  * Sorts a matrix's entries into the plan's tiles: by column, and then within each column. Between
- * the two, an entry's row is still that of its pivot. Each pass is cut into parts for the threads,
- * and the result does not depend on their number.
+ * the two, an entry has its row's position, in its `row` and the top of its `code`. Each pass is
+ * cut into parts for the threads, and the result does not depend on their number.
  */
 #include "base/memory.h"
 #include "ordering/jobs.h"
 #include "plan/pattern.h"
 
-enum { SMALLEST_PART = 1 << 15, MAX_PARTS = 4 };
+enum { SMALLEST_PART = 1 << 15, MAX_PARTS = 4, CODE_BITS = 39, ROW_BITS = 16 };
 
 struct sorter {
     const struct plan *plan;
@@ -17,12 +17,11 @@ struct sorter {
     int parts;
     int64_t *cursors; /* by part and column: a count, and then where the next entry goes */
     int64_t *first_of_column;
-    int *row_columns; /* beside the entries: the column of the row's pivot, then the tile */
 };
 
 /* What a thread needs to sort one column. */
 struct column_sorter {
-    struct location *in_front; /* by position, for the rows of the front's CB */
+    struct location *in_front; /* by position, for the rows of the front */
     int *tile_of_row;          /* by the number of a row of tiles */
     struct entry *spare;
     int64_t capacity;
@@ -61,23 +60,27 @@ static bool sort_by_column(void *context, int part, int thread)
         const bool adjoint = is_before(s.locations[at.row], s.locations[at.col]);
         const struct location j = s.locations[adjoint ? at.row : at.col],
                               i = s.locations[adjoint ? at.col : at.row];
-        const int64_t place = cursors[j.column]++;
-        struct entry *entry = &s.pattern->entries[place];
-        entry->code = at.index * ENTRY_FLAGS + (adjoint ? ENTRY_ADJOINT : 0) +
+        const int64_t position = s.plan->columns[i.column].position + i.offset;
+        struct entry *entry = &s.pattern->entries[cursors[j.column]++];
+        entry->code = (position >> ROW_BITS << CODE_BITS) + at.index * ENTRY_FLAGS +
+                      (adjoint ? ENTRY_ADJOINT : 0) +
                       (at.input.both_triangles && at.row < at.col ? ENTRY_MIRROR : 0);
-        entry->row = (uint16_t)i.offset;
+        entry->row = (uint16_t)position;
         entry->col = (uint16_t)j.offset;
-        s.row_columns[place] = i.column;
     }
     return true;
 }
 
-static void enter_front(const struct plan *plan, const struct front *front,
-                        struct location *in_front)
+static void enter_columns(const struct plan *plan, int first, int end, struct location *in_front)
 {
-    for (int c = front->first_cb; c < front->end_cb; c++)
+    for (int c = first; c < end; c++)
         for (int i = 0; i < plan->columns[c].size; i++)
             in_front[true_position(plan, plan->columns[c].position + i)] = (struct location){c, i};
+}
+
+static struct location row_of(const struct column_sorter *own, const struct entry *entry)
+{
+    return own->in_front[(entry->code >> CODE_BITS << ROW_BITS) + entry->row];
 }
 
 /* A tile's cursor is the next tile's `first_entry`, which so ends up right. */
@@ -86,28 +89,29 @@ static bool sort_column(const struct sorter *s, struct column_sorter *own, int k
     const struct plan *plan = s->plan;
     const int64_t start = s->first_of_column[k], count = s->first_of_column[k + 1] - start,
                   kk = diagonal_tile(plan, k);
-    const int tiles = (int)(end_tile(plan, k) - kk), end = front_of(plan, k)->end_column;
+    const int tiles = (int)(end_tile(plan, k) - kk);
     int64_t *cursors = s->pattern->first_entry + kk + 1;
-    int *rows = s->row_columns + start;
+
     struct entry *entries = s->pattern->entries + start;
     if (!sv_reserve(&own->spare, &own->capacity, count, sizeof *own->spare))
         return false;
     for (int t = 0; t < tiles; t++)
         own->tile_of_row[plan->tiles[kk + t].row] = t;
     for (int64_t e = 0; e < count; e++) {
-        struct location i = {rows[e], entries[e].row};
-        if (i.column >= end)
-            i = own->in_front[plan->columns[i.column].position + i.offset];
         own->spare[e] = entries[e];
-        own->spare[e].row = (uint16_t)i.offset;
-        cursors[rows[e] = own->tile_of_row[i.column]]++;
+        cursors[own->tile_of_row[row_of(own, &entries[e]).column]]++;
     }
     for (int64_t t = 0, at = start; t < tiles; t++) {
         at += cursors[t];
         cursors[t] = at - cursors[t];
     }
-    for (int64_t e = 0; e < count; e++)
-        s->pattern->entries[cursors[rows[e]]++] = own->spare[e];
+    for (const struct entry *e = own->spare; count > 0 && e < own->spare + count; e++) {
+        const struct location i = row_of(own, e);
+        struct entry *placed = &s->pattern->entries[cursors[own->tile_of_row[i.column]]++];
+        placed->code = e->code & ((INT64_C(1) << CODE_BITS) - 1);
+        placed->row = (uint16_t)i.offset;
+        placed->col = e->col;
+    }
     return true;
 }
 
@@ -130,8 +134,11 @@ static bool sort_by_tile(void *context, int part, int thread)
     const int first = first_column_of_part(s, part), end = first_column_of_part(s, part + 1);
     bool ok = own.in_front && own.tile_of_row;
     for (int k = first; ok && k < end; k++) {
-        if (k == first || k == front_of(plan, k)->first_column)
-            enter_front(plan, front_of(plan, k), own.in_front);
+        const struct front *front = front_of(plan, k);
+        if (k == first || k == front->first_column) {
+            enter_columns(plan, k, front->end_column, own.in_front);
+            enter_columns(plan, front->first_cb, front->end_cb, own.in_front);
+        }
         ok = sort_column(s, &own, k);
     }
     FREE_ALL(own.in_front, own.tile_of_row, own.spare);
@@ -155,7 +162,10 @@ static bool sort_entries(struct sorter *s)
 struct pattern *sv_make_pattern(const struct plan *plan, const struct location *locations,
                                 const struct sparse_input *input, int threads)
 {
-    struct pattern *pattern = sv_allocate(1, sizeof *pattern);
+    /* More would take terabytes. */
+    const bool fits = input->entries < (INT64_C(1) << CODE_BITS) / ENTRY_FLAGS &&
+                      plan->structure.size < INT64_C(1) << (63 - CODE_BITS + ROW_BITS);
+    struct pattern *pattern = fits ? sv_allocate(1, sizeof *pattern) : NULL;
     if (!pattern)
         return NULL;
     *pattern = (struct pattern){input->entries, input->both_triangles,
@@ -168,11 +178,10 @@ struct pattern *sv_make_pattern(const struct plan *plan, const struct location *
                        pattern,
                        parts,
                        sv_allocate((int64_t)parts * plan->column_count, sizeof *s.cursors),
-                       sv_allocate(plan->column_count + 1LL, sizeof *s.first_of_column),
-                       sv_allocate(input->entries, sizeof *s.row_columns)};
+                       sv_allocate(plan->column_count + 1LL, sizeof *s.first_of_column)};
     const bool done = pattern->entries && pattern->first_entry && s.cursors && s.first_of_column &&
-                      s.row_columns && sort_entries(&s);
-    FREE_ALL(s.cursors, s.first_of_column, s.row_columns);
+                      sort_entries(&s);
+    FREE_ALL(s.cursors, s.first_of_column);
     if (!done)
         sv_free_pattern(pattern);
     return done ? pattern : NULL;
