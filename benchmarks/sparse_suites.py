@@ -27,9 +27,8 @@ def compared(ours: Report, peer: Report) -> str:
 
 @suite
 def sparse(bench: Bench) -> Table:
-    """Ours / CHOLMOD plus TMB: times faster. A single run includes planning, or their analysis."""
-    timed = ["Fill, factor, invert", "Refactorization", "Single run"]
-    yield ["Model", "Order", *timed, "Peak", "Theirs", "Factor", "Input"]
+    """Ours / CHOLMOD plus TMB: times faster."""
+    yield ["Model", "Order", "Fill, factor, invert", "Peak", "Theirs", "Factor", "Input"]
     gains = []
     for name in [*MESHES, "mixed"]:
         path = bench.sparse_file(name)
@@ -42,15 +41,13 @@ def sparse(bench: Bench) -> Table:
             name,
             ours["order"],
             compared(ours, peer),
-            compared(over(ours, "fill", "factor"), over(peer, "factor")),
-            compared(once, over(peer, "analysis", "factor", "invert")),
             megabytes(once["peak_bytes"]),
             megabytes(peer["first_peak_bytes"] - peer["idle_bytes"]),
             megabytes(8 * ours["factor_entries"]),
             megabytes(16 * ours["entries"]),
         ]
     mean = statistics.geometric_mean(gains[: len(MESHES)])
-    yield ["The meshes' geometric mean", "", f"{mean:.2f}", *[""] * 6]
+    yield ["The meshes' geometric mean", "", f"{mean:.2f}", *[""] * 4]
 
 
 @suite

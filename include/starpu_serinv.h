@@ -192,7 +192,8 @@ SERINV_API serinv_status serinv_options_set_blocks(serinv_options *options, int6
 
 /*
  * Sparse plans eliminate the rows in this order, which lists each once, counting from
- * SERINV_OPTION_INDEX_BASE. It is copied, and a size of 0 undoes it. The order is then no option.
+ * SERINV_OPTION_INDEX_BASE. It is copied, and a size of 0 undoes it. It takes the place of
+ * SERINV_OPTION_ORDER.
  */
 SERINV_API serinv_status serinv_options_set_permutation(serinv_options *options, int64_t size,
                                                         const int64_t *rows);

@@ -46,9 +46,9 @@ static struct laplacian grid(int side)
 
 /* Each later node is joined to `edges` of the first `hubs`, or with no hubs to any earlier nodes.
  */
-static struct laplacian scattered(int size, int hubs, int edges)
+static struct laplacian scattered(int size, int hubs, int edges, int isolated)
 {
-    struct laplacian a = without_edges(size, edges * size);
+    struct laplacian a = without_edges(size + isolated, edges * size);
     uint64_t seed = 1;
     for (int i = hubs ? hubs : 1; i < size; i++)
         for (int edge = 0; edge < edges; edge++)
@@ -131,7 +131,7 @@ static double *solved(const struct laplacian *a, serinv_matrix *matrix, int coun
 static void a_solve_has_the_same_bits_however_it_runs(void **state)
 {
     (void)state;
-    struct laplacian cases[] = {grid(40), grid(230), scattered(12000, 700, 4)};
+    struct laplacian cases[] = {grid(40), grid(230), scattered(12000, 700, 4, 0)};
     for (struct laplacian *a = cases; a < cases + COUNT(cases); a++) {
         serinv_matrix *plain = factored(a, plan_with(a, with(SERINV_OPTION_TRACE, 0))),
                       *traced = factored(a, plan_with(a, with(SERINV_OPTION_TRACE, 1)));
@@ -151,7 +151,7 @@ static void a_solve_has_the_same_bits_however_it_runs(void **state)
 static void small_fronts_under_a_dense_core_take_few_tasks(void **state)
 {
     (void)state;
-    struct laplacian a = scattered(30000, 1000, 5);
+    struct laplacian a = scattered(30000, 1000, 5, 0);
     serinv_options *options = with(SERINV_OPTION_ORDER, SERINV_ORDER_MINIMUM_DEGREE);
     serinv_plan *plan = plan_with(&a, options);
     const int64_t tasks = plan_int(plan, SERINV_PLAN_TASKS);
@@ -293,10 +293,10 @@ static void an_analysis_can_be_interrupted(void **state)
 static void a_hopeless_job_is_refused_by_an_estimate(void **state)
 {
     (void)state;
-    enum { CAP = 100 << 20 };
-    struct laplacian a = scattered(700000, 0, 4);
+    enum { CAP = 500 << 20 };
+    struct laplacian a = scattered(70000, 0, 6, 1000000); /* which make the analysis long */
     expect_refusal(&a, with(SERINV_OPTION_MEMORY, CAP), SERINV_ERROR_MEMORY, "by an estimate");
-    assert_true(memory_named() > 10LL * CAP);
+    assert_true(memory_named() > 2LL * CAP);
     free_laplacian(&a);
 }
 

@@ -115,7 +115,6 @@ static void launch(struct stream *stream, struct task *task, enum priority prior
                    const struct accesses *accesses)
 {
     starpu_data_handle_t handles[MAX_BUFFERS];
-
     task->buffers = accesses->count;
     for (int buffer = 0; buffer < accesses->count; buffer++) {
         handles[buffer] = accesses->slots[buffer]->handle;

@@ -56,7 +56,7 @@ static void assemble_piece(struct graph *g, int c, struct piece_pair x)
     drop(g, &datum);
 }
 
-static bool is_target(struct span span, const struct row_map *map)
+static bool is_in_window(struct span span, const struct row_map *map)
 {
     return span.end == 0 || in_span(span, map->column);
 }
@@ -69,8 +69,8 @@ static void assemble_tile(struct graph *g, enum plane plane, int c, int64_t t)
     for (const struct row_map *cols = first_map(plan, c);
          cols < first_map(plan, c + 1) && is_updated(g, cols->column); cols++)
         for (const struct row_map *rows = i == c ? cols : first_map(plan, i);
-             is_target(g->cols, cols) && rows < first_map(plan, i + 1); rows++)
-            if (is_target(g->rows, rows))
+             is_in_window(g->cols, cols) && rows < first_map(plan, i + 1); rows++)
+            if (is_in_window(g->rows, rows))
                 assemble_piece(g, c,
                                (struct piece_pair){
                                    part_of(tile, rows->first, cols->first, rows->rows, cols->rows),
@@ -104,15 +104,16 @@ void sv_assemble_vectors(struct graph *g, int c)
 {
     const struct plan *plan = g->plan;
     const struct run *run = run_of(plan, c);
-    if (run->targets > 0 && c != run->first)
+    if (run->parent_maps > 0 && c != run->first)
         return;
-    const struct view own = run->targets ? run_vectors(g, plan->columns[c].run)
-                                         : column_vectors(g, c, plan->columns[c].size);
-    const struct row_map *first =
-                             run->targets ? plan->maps + run->first_target : first_map(plan, c),
-                         *end = run->targets ? first + run->targets : first_map(plan, c + 1);
+    const struct view own = run->parent_maps ? run_vectors(g, plan->columns[c].run)
+                                             : column_vectors(g, c, plan->columns[c].size);
+    const struct row_map *first = run->parent_maps ? plan->maps + run->first_parent_map
+                                                   : first_map(plan, c),
+                         *end =
+                             run->parent_maps ? first + run->parent_maps : first_map(plan, c + 1);
     for (const struct row_map *rows = first; rows < end; rows++)
-        if (is_target(g->rows, rows))
+        if (is_in_window(g->rows, rows))
             assemble_piece(g, c,
                            (struct piece_pair){
                                part_of(own, rows->first, 0, rows->rows, own.cols),

@@ -126,23 +126,23 @@ void sv_emit_run(struct graph *g, const struct run *run)
         }
 }
 
-/* One task, for the parent's tiles in some of the run's targets: `rows` by `cols`, as indices. */
+/* One task, for the tiles that some of the run's parent maps, `rows` by `cols`, lead to. */
 static void submit_window(const struct graph *g, const struct run *run, struct span rows,
                           struct span cols)
 {
     const struct plan *plan = g->plan;
-    const struct row_map *targets = plan->maps + run->first_target;
+    const struct row_map *maps = plan->maps + run->first_parent_map;
     const unsigned planes = g->sweep->changes & ~(FACTORS | WORKSPACE),
                    to_parent = g->sweep->backward ? 0 : planes;
     struct bundle bundle = {with_only(g, g->sweep), .run = run};
-    bundle.graph.rows = (struct span){targets[rows.first].column, targets[rows.end - 1].column + 1};
-    bundle.graph.cols = (struct span){targets[cols.first].column, targets[cols.end - 1].column + 1};
+    bundle.graph.rows = (struct span){maps[rows.first].column, maps[rows.end - 1].column + 1};
+    bundle.graph.cols = (struct span){maps[cols.first].column, maps[cols.end - 1].column + 1};
     add_buffers(&bundle, run->first_chunk, planes, planes & ~to_parent);
-    for (int j = cols.first; j < cols.end && is_updated(g, targets[j].column); j++)
+    for (int j = cols.first; j < cols.end && is_updated(g, maps[j].column); j++)
         for (int i = (int)larger(j, rows.first); i < rows.end; i++) {
-            const int column = targets[planes & VECTORS ? i : j].column;
-            add_buffers(&bundle, plan->tiles[find_tile(plan, targets[i].column, column)].chunk,
-                        planes, to_parent);
+            const int column = maps[planes & VECTORS ? i : j].column;
+            add_buffers(&bundle, plan->tiles[find_tile(plan, maps[i].column, column)].chunk, planes,
+                        to_parent);
         }
     g->sink->emit_bundle(g->sink, &bundle);
 }
@@ -152,9 +152,9 @@ void sv_assemble_bundle(struct graph *g, const struct run *run)
     enum { SIDE = 3 };
     _Static_assert(SIDE * SIDE < MAX_BUFFERS, "a window's tiles are the buffers of one task");
     const bool has_vectors = g->sweep->changes & VECTORS;
-    const int count = run->targets, height = has_vectors ? MAX_BUFFERS - 1 : SIDE;
+    const int count = run->parent_maps, height = has_vectors ? MAX_BUFFERS - 1 : SIDE;
     for (int j = 0; j < (has_vectors ? 1 : count) &&
-                    is_updated(g, g->plan->maps[run->first_target + j].column);
+                    is_updated(g, g->plan->maps[run->first_parent_map + j].column);
          j += SIDE)
         for (int i = j; i < count; i += height)
             submit_window(g, run, (struct span){i, (int)smaller(i + height, count)},

@@ -64,7 +64,7 @@ static inline bool needs_factor(const struct graph *g)
  */
 void sv_emit_run(struct graph *g, const struct run *run);
 
-/* bundle.c: assembles a run that has targets, in a task for each window of the parent's tiles. */
+/* bundle.c: assembles a tree bundle's CBs, in a task for each window of the parent's tiles. */
 void sv_assemble_bundle(struct graph *g, const struct run *run);
 
 /* filling.c: gives a chunk that this rank owns its memory and its value in A, unless it has them.

@@ -15,7 +15,7 @@ static bool takes_part(const struct graph *g, const struct run *run)
 static void assemble_run(struct graph *g, const struct run *run)
 {
     const struct front *parent = &g->plan->fronts[g->plan->fronts[run->front].parent];
-    const bool has_windows = run->targets > 0 && parent->is_local;
+    const bool has_windows = run->parent_maps > 0 && parent->is_local;
     for (int s = 0; s < SWEEPS_AT_ONCE; s++) {
         if (!g->sweeps[s] || !g->sweeps[s]->assemble)
             continue;

@@ -20,7 +20,7 @@ enum {
 };
 
 /* What one thread works with. */
-struct bench {
+struct kit {
     struct bisector *bisector;
     int *numbers; /* by node: 0, or one more than its number in a leaf's graph */
     int *nodes;
@@ -29,7 +29,7 @@ struct bench {
 struct dissection {
     const struct ordering *ordering;
     struct hierarchy hierarchy;
-    struct bench benches[MAX_THREADS];
+    struct kit kits[MAX_THREADS];
     int nodes;
 
     int piece_count, first_piece; /* the latter of the depth that is being split */
@@ -39,35 +39,35 @@ struct dissection {
     struct split splits[MAX_PIECES]; /* by job */
 };
 
-static struct bench *bench_of(struct dissection *d, int thread)
+static struct kit *kit_of(struct dissection *d, int thread)
 {
-    struct bench *bench = &d->benches[thread];
+    struct kit *kit = &d->kits[thread];
     const int nodes = d->ordering->graph->nodes;
-    if (!bench->bisector) {
-        bench->bisector = sv_make_bisector(&d->hierarchy, d->ordering->weights);
-        bench->numbers = sv_allocate(nodes, sizeof *bench->numbers);
-        bench->nodes = sv_allocate(nodes, sizeof *bench->nodes);
+    if (!kit->bisector) {
+        kit->bisector = sv_make_bisector(&d->hierarchy, d->ordering->weights);
+        kit->numbers = sv_allocate(nodes, sizeof *kit->numbers);
+        kit->nodes = sv_allocate(nodes, sizeof *kit->nodes);
     }
-    return bench->bisector && bench->numbers && bench->nodes ? bench : NULL;
+    return kit->bisector && kit->numbers && kit->nodes ? kit : NULL;
 }
 
 /* ---- Leaves ---- */
 
 /* The leaf's graph with its *halo*: the neighbours in separators, and only their edges to it. */
-static int extract(const struct ordering *whole, const struct bench *bench, int count,
-                   int64_t *first, int *neighbours)
+static int extract(const struct ordering *whole, const struct kit *kit, int count, int64_t *first,
+                   int *neighbours)
 {
     int nodes = count;
     int64_t ends = 0;
     for (int i = 0; i < count; i++) {
-        FOR_NEIGHBOURS (j, whole->graph, bench->nodes[i]) {
+        FOR_NEIGHBOURS (j, whole->graph, kit->nodes[i]) {
             if (whole->weights[*j] == 0)
                 continue;
-            if (bench->numbers[*j] == 0) {
-                bench->nodes[nodes++] = *j;
-                bench->numbers[*j] = nodes;
+            if (kit->numbers[*j] == 0) {
+                kit->nodes[nodes++] = *j;
+                kit->numbers[*j] = nodes;
             }
-            const int other = neighbours[ends++] = bench->numbers[*j] - 1;
+            const int other = neighbours[ends++] = kit->numbers[*j] - 1;
             first[other + 2] += other >= count;
         }
         first[i + 1] = ends;
@@ -82,13 +82,13 @@ static int extract(const struct ordering *whole, const struct bench *bench, int 
     return nodes;
 }
 
-static bool order_leaf(const struct dissection *d, const struct bench *bench, struct piece piece)
+static bool order_leaf(const struct dissection *d, const struct kit *kit, struct piece piece)
 {
     const struct ordering *whole = d->ordering;
     int *order = whole->order + piece.first, nodes = piece.count;
     int64_t ends = 0;
     for (int i = 0; i < piece.count; i++) {
-        bench->numbers[bench->nodes[i] = order[i]] = i + 1;
+        kit->numbers[kit->nodes[i] = order[i]] = i + 1;
         ends += degree_of(whole->graph, order[i]);
     }
     const int64_t most = smaller(piece.count + ends, whole->graph->nodes);
@@ -98,9 +98,9 @@ static bool order_leaf(const struct dissection *d, const struct bench *bench, st
     uint8_t *stages = sv_allocate_bytes(most);
     bool ok = first && neighbours && weights && stages;
     if (ok) {
-        nodes = extract(whole, bench, piece.count, first, neighbours);
+        nodes = extract(whole, kit, piece.count, first, neighbours);
         for (int i = 0; i < nodes; i++) {
-            weights[i] = whole->weights[bench->nodes[i]];
+            weights[i] = whole->weights[kit->nodes[i]];
             stages[i] = i < piece.count ? 0 : NEVER;
         }
         const struct adjacency leaf = {nodes, first, neighbours};
@@ -108,9 +108,9 @@ static bool order_leaf(const struct dissection *d, const struct bench *bench, st
                                NULL);
     }
     for (int i = 0; ok && i < piece.count; i++)
-        order[i] = bench->nodes[order[i]];
+        order[i] = kit->nodes[order[i]];
     for (int i = 0; i < nodes; i++)
-        bench->numbers[bench->nodes[i]] = 0;
+        kit->numbers[kit->nodes[i]] = 0;
     FREE_ALL(first, neighbours, weights, stages);
     return ok;
 }
@@ -135,28 +135,27 @@ static void divide(int *order, int *spare, const uint8_t *parts, struct piece *p
     memcpy(order + piece->first, spare, piece->count * sizeof *order);
 }
 
-static bool order_piece(const struct dissection *d, const struct bench *bench, struct piece piece)
+static bool order_piece(const struct dissection *d, const struct kit *kit, struct piece piece)
 {
     if (sv_is_interrupted(d->ordering->watch))
         return false;
     if (piece.count <= LEAF_NODES || piece.depth == MAX_DEPTH)
-        return order_leaf(d, bench, piece);
+        return order_leaf(d, kit, piece);
     int *order = d->ordering->order;
     uint8_t *parts = d->parts + piece.first;
-    const struct split split =
-        sv_bisect(bench->bisector, piece.count, order + piece.first, 0, parts);
+    const struct split split = sv_bisect(kit->bisector, piece.count, order + piece.first, 0, parts);
     if (isinf(sv_split_cost(&split)))
-        return order_leaf(d, bench, piece);
+        return order_leaf(d, kit, piece);
     struct piece halves[2];
-    divide(order, bench->nodes, parts, &piece, halves);
-    return order_piece(d, bench, halves[0]) && order_piece(d, bench, halves[1]);
+    divide(order, kit->nodes, parts, &piece, halves);
+    return order_piece(d, kit, halves[0]) && order_piece(d, kit, halves[1]);
 }
 
 static bool order_lower_piece(void *context, int index, int thread)
 {
     struct dissection *d = context;
-    const struct bench *bench = bench_of(d, thread);
-    return bench && (d->pieces[index].is_split || order_piece(d, bench, d->pieces[index]));
+    const struct kit *kit = kit_of(d, thread);
+    return kit && (d->pieces[index].is_split || order_piece(d, kit, d->pieces[index]));
 }
 
 static uint8_t *parts_of(const struct dissection *d, int job)
@@ -169,12 +168,12 @@ static bool attempt_split(void *context, int job, int thread)
 {
     struct dissection *d = context;
     const struct piece *piece = &d->pieces[d->first_piece + job / d->attempts];
-    const struct bench *bench = bench_of(d, thread);
+    const struct kit *kit = kit_of(d, thread);
     d->splits[job] = (struct split){0};
-    if (bench && piece->count > larger(LEAF_NODES, d->nodes / UPPER_SHARE))
-        d->splits[job] = sv_bisect(bench->bisector, piece->count, d->ordering->order + piece->first,
+    if (kit && piece->count > larger(LEAF_NODES, d->nodes / UPPER_SHARE))
+        d->splits[job] = sv_bisect(kit->bisector, piece->count, d->ordering->order + piece->first,
                                    job % d->attempts, parts_of(d, job));
-    return bench && !sv_is_interrupted(d->ordering->watch);
+    return kit && !sv_is_interrupted(d->ordering->watch);
 }
 
 static bool split_upper_pieces(struct dissection *d, int threads)
@@ -193,7 +192,7 @@ static bool split_upper_pieces(struct dissection *d, int threads)
                 continue;
             if (is_hopeless(d->ordering->watch, (double)d->splits[best].weights[SEPARATOR]))
                 return false;
-            divide(d->ordering->order, d->benches->nodes, parts_of(d, best),
+            divide(d->ordering->order, d->kits->nodes, parts_of(d, best),
                    &d->pieces[d->first_piece + p], &d->pieces[d->piece_count]);
             d->piece_count += 2;
         }
@@ -211,13 +210,13 @@ bool sv_dissect(const struct ordering *ordering, int threads)
     d.pieces[0].count = d.nodes;
     d.parts = sv_allocate((int64_t)ATTEMPTS * d.nodes, sizeof *d.parts);
 
-    const bool ok = d.parts && sv_coarsen(ordering, &d.hierarchy) && bench_of(&d, 0) &&
+    const bool ok = d.parts && sv_coarsen(ordering, &d.hierarchy) && kit_of(&d, 0) &&
                     split_upper_pieces(&d, threads) &&
                     sv_run_jobs(threads, d.piece_count, order_lower_piece, &d) &&
                     sv_order_separators(ordering, d.piece_count, d.pieces);
-    for (struct bench *bench = d.benches; bench < d.benches + MAX_THREADS; bench++) {
-        sv_free_bisector(bench->bisector);
-        FREE_ALL(bench->numbers, bench->nodes);
+    for (struct kit *kit = d.kits; kit < d.kits + MAX_THREADS; kit++) {
+        sv_free_bisector(kit->bisector);
+        FREE_ALL(kit->numbers, kit->nodes);
     }
     sv_free_hierarchy(&d.hierarchy);
     sv_free(d.parts);

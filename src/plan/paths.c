@@ -21,7 +21,7 @@ static int run_after(const struct plan *plan, int front)
         return -1;
     const struct run *run = run_of(plan, f->first_cb);
     const struct row_map *map =
-        run->targets ? &plan->maps[run->first_target] : first_map(plan, f->first_cb);
+        run->parent_maps ? &plan->maps[run->first_parent_map] : first_map(plan, f->first_cb);
     return plan->columns[map->column].run;
 }
 

@@ -91,7 +91,7 @@ struct run {
     int64_t first_vector_row;
 
     /* Of the CBs of a tree's bundle: row maps from its vectors to the parent's columns. */
-    int first_target, targets;
+    int first_parent_map, parent_maps;
 };
 
 /* How a chain is eliminated. */
@@ -128,7 +128,7 @@ struct plan {
     struct cb_column *cb_columns; /* from column `column_count` on */
     struct row_map *maps;
     int *cb_positions;
-    uint16_t *relative_indices; /* beside `cb_positions`, and then those of the targets */
+    uint16_t *relative_indices; /* beside `cb_positions`, and then those of the parent maps */
     int64_t cb_position_count, index_count, map_capacity;
     int map_count;
 

@@ -60,8 +60,8 @@ bool sv_cut_tree_runs(struct plan *plan, const struct tree *tree);
 bool sv_find_row_structure(struct plan *plan, const struct reduced_graph *reduced,
                            const struct forest *forest, const struct tree *tree, int64_t *starts);
 
-/* vector_rows.c: sets the targets and the rows of the bundles' CBs, once there are runs. */
-bool sv_find_targets(struct plan *plan, const bool *has_outer_child);
+/* vector_rows.c: sets the parent maps and the rows of the bundles' CBs, once there are runs. */
+bool sv_find_parent_maps(struct plan *plan, const bool *has_outer_child);
 
 /* convoys.c: sets the fronts' convoys, in a finished plan. */
 bool sv_name_convoys(struct plan *plan, int workers);

@@ -92,7 +92,7 @@ bool sv_cut_tree_runs(struct plan *plan, const struct tree *tree)
     if (done) {
         time_fronts(plan, tree, clocks, timings, has_outer_child);
         done = add_runs(plan, tree, timings, has_outer_child) &&
-               sv_find_targets(plan, has_outer_child);
+               sv_find_parent_maps(plan, has_outer_child);
     }
     FREE_ALL(clocks, timings, has_outer_child);
     return done;

@@ -9,7 +9,7 @@
 #include "plan/pattern.h"
 #include "plan/symbolic.h"
 
-/* ---- The targets of a bundle's CBs ---- */
+/* ---- The parent maps of a bundle's CBs ---- */
 
 static int ascending(const void *left, const void *right)
 {
@@ -34,12 +34,13 @@ static int list_parent_rows(const struct plan *plan, int r, int *listed_by, stru
     return count;
 }
 
-static bool add_targets(struct plan *plan, struct run *run, const struct location *rows, int count)
+static bool add_parent_maps(struct plan *plan, struct run *run, const struct location *rows,
+                            int count)
 {
     if (plan->map_count > INT32_MAX - count ||
         !sv_reserve(&plan->maps, &plan->map_capacity, plan->map_count + count, sizeof *plan->maps))
         return false;
-    run->first_target = plan->map_count;
+    run->first_parent_map = plan->map_count;
     for (int i = 0; i < count; i++) {
         if (i == 0 || rows[i].column != rows[i - 1].column)
             plan->maps[plan->map_count++] =
@@ -47,12 +48,12 @@ static bool add_targets(struct plan *plan, struct run *run, const struct locatio
         plan->maps[plan->map_count - 1].rows++;
         plan->relative_indices[plan->index_count++] = (uint16_t)rows[i].offset;
     }
-    run->targets = plan->map_count - run->first_target;
+    run->parent_maps = plan->map_count - run->first_parent_map;
     run->rows = count;
     return true;
 }
 
-bool sv_find_targets(struct plan *plan, const bool *has_outer_child)
+bool sv_find_parent_maps(struct plan *plan, const bool *has_outer_child)
 {
     int *listed_by = sv_allocate(plan->structure.size, sizeof *listed_by);
     struct location *rows = sv_allocate_bytes(plan->structure.size * sizeof *rows);
@@ -61,7 +62,7 @@ bool sv_find_targets(struct plan *plan, const bool *has_outer_child)
         struct run *run = &plan->runs[r];
         if (!run->is_packed)
             continue;
-        ok = add_targets(plan, run, rows, list_parent_rows(plan, r, listed_by, rows));
+        ok = add_parent_maps(plan, run, rows, list_parent_rows(plan, r, listed_by, rows));
         for (struct column *c = plan->columns + run->first; c < plan->columns + run->end; c++) {
             c->offset = has_outer_child[c->front] ? run->rows : NO_ROWS;
             run->rows += has_outer_child[c->front] ? c->size : 0;
@@ -108,9 +109,9 @@ static int *list_tree_rows(const struct plan *plan, struct run *run, int *of_pos
 {
     if (run->reach_count > 0) {
         const struct run *cb = &plan->runs[run->reach[0]];
-        const struct row_map *targets = plan->maps + cb->first_target;
+        const struct row_map *maps = plan->maps + cb->first_parent_map;
         run->reached_rows[0] = (struct span){0, cb->rows};
-        for (const struct row_map *map = targets; map < targets + cb->targets; map++)
+        for (const struct row_map *map = maps; map < maps + cb->parent_maps; map++)
             for (int i = 0; i < map->rows; i++)
                 of_position[true_position(plan, plan->columns[map->column].position +
                                                     plan->relative_indices[map->first_index + i])] =

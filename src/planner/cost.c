@@ -210,7 +210,8 @@ void sv_set_bundle_costs(const struct target *target, struct plan *plan)
 
     /* Each window of an assembly reads the bundle's CBs, or their vectors. */
     for (struct run *run = plan->runs + plan->run_count; run < plan->runs + plan->all_runs; run++)
-        for (enum action action = 0; run->targets > 0 && action < (int)PLANNED_ACTIONS; action++) {
+        for (enum action action = 0; run->parent_maps > 0 && action < (int)PLANNED_ACTIONS;
+             action++) {
             const int scalars =
                 action == ACTION_SOLVE ? run->rows : plan->chunks[run->first_chunk].scalars;
             run->costs[action].seconds =

@@ -1,37 +1,8 @@
-/*
- * Orders are analysed cheapest first, each only if what it could save is worth its cost, and
- * compared by predicted time. Every rank does the same work and comes to the same choice.
- */
+/* Builds the fastest candidate, and tries the others if it does not fit into memory. */
 #include "base/memory.h"
 #include "mpi/channel.h"
 #include "plan/symbolic.h"
-#include "planner/candidate.h"
-#include "runtime/runtime.h"
-
-/* The paper's chain stays unless another order wins by this much. */
-static const double MARGIN = 0.95;
-
-/* A narrower band and smaller tiles make a chain at most so many times faster. */
-enum { MOST_REFINED = 4 };
-
-/* A shorter analysis is always finished, so that a refusal names the true least memory. */
-static const double LONG_SECONDS = 0.75;
-
-struct planner {
-    struct analysis analysis;
-    struct resources resources;
-    struct layout request;
-
-    /* The machine on which orders are compared: a nominal one, if the order must be repeatable. */
-    struct target reference;
-    struct layout reference_request;
-    struct rates nominal_rates;
-
-    struct candidate candidates[MAX_CANDIDATES];
-    int count;
-    bool has_rough_chain, has_tried[SERINV_ORDER_GIVEN];
-    double estimate; /* 0, or the bytes that an analysis showed before it was given up */
-};
+#include "planner/weighing.h"
 
 /* Without pivoting across blocks, a middle partition is a risk: it may be nearly singular. */
 static void avoid_middle_partitions(struct planner *p)
@@ -39,199 +10,6 @@ static void avoid_middle_partitions(struct planner *p)
     if (p->request.partitions < 0 && busy_tasks(&p->resources.target) * p->request.ranks == 1)
         p->request.partitions = 1;
     sv_fix_order(&p->request);
-}
-
-static void choose_reference(struct planner *p)
-{
-    p->reference = p->resources.target;
-    p->reference_request = p->request;
-    if (!p->request.is_repeatable)
-        return;
-    sv_default_rates(&p->nominal_rates);
-    p->reference = (struct target){
-        SERINV_DOUBLE, p->reference.method, true, &p->nominal_rates, ON_NATIVE, 2, 0, NULL};
-    p->reference_request.tile = -1;
-    p->reference_request.ranks = 1;
-    p->reference_request.speeds = NULL;
-}
-
-static bool lay_out(const struct planner *p, const struct target *target, struct layout request,
-                    struct candidate *candidate)
-{
-    candidate->layout = request;
-    if (candidate->order == SERINV_ORDER_CHAIN)
-        return sv_lay_out_chain(target, &p->analysis.chain, &candidate->layout, &candidate->cost);
-    sv_free(candidate->tree.nodes);
-    return sv_lay_out_tree(target, &candidate->forest, &candidate->layout, &candidate->tree,
-                           &candidate->cost);
-}
-
-static double seconds_per_flop(const struct planner *p)
-{
-    const struct target *target = &p->reference;
-    return target->rates->kernels[target->cpu_kernels][target->type][KERNEL_GEMM].per_flop /
-           busy_tasks(target) / p->reference_request.ranks;
-}
-
-/* The time that small fronts would take if there were no fill. */
-static double least_seconds(const struct planner *p)
-{
-    enum { PIVOTS = 12 };
-    const struct sparse_input *input = p->analysis.problem->sparse;
-    const double below = 1 + (double)input->edges / input->size;
-    return front_weight(PIVOTS, below) * input->size / PIVOTS * seconds_per_flop(p);
-}
-
-/* Narrows the chain's band, and finds its best layout. */
-static bool refine_chain(struct planner *p, const struct target *target, struct layout request)
-{
-    p->has_rough_chain = false;
-    return sv_analyse_band(&p->analysis) && lay_out(p, target, request, p->candidates);
-}
-
-/* A chain with much fill gets a rough cost, until the trees have shown that it has a chance. */
-static bool add_chain(struct planner *p)
-{
-    const struct structure *s = &p->analysis.chain.structure;
-    struct layout request = p->reference_request;
-    if (p->analysis.problem->order != SERINV_ORDER_FASTEST ||
-        structure_cost(s) * seconds_per_flop(p) < 3 * MOST_REFINED * least_seconds(p))
-        return refine_chain(p, &p->reference, request);
-    if (request.tile < 0 && larger(s->b, s->a) > LARGEST_CPU_TILE)
-        request.tile = largest_tile(&p->reference);
-    p->has_rough_chain = true;
-    return lay_out(p, &p->reference, request, p->candidates);
-}
-
-static bool add_candidate(struct planner *p, serinv_order order)
-{
-    struct candidate *candidate = &p->candidates[p->count++];
-    *candidate = (struct candidate){.order = order};
-    if (order == SERINV_ORDER_CHAIN)
-        return add_chain(p);
-    candidate->analysis_bytes = sv_analysis_bytes(&p->analysis, order);
-    return sv_analyse_tree(&p->analysis, order, &candidate->forest) &&
-           lay_out(p, &p->reference, p->reference_request, candidate);
-}
-
-static double handicapped(const struct candidate *candidate)
-{
-    return candidate->cost.seconds * (candidate->order == SERINV_ORDER_CHAIN ? MARGIN : 1);
-}
-
-static struct candidate *fastest(struct planner *p)
-{
-    struct candidate *best = p->candidates;
-    for (struct candidate *other = best + 1; other < p->candidates + p->count; other++)
-        if (handicapped(other) < handicapped(best))
-            best = other;
-    return best;
-}
-
-/*
- * What another order may save in each use. After a chain, it may come to three times the work of
- * small fronts without fill, and seldom nearer. After a tree, it may save a third of the flops, but
- * few of a root's: any order has a dense core.
- */
-static double possible_saving(struct planner *p)
-{
-    const struct candidate *best = fastest(p), *tree = &p->candidates[p->count - 1];
-    const double least = least_seconds(p);
-    if (!tree->forest.nodes)
-        return fmax(best->cost.seconds - 3 * least, (best->cost.seconds - least) / 10);
-    double flops = 0;
-    for (const struct supernode *x = tree->forest.nodes;
-         x < tree->forest.nodes + tree->forest.count; x++)
-        flops += block_cost(x->pivots, x->cb_rows) / (x->parent < 0 ? 30 : 3);
-    return best->cost.seconds - tree->cost.seconds +
-           flops / (p->reference.inverts ? 1 : 3) * seconds_per_flop(p);
-}
-
-static bool is_worth_analysing(struct planner *p, serinv_order order)
-{
-    return p->analysis.problem->uses * possible_saving(p) >
-           sv_analysis_seconds(&p->analysis, order, p->reference.cpus);
-}
-
-static serinv_status refuse(double allowed, double needed)
-{
-    return FAIL(SERINV_ERROR_MEMORY,
-                "not enough memory: %.0f bytes are allowed, and this needs at least %.0f bytes",
-                allowed, ceil(needed));
-}
-
-static serinv_status refuse_by_estimate(const struct planner *p)
-{
-    return FAIL(SERINV_ERROR_MEMORY,
-                "not enough memory: %.0f bytes are allowed, and this needs at least %.0f bytes, "
-                "by an estimate from its largest front",
-                p->resources.memory, ceil(p->estimate));
-}
-
-static double bytes_per_square(const struct planner *p)
-{
-    return 0.5 * (double)scalar_bytes(p->analysis.problem->type) / p->request.ranks;
-}
-
-/* A long analysis is given up at a front that the memory cannot hold. */
-static serinv_status analyse(struct planner *p, serinv_order order)
-{
-    struct watch *watch = &p->analysis.watch;
-    const bool is_long = order != SERINV_ORDER_CHAIN && !p->request.is_repeatable &&
-                         sv_analysis_seconds(&p->analysis, order, 1) > LONG_SECONDS;
-    watch->most_rows = is_long ? sqrt(p->resources.memory / bytes_per_square(p)) : 0;
-    watch->found_rows = 0;
-    const bool is_added = !sv_is_interrupted(watch) && add_candidate(p, order);
-    p->estimate = fmax(p->estimate, watch->found_rows * watch->found_rows * bytes_per_square(p));
-    if (sv_is_interrupted(watch))
-        return FAIL(SERINV_ERROR_INTERRUPTED, "the analysis was interrupted");
-    return is_added ? SERINV_OK : watch->found_rows > 0 ? refuse_by_estimate(p) : FAIL_MEMORY();
-}
-
-/* An analysis may exceed the cap, to learn the least memory, but never what the machine has. */
-static serinv_status add_on_all_ranks(struct planner *p, serinv_order order)
-{
-    enum { SURELY_FREE = 32 << 20 };
-    struct channel *channel = p->analysis.problem->channel;
-    const double bytes = order == SERINV_ORDER_CHAIN ? 0 : sv_analysis_bytes(&p->analysis, order),
-                 free = bytes > SURELY_FREE
-                            ? sv_free_memory(channel->ranks_on_node, sv_runtime()->started)
-                            : SURELY_FREE;
-    TRY(sv_agree(channel, bytes > free ? refuse(free, bytes) : SERINV_OK));
-    TRY(sv_agree(channel, analyse(p, order)));
-    p->analysis.has_forest |= order != SERINV_ORDER_CHAIN;
-    return SERINV_OK;
-}
-
-static void drop_candidates(struct planner *p, int kept)
-{
-    for (; p->count > kept; p->count--) {
-        sv_free_forest(&p->candidates[p->count - 1].forest);
-        sv_free(p->candidates[p->count - 1].tree.nodes);
-    }
-}
-
-/*
- * Adds the orders that are worth their analysis, within `up_to` bytes; or if `is_desperate`, all
- * that it has not tried. One that fails is left out, unless the choice must be repeatable.
- */
-static serinv_status add_reorderings(struct planner *p, double up_to, bool is_desperate)
-{
-    static const serinv_order orders[] = {SERINV_ORDER_MINIMUM_DEGREE, SERINV_ORDER_DISSECTION};
-    for (int i = 0; p->analysis.problem->order == SERINV_ORDER_FASTEST && i < COUNT_OF(orders);
-         i++) {
-        if (p->has_tried[orders[i]] || sv_analysis_bytes(&p->analysis, orders[i]) > up_to ||
-            !(is_desperate || is_worth_analysing(p, orders[i])))
-            continue;
-        p->has_tried[orders[i]] = true;
-        const int before = p->count;
-        const serinv_status status = add_on_all_ranks(p, orders[i]);
-        if (status == SERINV_ERROR_INTERRUPTED || (status && p->request.is_repeatable))
-            return status;
-        if (status)
-            drop_candidates(p, before);
-    }
-    return SERINV_OK;
 }
 
 static bool fits(const struct planner *p, const struct design *design)
@@ -280,7 +58,7 @@ static serinv_status try_leaner_chains(struct planner *p, const struct candidate
         request.partitions = counts[i];
         if (counts[i] > 0 && counts[i] != chain->layout.partitions &&
             !(status = sv_agree_on_memory(p->analysis.problem->channel,
-                                          lay_out(p, &p->resources.target, request, &lean))))
+                                          sv_lay_out(p, &p->resources.target, request, &lean))))
             status = try_instead(p, &lean, best);
     }
     return status;
@@ -290,9 +68,7 @@ static serinv_status try_leaner_chains(struct planner *p, const struct candidate
 static serinv_status try_the_others(struct planner *p, const struct candidate *first,
                                     struct design *best)
 {
-    if (p->has_rough_chain)
-        TRY(sv_agree_on_memory(p->analysis.problem->channel,
-                               refine_chain(p, &p->resources.target, p->request)));
+    TRY(sv_refine_chain(p));
     for (int i = 0, is_complete = false; i < p->count; i++) {
         const struct candidate *candidate = &p->candidates[i];
         if (candidate != first)
@@ -301,7 +77,7 @@ static serinv_status try_the_others(struct planner *p, const struct candidate *f
             TRY(try_leaner_chains(p, candidate, best));
         /* A refusal names the least memory of all orders, even of those too large to analyse. */
         if (i == p->count - 1 && !fits(p, best) && !is_complete) {
-            TRY(add_reorderings(p, INFINITY, true));
+            TRY(sv_add_other_orders(p));
             is_complete = true;
         }
     }
@@ -322,37 +98,21 @@ static serinv_status require_same_order(const struct planner *p, const struct ca
 static serinv_status choose(struct planner *p, const struct problem *problem, struct design *design)
 {
     const bool is_repeatable = p->request.is_repeatable;
-    const serinv_order order =
-        problem->order == SERINV_ORDER_FASTEST ? SERINV_ORDER_CHAIN : problem->order;
     TRY(sv_agree_on_memory(problem->channel,
                            sv_analyse_chain(problem, &p->resources, &p->analysis)));
     if (problem->method->pivots_in_blocks &&
         larger(p->analysis.chain.structure.b, p->analysis.chain.structure.a) > MAX_TILE)
         return FAIL(SERINV_ERROR_ARGUMENT,
                     "a general matrix cannot have a block of more than %d rows", MAX_TILE);
-    TRY(add_on_all_ranks(p, order));
-    TRY(add_reorderings(p, is_repeatable ? INFINITY : p->resources.memory, false));
-    if (!p->analysis.has_forest)
-        sv_free_reduced_graph(&p->analysis.reduced);
-    if (p->has_rough_chain && p->candidates->cost.seconds < MOST_REFINED * fastest(p)->cost.seconds)
-        TRY(sv_agree_on_memory(problem->channel,
-                               refine_chain(p, &p->reference, p->reference_request)));
-    struct candidate *first = fastest(p);
-    for (int i = p->has_rough_chain; is_repeatable && i < p->count; i++)
-        TRY(sv_agree_on_memory(problem->channel,
-                               lay_out(p, &p->resources.target, p->request, &p->candidates[i])));
+    struct candidate *first = p->candidates;
+    TRY(sv_weigh_orders(p, &first));
     TRY(require_same_order(p, first));
     TRY(sv_build_design(&p->analysis, &p->resources.target, first, p->resources.memory, design));
     if (!is_repeatable && (!fits(p, design) || design->policy.retention == RETAIN_CHECKPOINTS))
         TRY(try_the_others(p, first, design));
     else if (!fits(p, design) && !problem->layout.is_repeatable && problem->layout.partitions < 0)
         TRY(try_leaner_chains(p, first, design));
-    if (fits(p, design))
-        return SERINV_OK;
-    /* An order that was given up may have needed less than any plan. */
-    return p->estimate == 0 || (design->plan.fronts && design->usage.bytes < p->estimate)
-               ? refuse(p->resources.memory, design->usage.bytes)
-               : refuse_by_estimate(p);
+    return fits(p, design) ? SERINV_OK : sv_refuse_memory(p, design);
 }
 
 static void list_candidates(const struct planner *p, struct design *design)
@@ -377,11 +137,10 @@ serinv_status sv_design(const struct problem *problem, struct design *design)
         p.request.speeds = problem->is_hypothetical ? NULL : speeds;
         if (problem->method->pivots_in_blocks)
             avoid_middle_partitions(&p);
-        choose_reference(&p);
         status = choose(&p, problem, design);
         list_candidates(&p, design);
     }
-    drop_candidates(&p, 0);
+    sv_drop_candidates(&p, 0);
     sv_free_analysis(&p.analysis);
     FREE_ALL(speeds, memo);
     return status;
