@@ -127,7 +127,7 @@ test_schedulers_give_the_same_bits() {
 
 test_a_dissection_under_a_cap() {
     ! is_sanitized || skip
-    local job=(invert 'spde:160,400,2' --select diag --order dissection) same least
+    local job=(invert 'spde:600,100,2' --select diag --order dissection) same least
     run "${job[@]}"
     same=$(same_results 1e-10)
     refused 4 'at least --memory' "${job[@]}" --memory 1M
