@@ -56,6 +56,37 @@ static struct laplacian scattered(int size, int hubs, int edges, int isolated)
     return a;
 }
 
+/* A 7-point grid of `length` sections, each `side` by `side`. */
+static struct laplacian bar(int side, int length)
+{
+    const int slice = side * side;
+    struct laplacian a = without_edges(slice * length, 3 * slice * length);
+    for (int i = 0; i < a.size; i++) {
+        if (i % side > 0)
+            add_edge(&a, i, i - 1);
+        if (i % slice >= side)
+            add_edge(&a, i, i - side);
+        if (i >= slice)
+            add_edge(&a, i, i - slice);
+    }
+    return a;
+}
+
+/* A band of `reach`, whose nodes each have many leaves that see four nodes within it. */
+static struct laplacian caterpillar(int spine, int reach, int leaves)
+{
+    struct laplacian a = without_edges(spine * (1 + leaves), spine * (reach + 4 * leaves));
+    uint64_t seed = 1;
+    for (int i = 0; i < spine; i++) {
+        for (int j = i > reach ? i - reach : 0; j < i; j++)
+            add_edge(&a, i, j);
+        for (int edge = 0; edge < 4 * leaves; edge++)
+            add_edge(&a, spine + i * leaves + edge / 4,
+                     random_int(&seed, i > reach ? i - reach : 0, i));
+    }
+    return a;
+}
+
 static void free_laplacian(struct laplacian *a)
 {
     free(a->rows);
@@ -267,6 +298,57 @@ static void more_uses_buy_a_longer_search(void **state)
     free_laplacian(&a);
 }
 
+static double plan_figure(const serinv_plan *plan, serinv_plan_info key)
+{
+    double figure;
+    expect_ok(serinv_plan_get_real(plan, key, &figure));
+    return figure;
+}
+
+static serinv_plan *dissected_within(const struct laplacian *a, int64_t bytes)
+{
+    serinv_options *options = with(SERINV_OPTION_ORDER, SERINV_ORDER_DISSECTION);
+    expect_ok(serinv_options_set_int(options, SERINV_OPTION_GOAL, SERINV_GOAL_DIAGONAL));
+    expect_ok(serinv_options_set_int(options, SERINV_OPTION_MEMORY, bytes));
+    return plan_with(a, options);
+}
+
+/* Nested cuts would give each row twice the flops, and early side branches would fill the cap. */
+static void a_long_domain_is_swept(void **state)
+{
+    (void)state;
+    struct laplacian a = bar(14, 125), b = bar(14, 1000);
+    serinv_plan *shorter = dissected_within(&a, 1 << 30), *longer = dissected_within(&b, 1 << 30);
+    const double growth = plan_figure(longer, SERINV_PLAN_FLOPS) / b.size /
+                          (plan_figure(shorter, SERINV_PLAN_FLOPS) / a.size);
+    expect(growth < 1.5, "a row has %g times the flops", growth);
+    serinv_plan *capped = dissected_within(&b, plan_int(longer, SERINV_PLAN_MEMORY) * 2 / 3);
+    assert_true(plan_int(capped, SERINV_PLAN_SEGMENTS) > 0);
+    serinv_plan_destroy(shorter);
+    serinv_plan_destroy(longer);
+    serinv_plan_destroy(capped);
+    free_laplacian(&a);
+    free_laplacian(&b);
+}
+
+static void leaves_along_a_spine_run_in_parallel(void **state)
+{
+    (void)state;
+    struct laplacian a = caterpillar(1500, 60, 60);
+    double predicted[2];
+    for (int workers = 1; workers <= 2; workers++) {
+        serinv_options *options = with(SERINV_OPTION_ORDER, SERINV_ORDER_MINIMUM_DEGREE);
+        expect_ok(serinv_options_set_int(options, SERINV_OPTION_WORKERS, workers));
+        serinv_plan *plan = plan_with(&a, options);
+        predicted[workers - 1] = plan_figure(plan, SERINV_PLAN_SECONDS);
+        serinv_matrix *matrix = factored(&a, plan);
+        free(solved(&a, matrix, 1));
+        serinv_matrix_destroy(matrix);
+    }
+    expect(predicted[0] > 1.7 * predicted[1], "two workers gain %g", predicted[0] / predicted[1]);
+    free_laplacian(&a);
+}
+
 static int count_down(void *left)
 {
     return --*(int *)left <= 0;
@@ -309,6 +391,8 @@ int main(int argc, char **argv)
         cmocka_unit_test(an_order_does_not_follow_the_entries),
         cmocka_unit_test(a_bad_permutation_is_refused),
         cmocka_unit_test(more_uses_buy_a_longer_search),
+        cmocka_unit_test(a_long_domain_is_swept),
+        cmocka_unit_test(leaves_along_a_spine_run_in_parallel),
         cmocka_unit_test(an_analysis_can_be_interrupted),
         cmocka_unit_test(a_hopeless_job_is_refused_by_an_estimate),
     };

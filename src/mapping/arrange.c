@@ -18,12 +18,37 @@ static int by_key(const void *left, const void *right)
     return x->of_bundle != y->of_bundle ? x->of_bundle - y->of_bundle : x->of_node - y->of_node;
 }
 
-static void find_keys(const struct tree *tree, int *parents, int *scratch, int *postorder,
-                      struct sort_key *keys)
+/*
+ * A node's *leader* is the child that goes first: the one whose subtree has the most entries of the
+ * factor, if those outnumber its CB's. In a long domain, the side branches' CBs would otherwise
+ * stay alive throughout that subtree. The last of a bundle's several tops must stay last. `entries`
+ * and `other_tops` are zero on entry.
+ */
+static void find_leaders(const struct tree *tree, double *entries, int *other_tops, int *leaders)
+{
+    for (int f = 0; f < tree->count; f++)
+        leaders[f] = -1;
+    for (int f = 0; f < tree->count; f++) {
+        const struct node *node = &tree->nodes[f];
+        entries[f] += node->pivots * (node->pivots / 2.0 + node->cb_rows);
+        if (node->parent < 0)
+            continue;
+        entries[node->parent] += entries[f];
+        if (node->bundle > f && !is_inner_node(node))
+            other_tops[node->bundle]++;
+        int *leader = &leaders[node->parent];
+        if (other_tops[f] == 0 && entries[f] > (double)node->cb_rows * node->cb_rows &&
+            (*leader < 0 || entries[f] > entries[*leader]))
+            *leader = f;
+    }
+}
+
+static void find_keys(const struct tree *tree, const int *leaders, int *parents, int *scratch,
+                      int *postorder, struct sort_key *keys)
 {
     for (int f = 0; f < tree->count; f++)
         parents[f] = tree->nodes[f].parent;
-    sv_postorder(tree->count, parents, scratch, postorder);
+    sv_postorder(tree->count, parents, leaders, scratch, postorder);
     for (int f = 0; f < tree->count; f++) {
         const struct node *node = &tree->nodes[f];
         keys[f] = (struct sort_key){node->stage, postorder[node->bundle < 0 ? f : node->bundle],
@@ -34,11 +59,14 @@ static void find_keys(const struct tree *tree, int *parents, int *scratch, int *
 
 static bool sort_nodes(struct tree *tree)
 {
-    int(*arrays)[tree->count] = sv_allocate(3, sizeof *arrays);
+    int(*arrays)[tree->count] = sv_allocate(4, sizeof *arrays);
     struct sort_key *keys = sv_allocate(tree->count, sizeof *keys);
-    struct node *sorted = arrays && keys ? sv_allocate(tree->count, sizeof *sorted) : NULL;
+    double *entries = sv_allocate(tree->count, sizeof *entries);
+    struct node *sorted =
+        arrays && keys && entries ? sv_allocate(tree->count, sizeof *sorted) : NULL;
     if (sorted) {
-        find_keys(tree, arrays[0], arrays[1], arrays[2], keys);
+        find_leaders(tree, entries, arrays[0], arrays[3]);
+        find_keys(tree, arrays[3], arrays[0], arrays[1], arrays[2], keys);
         int *number = arrays[0];
         for (int f = tree->count - 1; f >= 0; f--) {
             number[keys[f].node] = f;
@@ -49,7 +77,7 @@ static bool sort_nodes(struct tree *tree)
         sv_free(tree->nodes);
         tree->nodes = sorted;
     }
-    FREE_ALL(arrays, keys);
+    FREE_ALL(arrays, keys, entries);
     return sorted;
 }
 

@@ -2,8 +2,8 @@
  * Gathers small fronts into bundles, from the leaves up. A child goes into its parent's bundle if
  * there is room. Otherwise it may join a sibling's, which makes one bundle of the many leaves of a
  * star, or of unconnected parts. Under a small parent it becomes that sibling's child, whose CB
- * grows to pass its CB on. Under a large one that sum would be mostly zero, so the two lie side by
- * side, and each keeps its CB.
+ * grows to pass its CB on. Where that sum would be large and mostly zero, the two lie side by side,
+ * and each keeps its CB.
  */
 #include "base/memory.h"
 #include "mapping/mapping.h"
@@ -21,6 +21,7 @@ static const double OVERHEAD = 1e6, HEAVIEST = 2e8;
 /* Of the bundle whose last node this is. `stacked` is the peak size of its stack of CBs. */
 struct load {
     double weight, entries, stacked;
+    bool waits; /* for a child outside it */
 };
 
 struct bundler {
@@ -38,8 +39,8 @@ static bool may_bundle(const struct bundler *b, const struct node *node)
 
 static struct load load_of(const struct node *node)
 {
-    return (struct load){node_weight(node), (double)node->pivots * (node->pivots + node->cb_rows),
-                         0};
+    return (struct load){node_weight(node),
+                         .entries = (double)node->pivots * (node->pivots + node->cb_rows)};
 }
 
 /* Merges the child's bundle into that of `into` if it fits, whose CB then has `cb_rows` rows. */
@@ -52,10 +53,10 @@ static bool try_to_merge(struct bundler *b, int into, int child, int cb_rows, bo
     const struct load before = load_of(&b->nodes[into]), after = load_of(&grown),
                       *x = &b->loads[into], *y = &b->loads[child];
     const double cb = (double)merged->cb_rows * merged->cb_rows;
-    const struct load sum = {x->weight + y->weight + after.weight - before.weight,
-                             x->entries + y->entries + after.entries - before.entries +
-                                 (adopts ? 0 : CB_COPIES * cb),
-                             fmax(x->stacked, y->stacked + (adopts ? cb : 0))};
+    const struct load sum = {
+        x->weight + y->weight + after.weight - before.weight,
+        x->entries + y->entries + after.entries - before.entries + (adopts ? 0 : CB_COPIES * cb),
+        fmax(x->stacked, y->stacked + (adopts ? cb : 0)), x->waits || y->waits};
     if (!is_small(&grown) || after.weight - before.weight > OVERHEAD ||
         sum.weight > b->most_weight || sum.entries > MAX_ENTRIES || sum.stacked > MAX_STACKED)
         return false;
@@ -67,20 +68,47 @@ static bool try_to_merge(struct bundler *b, int into, int child, int cb_rows, bo
     return true;
 }
 
+static bool can_start(const struct bundler *b, int f)
+{
+    return b->nodes[f].bundle >= 0 && !b->loads[f].waits;
+}
+
+/* Whether the children that could start at once are too heavy to wait in their parent's bundle. */
+static bool sets_leaves_apart(const struct bundler *b, int first)
+{
+    double weight = 0;
+    bool waits = false;
+    for (int child = first; child >= 0; child = b->next_sibling[child]) {
+        weight += can_start(b, child) ? b->loads[child].weight : 0;
+        waits |= !can_start(b, child);
+    }
+    return waits && weight > fmax(b->most_weight / 4, OVERHEAD);
+}
+
 /* The children's CBs all lie within `rows` rows of their parent's front. */
 static void bundle_children(struct bundler *b, int parent, int first, int rows)
 {
     for (int child = first; child >= 0; child = b->next_sibling[child])
         b->hosts[b->nodes[child].first_rank] = -1;
+    const bool sets_apart = sets_leaves_apart(b, first);
     for (int child = first; child >= 0; child = b->next_sibling[child]) {
         const struct node *node = &b->nodes[child];
-        if (node->bundle < 0 ||
-            (parent >= 0 && try_to_merge(b, parent, child, b->nodes[parent].cb_rows, true)))
+        if (parent >= 0 && node->bundle >= 0 && !(sets_apart && can_start(b, child)) &&
+            try_to_merge(b, parent, child, b->nodes[parent].cb_rows, true))
+            continue;
+        if (parent >= 0)
+            b->loads[parent].waits = true;
+        if (node->bundle < 0)
             continue;
         int *host = &b->hosts[node->first_rank];
-        const bool adopts = rows <= MAX_BUNDLED_CB || b->nodes[parent].stage > 1;
-        const int cb_rows = *host < 0 ? 0 : b->nodes[*host].cb_rows + (adopts ? node->cb_rows : 0);
-        if (*host < 0 || !try_to_merge(b, *host, child, (int)smaller(cb_rows, rows), adopts))
+        const bool is_shared = parent >= 0 && b->nodes[parent].stage > 1;
+        const int own = *host < 0 ? 0 : b->nodes[*host].cb_rows;
+        const bool has_joined =
+            *host >= 0 &&
+            (((rows <= MAX_BUNDLED_CB || is_shared) &&
+              try_to_merge(b, *host, child, (int)smaller(own + node->cb_rows, rows), true)) ||
+             (parent >= 0 && !is_shared && try_to_merge(b, *host, child, own, false)));
+        if (!has_joined)
             *host = child;
     }
 }

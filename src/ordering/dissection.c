@@ -13,7 +13,8 @@
 
 enum {
     LEAF_NODES = 300,
-    UPPER_SHARE = 32, /* an upper piece has at least 1/32 of the nodes */
+    UPPER_SHARE = 32, /* an upper piece has at least 1/32 of the nodes, or is a section */
+    LEAST_CUT = 128,  /* the rows of a separator that makes sections. Smaller ones have few flops */
     ATTEMPTS = 2,
     CAREFUL_DEPTH = 2, /* most flops lie above it, so each split there is the best of ATTEMPTS */
     MAX_DEPTH = 48,
@@ -35,6 +36,7 @@ struct dissection {
     int piece_count, first_piece; /* the latter of the depth that is being split */
     struct piece pieces[MAX_PIECES];
     int attempts;
+    int64_t largest_cut;             /* the rows of the largest separator so far */
     uint8_t *parts;                  /* by attempt and position */
     struct split splits[MAX_PIECES]; /* by job */
 };
@@ -43,12 +45,11 @@ static struct kit *kit_of(struct dissection *d, int thread)
 {
     struct kit *kit = &d->kits[thread];
     const int nodes = d->ordering->graph->nodes;
-    if (!kit->bisector) {
-        kit->bisector = sv_make_bisector(&d->hierarchy, d->ordering->weights);
+    if (!kit->bisector && (kit->bisector = sv_make_bisector(&d->hierarchy, d->ordering->weights))) {
         kit->numbers = sv_allocate(nodes, sizeof *kit->numbers);
         kit->nodes = sv_allocate(nodes, sizeof *kit->nodes);
     }
-    return kit->bisector && kit->numbers && kit->nodes ? kit : NULL;
+    return kit->numbers && kit->nodes ? kit : NULL;
 }
 
 /* ---- Leaves ---- */
@@ -170,7 +171,7 @@ static bool attempt_split(void *context, int job, int thread)
     const struct piece *piece = &d->pieces[d->first_piece + job / d->attempts];
     const struct kit *kit = kit_of(d, thread);
     d->splits[job] = (struct split){0};
-    if (kit && piece->count > larger(LEAF_NODES, d->nodes / UPPER_SHARE))
+    if (kit && piece->count > larger(LEAF_NODES, piece->is_section ? 0 : d->nodes / UPPER_SHARE))
         d->splits[job] = sv_bisect(kit->bisector, piece->count, d->ordering->order + piece->first,
                                    job % d->attempts, parts_of(d, job));
     return kit && !sv_is_interrupted(d->ordering->watch);
@@ -190,10 +191,15 @@ static bool split_upper_pieces(struct dissection *d, int threads)
                     best = job;
             if (isinf(sv_split_cost(&d->splits[best])))
                 continue;
-            if (is_hopeless(d->ordering->watch, (double)d->splits[best].weights[SEPARATOR]))
+            const int64_t cut = d->splits[best].weights[SEPARATOR];
+            if (is_hopeless(d->ordering->watch, (double)cut))
                 return false;
+            d->largest_cut = larger(d->largest_cut, cut);
+            struct piece *halves = &d->pieces[d->piece_count];
             divide(d->ordering->order, d->kits->nodes, parts_of(d, best),
-                   &d->pieces[d->first_piece + p], &d->pieces[d->piece_count]);
+                   &d->pieces[d->first_piece + p], halves);
+            halves[0].is_section = halves[1].is_section =
+                cut >= larger(d->largest_cut / 2, LEAST_CUT);
             d->piece_count += 2;
         }
         d->first_piece += count;
@@ -223,7 +229,7 @@ bool sv_dissect(const struct ordering *ordering, int threads)
     return ok;
 }
 
-/* Fitted to meshes on a Zen 3 core. Coarsening is serial. */
+/* Coarsening is serial. */
 double sv_dissection_seconds(double nodes, double ends, int threads)
 {
     const double coarsening = 5e-8 * nodes + 1e-8 * ends, rest = 8e-7 * nodes + 5e-8 * ends;

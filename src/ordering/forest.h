@@ -20,8 +20,11 @@ struct forest {
 bool sv_find_supernodes(const struct reduced_graph *reduced, int *order, struct forest *forest);
 void sv_free_forest(struct forest *forest);
 
-/* supernodes.c: each node's rank in a postorder. Parents come after their children. */
-void sv_postorder(int count, const int *parent, int *scratch, int *rank);
+/*
+ * supernodes.c: each node's rank in a postorder. Parents come after their children. Siblings keep
+ * their order, except that a node's `leader` goes first, if that array is not NULL.
+ */
+void sv_postorder(int count, const int *parent, const int *leader, int *scratch, int *rank);
 
 /* amalgamate.c: merges supernodes wherever the zeros weigh less than the front that is saved. */
 bool sv_amalgamate(struct forest *forest);

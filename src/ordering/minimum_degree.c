@@ -466,10 +466,9 @@ bool sv_minimum_degree(const struct ordering *ordering, double *flops)
     return ok;
 }
 
-/* Fitted to meshes on a Zen 3 core. */
 double sv_minimum_degree_seconds(double nodes, double ends)
 {
-    return 3e-7 * nodes + 2e-8 * ends;
+    return 3e-7 * nodes + 8e-8 * ends;
 }
 
 double sv_minimum_degree_bytes(double nodes, double ends)

@@ -4,13 +4,14 @@
 
 #include "ordering/orders.h"
 
-enum { UPPER_DEPTH = 8, MAX_PIECES = (2 << UPPER_DEPTH) - 1 };
+enum { UPPER_DEPTH = 9, MAX_PIECES = (2 << UPPER_DEPTH) - 1 };
 
 /* Its two halves and then its separator, if it is split. */
 struct piece {
     int first, count, depth;
     int separator_count;
     bool is_split;
+    bool is_section; /* of a long domain: the separator that made it is among the largest */
 };
 
 /*

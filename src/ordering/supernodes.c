@@ -57,15 +57,20 @@ static void count_descendants(int count, const int *parent, int *sizes)
 }
 
 /* From the top, each subtree takes the last free ranks of its parent's range. */
-void sv_postorder(int count, const int *parent, int *scratch, int *rank)
+void sv_postorder(int count, const int *parent, const int *leader, int *scratch, int *rank)
 {
     int *sizes = rank, *free_end = scratch, roots_end = count;
     count_descendants(count, parent, sizes);
     for (int j = count - 1; j >= 0; j--) {
-        int *end = parent[j] < 0 ? &roots_end : &free_end[parent[j]];
         const int size = sizes[j];
-        rank[j] = free_end[j] = *end - 1;
-        *end -= size;
+        if (!leader || parent[j] < 0 || leader[parent[j]] != j) {
+            int *end = parent[j] < 0 ? &roots_end : &free_end[parent[j]];
+            free_end[j] = *end - 1;
+            *end -= size;
+        }
+        rank[j] = free_end[j];
+        if (leader && leader[j] >= 0)
+            free_end[leader[j]] = rank[j] - size + sizes[leader[j]];
     }
 }
 
@@ -73,7 +78,7 @@ static void renumber_in_postorder(struct elimination *e)
 {
     const int count = e->graph->nodes;
     int *rank = e->spare[0], *order = e->spare[1], *parent = e->spare[2];
-    sv_postorder(count, e->parent, order, rank);
+    sv_postorder(count, e->parent, NULL, order, rank);
     for (int j = 0; j < count; j++) {
         order[rank[j]] = e->order[j];
         parent[rank[j]] = e->parent[j] < 0 ? -1 : rank[e->parent[j]];
