@@ -10,19 +10,6 @@ enum {
     COLUMNS_AT_ONCE = 4, /* for one vector */
 };
 
-/* x y, without C's care for infinite parts. */
-INLINE scalar times(scalar x, scalar y)
-{
-#if SCALAR_COMPLEX
-    const real *a = (const real *)&x, *b = (const real *)&y;
-    const real parts[] = {a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]};
-    memcpy(&x, parts, sizeof x);
-    return x;
-#else
-    return x * y;
-#endif
-}
-
 /* ---- One vector ---- */
 
 INLINE scalar row_times(int width, const scalar *l, ptrdiff_t ld, const scalar *x)
@@ -48,12 +35,33 @@ INLINE void subtract_columns(int width, int rows, const scalar *l, ptrdiff_t ld,
         y[i] -= row_times(width, l + i, ld, x);
 }
 
+/*
+ * A bundle's panels are consecutive, but memory serves four streams faster than one. So addresses
+ * are cut into windows, and for each cache line of these columns this prefetches one of the next
+ * window, from its quarters in turn. Long columns are such streams themselves.
+ */
+INLINE void prefetch_window(const scalar *columns, size_t scalars, bool backward)
+{
+    enum { STREAMS = 4, STEP = STREAMS * 64, WINDOW = 64 << 10, LONG = 8 << 10 };
+    const size_t bytes = scalars * sizeof(scalar);
+    /* Negated addresses rise in a backward sweep, so the streams always go upwards. */
+    const uintptr_t first = (uintptr_t)columns, start = backward ? -(first + bytes) : first;
+    for (uintptr_t step = start / STEP; bytes <= LONG && step < (start + bytes) / STEP; step++) {
+        const uintptr_t next = step * STEP / WINDOW * WINDOW + WINDOW,
+                        line =
+                            (backward ? -(next + WINDOW) : next) + step * STEP % WINDOW / STREAMS;
+        UNROLLED_FOR (size_t quarter = 0; quarter < WINDOW; quarter += WINDOW / STREAMS)
+            __builtin_prefetch((const char *)columns + (ptrdiff_t)(line + quarter - first), 0, 2);
+    }
+}
+
 /* Columns j to j + width. A narrow panel goes straight to its rows, and a wider one through y. */
 INLINE void forward_columns(int width, int j, const struct kernel_call *call, scalar *y)
 {
     const ptrdiff_t ld = call->lda;
     const scalar *l = (const scalar *)call->a + at(j, j, ld);
     scalar *all = call->c, *pivots = all + call->first_row + j, x[COLUMNS_AT_ONCE];
+    prefetch_window(l - j, width * ld, false);
     UNROLLED_FOR (int t = 0; t < width; t++)
         pivots[t] = x[t] =
             (t ? pivots[t] - row_times(t, l + t, ld, x) : pivots[t]) * (1 / (real)l[at(t, t, ld)]);
@@ -100,6 +108,7 @@ INLINE void backward_columns(int width, int j, const struct kernel_call *call, c
     const ptrdiff_t ld = call->lda;
     const scalar *l = (const scalar *)call->a + at(j, j, ld);
     scalar *all = call->c, *x = all + call->first_row + j, sums[COLUMNS_AT_ONCE] = {0};
+    prefetch_window(l - j, width * ld, true);
     const int later = call->n - j, below = call->m - call->n;
     if (y) {
         add_dots(width, below, l + later, ld, y, sums);
@@ -145,6 +154,36 @@ static void backward_vector(const struct kernel_call *call, scalar *y)
         y[i] = ((const scalar *)call->c)[call->rows[i]];
     for (int j = (n - 1) / COLUMNS_AT_ONCE * COLUMNS_AT_ONCE; j >= 0; j -= COLUMNS_AT_ONCE)
         WITH_WIDTH(backward_columns, n - j, j, call, y);
+}
+
+/* For `width` columns of a tile: j, j + step and so on. */
+INLINE void subtract_some(int width, int j, int step, const struct kernel_call *call)
+{
+    const scalar *l = (const scalar *)call->a + at(0, j, call->lda), *x = call->b;
+    const ptrdiff_t ld = at(0, step, call->lda);
+    scalar *y = call->c, few[COLUMNS_AT_ONCE] = {0};
+    if (call->adjoint_a) {
+        add_dots(width, call->k, l, ld, x, few);
+        UNROLLED_FOR (int t = 0; t < width; t++)
+            y[at(j, t, step)] -= few[t];
+    } else {
+        UNROLLED_FOR (int t = 0; t < width; t++)
+            few[t] = x[at(j, t, step)];
+        subtract_columns(width, call->m, l, ld, few, y);
+    }
+}
+
+/*
+ * The GEMM y -= op(L) x. It reads the tile's quarters side by side: memory serves four long streams
+ * faster than one, or than the many short ones that neighbouring columns would make.
+ */
+static inline void subtract_vector(const struct kernel_call *call)
+{
+    const int cols = call->adjoint_a ? call->m : call->k, step = cols / COLUMNS_AT_ONCE;
+    for (int j = 0; j < step; j++)
+        subtract_some(COLUMNS_AT_ONCE, j, step, call);
+    for (int j = step * COLUMNS_AT_ONCE; j < cols; j++)
+        subtract_some(1, j, 1, call);
 }
 
 /* ---- Several vectors ---- */

@@ -3,6 +3,10 @@
  * the q x q matrix that those rows meet in.
  */
 
+struct sizes {
+    int n, q;
+};
+
 INLINE struct slab panel_of(const struct kernel_call *call)
 {
     return (struct slab){call->c, call->ldc};
@@ -39,32 +43,33 @@ INLINE void solve_group(const struct weights *w, bool backward, struct slab x, i
     }
 }
 
-INLINE real squared_modulus(scalar x)
-{
-    return SCALAR_COMPLEX ? (real)(creal(x) * creal(x) + cimag(x) * cimag(x)) : (real)x * (real)x;
-}
-
-/* Factors a group's corner into negated weights. Returns 0, or a bad pivot's 1-based column. */
+/*
+ * Factors a group's corner into negated weights. Returns 0, or a bad pivot's 1-based column. It
+ * follows L D L^H, so that no pivot waits for a square root.
+ */
 INLINE int factor_corner(int cols, struct slab corner, struct weights *w, real pivots[GROUP])
 {
+    scalar u[GROUP][GROUP], over_d[GROUP][GROUP];
+    real reciprocals[GROUP];
     *w = (struct weights){0};
     UNROLLED_FOR (int t = 0; t < GROUP; t++) {
         if (t == cols)
             break;
         real pivot = (real)corner.data[at(t, t, corner.ld)];
         UNROLLED_FOR (int s = 0; s < t; s++) {
-            scalar entry = conjugate(corner.data[at(t, s, corner.ld)]);
+            u[s][t] = conjugate(corner.data[at(t, s, corner.ld)]);
             UNROLLED_FOR (int r = 0; r < s; r++)
-                entry -= w->of[r][t] * conjugate(w->of[r][s]);
-            w->of[s][t] = -entry * w->scale[s];
-            pivot -= squared_modulus(w->of[s][t]);
+                u[s][t] -= times(u[r][t], over_d[r][s]);
+            over_d[s][t] = conjugate(u[s][t]) * reciprocals[s];
+            pivot -= (real)times(u[s][t], over_d[s][t]);
+            w->of[s][t] = -u[s][t] * w->scale[s];
         }
         pivots[t] = pivot;
         if (!(pivot > 0))
             return t + 1;
-        /* The root and the quotient do not wait for each other. */
+        reciprocals[t] = 1 / pivot;
         pivots[t] = SCALAR_BITS == 32 ? sqrtf((float)pivot) : (real)sqrt(pivot);
-        w->scale[t] = pivots[t] * (1 / pivot);
+        w->scale[t] = pivots[t] * reciprocals[t];
     }
     return 0;
 }
@@ -111,32 +116,36 @@ INLINE void visit_pieces(const struct kernel_call *call, struct slab square, pie
 INLINE void subtract_piece(struct slab piece, struct slab place, int rows, int cols,
                            bool on_diagonal)
 {
-    for (int j = 0; j < cols; j++) {
+    for (int j = 0; j < cols;) {
         const int top = on_diagonal ? j / LANES * LANES : 0;
-        add_rows(rows - top, place.data + at(top, j, place.ld), -1,
-                 piece.data + at(top, j, piece.ld));
-        if (SCALAR_COMPLEX && on_diagonal)
-            piece.data[at(j, j, piece.ld)] = (real)piece.data[at(j, j, piece.ld)];
+        const struct slab from = slab_at(place, top, j), to = slab_at(piece, top, j);
+        if (j + GROUP <= cols)
+            add_rows(rows - top, GROUP, from, -1, to), j += GROUP;
+        else
+            add_rows(rows - top, 1, from, -1, to), j++;
     }
+    for (int j = 0; SCALAR_COMPLEX && on_diagonal && j < cols; j++)
+        piece.data[at(j, j, piece.ld)] = (real)piece.data[at(j, j, piece.ld)];
 }
 
 INLINE void fetch_piece(struct slab piece, struct slab place, int rows, int cols, bool on_diagonal)
 {
-    (void)on_diagonal;
-    copy_rows(rows, cols, piece, place);
+    copy_rows(rows, cols, on_diagonal, piece, place);
 }
 
-static bool factor_front(const struct kernel_call *call, void *context)
+/* The slabs have room for the sizes in `most`. */
+INLINE void factor_step(const struct kernel_call *call, struct sizes own, struct sizes most,
+                        scalar *scratch)
 {
-    const int m = call->m, n = call->n, q = m - n;
-    scalar *scratch = context;
-    const struct slab l = take_slab(&scratch, m, n), square = take_slab(&scratch, q, q);
-    copy_rows(m, n, panel_of(call), l);
+    const int n = own.n, q = own.q, m = n + q;
+    const struct slab l = take_slab(&scratch, most.n + most.q, most.n),
+                      square = take_slab(&scratch, most.q, most.q);
+    copy_rows(m, n, true, panel_of(call), l);
     const int bad_pivot = factor_slab(m, n, l, panel_ahead(call, 1));
-    copy_rows(m, n, l, panel_of(call));
+    copy_rows(m, n, true, l, panel_of(call));
     report_pivots(call, bad_pivot);
     if (bad_pivot)
-        return true;
+        return;
 
     /* S -= L_2 L_2^H */
     const struct slab below = slab_at(l, n, 0);
@@ -145,36 +154,50 @@ static bool factor_front(const struct kernel_call *call, void *context)
                                               true, 0, n, 1, 0, .zeros = FULL_A},
                        j / LANES * LANES, q);
     visit_pieces(call, square, subtract_piece);
-    return true;
 }
 
-/* The upper triangle becomes the adjoint of the lower, or both become their mean. */
-INLINE void symmetrize(int order, struct slab x, bool averages)
+/* The upper triangle becomes the adjoint of the lower. */
+INLINE void symmetrize(int order, struct slab x)
 {
     for (int j = 0; j < order; j += LANES)
         for (int i = j; i < order; i += LANES) {
             lanes square[LANES];
-            const struct slab to = averages ? slab_at(x, i, j) : slab_at(x, j, i);
-            load_adjoint(averages ? slab_at(x, j, i) : slab_at(x, i, j), square);
+            load_adjoint(slab_at(x, i, j), square);
             UNROLLED_FOR (int t = 0; t < LANES; t++) {
-                scalar *column = to.data + t * x.ld;
-                if (averages)
-                    square[t] = scale(add_scaled(square[t], load(column), 1), (real)0.5);
-                else if (i == j)
-                    square[t] = splice(square[t], load(column), t, true);
-                store(column, square[t]);
+                scalar *column = x.data + at(j, i + t, x.ld);
+                store(column, i == j ? splice(square[t], load(column), t, true) : square[t]);
             }
         }
+}
+
+/* X += (M + M^H) / 2, in the lower triangle */
+INLINE void add_mean(int order, struct slab m, struct slab x)
+{
+    for (int j = 0; j < order; j += LANES)
+        for (int i = j; i < order; i += LANES) {
+            lanes square[LANES];
+            load_adjoint(slab_at(m, j, i), square);
+            UNROLLED_FOR (int t = 0; t < LANES; t++) {
+                scalar *column = x.data + at(i, j + t, x.ld);
+                const lanes sum = add_scaled(square[t], load(m.data + at(i, j + t, m.ld)), 1);
+                store(column, add_scaled(load(column), sum, (real)0.5));
+            }
+        }
+    for (int j = 0; SCALAR_COMPLEX && j < order; j++)
+        x.data[at(j, j, x.ld)] = (real)x.data[at(j, j, x.ld)];
 }
 
 /* T = [W; U] solves T L = [I; L_2], which keeps |W L - I| small. U starts at row `split`. */
 INLINE void solve_for_inverse(int n, int split, int rows, struct slab l, struct slab t)
 {
     const lanes ones = {{(vector){0} + 1}};
-    for (int j = 0; j < split; j++)
+    for (int j = 0; j < split; j += LANES)
         for (int i = 0; i < split; i += LANES)
-            store(t.data + at(i, j, t.ld),
-                  splice(splice((lanes){0}, ones, j - i, false), (lanes){0}, j - i + 1, false));
+            UNROLLED_FOR (int lane = 0; lane < LANES; lane++) {
+                const lanes unit =
+                    splice(splice((lanes){0}, ones, lane, false), (lanes){0}, lane + 1, false);
+                store(t.data + at(i, j + lane, t.ld), i == j ? unit : (lanes){0});
+            }
     for (int j = (n - 1) / GROUP * GROUP; j >= 0; j -= GROUP) {
         const int top = j / LANES * LANES;
         const struct slab group = slab_at(t, 0, j), corner = slab_at(l, j, j);
@@ -194,47 +217,80 @@ INLINE void solve_for_inverse(int n, int split, int rows, struct slab l, struct 
     }
 }
 
-static bool invert_front(const struct kernel_call *call, void *context)
+INLINE void invert_step(const struct kernel_call *call, struct sizes own, struct sizes most,
+                        scalar *scratch)
 {
-    const int n = call->n, q = call->m - n, split = padded(n), rows = split + q;
+    const int n = own.n, q = own.q, split = padded(n), rows = split + q,
+              room = padded(most.n) + most.q;
     const struct slab panel = panel_of(call), ahead = panel_ahead(call, -1);
-    scalar *scratch = context;
-    const struct slab t = take_slab(&scratch, rows, n), adjoint = take_slab(&scratch, n, rows),
-                      x = take_slab(&scratch, rows, n), square = take_slab(&scratch, q, q);
+    const struct slab t = take_slab(&scratch, room, most.n),
+                      adjoint = take_slab(&scratch, most.n, room),
+                      x = take_slab(&scratch, room, most.n),
+                      square = take_slab(&scratch, most.q, most.q);
     const struct slab u = slab_at(t, split, 0), below = slab_at(x, split, 0);
-    copy_rows(q, n, slab_at(panel, n, 0), u);
+    copy_rows(q, n, false, slab_at(panel, n, 0), u);
     for (int j = n; j % GROUP; j++) /* the rest of the last group is multiplied by zero */
         memset(u.data + j * u.ld, 0, padded(q) * sizeof(scalar));
-    copy_rows(n, n, panel, x);
+    copy_rows(n, n, true, panel, x);
     solve_for_inverse(n, split, rows, x, t);
 
-    /* X_2 = -S U */
-    visit_pieces(call, square, fetch_piece);
-    symmetrize(q, square, false);
-    for (int j = 0; j < n; j += GROUP)
-        multiply_group(&(struct slab_product){square, slab_at(u, 0, j), slab_at(below, 0, j), false,
-                                              0, q, -1, 0, FULL_A, slab_at(ahead, n, j)},
-                       0, q);
-
-    /* X = W^H W - U^H X_2, and then the mean of its triangles */
+    /* T^H, without the zeros of W^H that the products skip */
     for (int j = 0; j < n; j += LANES)
-        for (int i = 0; i < rows; i += LANES) {
+        for (int i = max(j - (STRIP - 1) * LANES, 0); i < rows; i += LANES) {
             lanes block[LANES];
             load_adjoint(slab_at(t, i, j), block);
             UNROLLED_FOR (int lane = 0; lane < LANES; lane++)
                 store(adjoint.data + at(j, i + lane, adjoint.ld), block[lane]);
         }
-    for (int j = 0; j < n; j += GROUP) {
-        const struct slab group = slab_at(x, 0, j);
-        multiply_group(&(struct slab_product){adjoint, slab_at(t, 0, j), group, false, j, n, 1, 0,
-                                              .zeros = UPPER_A},
+
+    /* X = W^H W */
+    for (int j = 0; j < n; j += GROUP)
+        multiply_group(&(struct slab_product){adjoint, slab_at(t, 0, j), slab_at(x, 0, j), false, j,
+                                              n, 1, 0, .zeros = UPPER_A},
+                       j / LANES * LANES, n);
+
+    /* X_2 = -S U */
+    visit_pieces(call, square, fetch_piece);
+    symmetrize(q, square);
+    for (int j = 0; j < n; j += GROUP)
+        multiply_group(&(struct slab_product){square, slab_at(u, 0, j), slab_at(below, 0, j), false,
+                                              0, q, -1, 0, FULL_A, slab_at(ahead, n, j)},
+                       0, q);
+    copy_rows(q, n, false, below, slab_at(panel, n, 0));
+
+    /* X -= (U^H X_2 + X_2^H U) / 2, with the first product in W's place */
+    for (int j = 0; j < n; j += GROUP)
+        multiply_group(&(struct slab_product){adjoint, slab_at(x, 0, j), slab_at(t, 0, j), false,
+                                              split, rows, -1, 0, FULL_A, slab_at(ahead, 0, j)},
                        0, n);
-        multiply_group(&(struct slab_product){adjoint, group, group, false, split, rows, -1, 1,
-                                              FULL_A, slab_at(ahead, 0, j)},
-                       0, n);
-    }
-    symmetrize(n, x, true);
-    copy_rows(n, n, x, panel);
-    copy_rows(q, n, below, slab_at(panel, n, 0));
+    add_mean(n, t, x);
+    copy_rows(n, n, true, x, panel);
+}
+
+/* A small step is compiled apart with constant strides, which saves address arithmetic. */
+static const struct sizes SMALL = {16, 32};
+
+INLINE bool is_small(struct sizes x)
+{
+    return x.n > 0 && x.n <= SMALL.n && x.q >= 0 && x.q <= SMALL.q;
+}
+
+static bool factor_front(const struct kernel_call *call, void *scratch)
+{
+    const struct sizes own = {call->n, call->m - call->n};
+    if (is_small(own))
+        factor_step(call, own, SMALL, scratch);
+    else
+        factor_step(call, own, own, scratch);
+    return true;
+}
+
+static bool invert_front(const struct kernel_call *call, void *scratch)
+{
+    const struct sizes own = {call->n, call->m - call->n};
+    if (is_small(own))
+        invert_step(call, own, SMALL, scratch);
+    else
+        invert_step(call, own, own, scratch);
     return true;
 }

@@ -73,6 +73,19 @@ INLINE void store(scalar *to, lanes x)
 #endif
 }
 
+/* x y, without C's care for infinite parts. */
+INLINE scalar times(scalar x, scalar y)
+{
+#if SCALAR_COMPLEX
+    const real *a = (const real *)&x, *b = (const real *)&y;
+    const real parts[] = {a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]};
+    memcpy(&x, parts, sizeof x);
+    return x;
+#else
+    return x * y;
+#endif
+}
+
 INLINE scalar get_lane(const lanes *x, int lane)
 {
     real parts[PARTS];

@@ -41,30 +41,45 @@ INLINE void copy_vector(scalar *to, const scalar *from)
 }
 
 /* The last vector overlaps the one before it, so nothing beyond `rows` is touched. */
-INLINE void copy_rows(int rows, int cols, struct slab from, struct slab to)
+INLINE void copy_columns(int cols, int top, int rows, struct slab from, struct slab to)
 {
-    for (int j = 0; j < cols; j++, from.data += from.ld, to.data += to.ld) {
-        if (rows < LANES) {
-            UNROLLED_FOR (int i = 0; i < LANES - 1; i++)
-                if (i < rows)
-                    to.data[i] = from.data[i];
-            continue;
-        }
-        for (int i = 0; i < rows - LANES; i += LANES)
-            copy_vector(to.data + i, from.data + i);
-        copy_vector(to.data + rows - LANES, from.data + rows - LANES);
-    }
+    for (int i = top; i < rows - LANES; i += LANES)
+        UNROLLED_FOR (int j = 0; j < cols; j++)
+            copy_vector(to.data + at(i, j, to.ld), from.data + at(i, j, from.ld));
+    UNROLLED_FOR (int j = 0; j < cols; j++)
+        copy_vector(to.data + at(rows - LANES, j, to.ld), from.data + at(rows - LANES, j, from.ld));
 }
 
-/* to += sign from, on one column */
-INLINE void add_rows(int rows, const scalar *from, real sign, scalar *to)
+/* If `is_lower`, most of what lies above the diagonal is left out. */
+INLINE void copy_rows(int rows, int cols, bool is_lower, struct slab from, struct slab to)
+{
+    if (rows < LANES) {
+        for (int i = 0; i < rows; i++)
+            PARTLY_UNROLLED_FOR (int j = 0; j < cols; j++)
+                to.data[at(i, j, to.ld)] = from.data[at(i, j, from.ld)];
+        return;
+    }
+    int j = 0;
+    for (; j + GROUP <= cols; j += GROUP)
+        copy_columns(GROUP, is_lower ? j / PADDING * PADDING : 0, rows, slab_at(from, 0, j),
+                     slab_at(to, 0, j));
+    for (; j < cols; j++)
+        copy_columns(1, is_lower ? j / PADDING * PADDING : 0, rows, slab_at(from, 0, j),
+                     slab_at(to, 0, j));
+}
+
+/* to += sign from */
+INLINE void add_rows(int rows, int cols, struct slab from, real sign, struct slab to)
 {
     int i = 0;
     for (; i + LANES <= rows; i += LANES)
-        store(to + i, add_scaled(load(to + i), load(from + i), sign));
-    UNROLLED_FOR (int last = 0; last < LANES - 1; last++)
-        if (i + last < rows)
-            to[i + last] += sign * from[i + last];
+        UNROLLED_FOR (int j = 0; j < cols; j++) {
+            scalar *sum = to.data + at(i, j, to.ld);
+            store(sum, add_scaled(load(sum), load(from.data + at(i, j, from.ld)), sign));
+        }
+    for (; i < rows; i++)
+        UNROLLED_FOR (int j = 0; j < cols; j++)
+            to.data[at(i, j, to.ld)] += sign * from.data[at(i, j, from.ld)];
 }
 
 INLINE void load_adjoint(struct slab from, lanes square[LANES])

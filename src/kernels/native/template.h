@@ -22,7 +22,7 @@
 
 #include "kernels/substitution.h"
 
-/* For what memory bandwidth bounds: copies, sums, and the sweeps of a solve. */
+/* For copies, sums and other work that gains nothing from the micro-kernel. */
 static bool use_blas(const struct kernel_call *call, void *scratch)
 {
     return PASTE(sv_blas_, SCALAR_LETTER, ).run[call->op](call, scratch);
@@ -36,6 +36,12 @@ static bool potrf(const struct kernel_call *call, void *scratch)
 
 static bool trsm(const struct kernel_call *call, void *scratch)
 {
+    if (call->left && call->n == 1) { /* a panel with no rows below */
+        const struct kernel_call panel = {
+            .m = call->m, .n = call->m, .a = call->a, .lda = call->lda, .c = call->c};
+        (call->adjoint_a ? backward_vector : forward_vector)(&panel, scratch);
+        return true;
+    }
     if (call->left)
         return use_blas(call, scratch);
     solve_right(call->m, call->n, call->a, call->lda, call->adjoint_a, call->c, call->ldc, scratch);
@@ -100,6 +106,10 @@ static bool product(const struct kernel_call *call, void *scratch)
         x.beta = 0;
         break;
     default:
+        if (call->n == 1 && !call->adjoint_b && call->alpha == -1 && call->beta == 1) {
+            subtract_vector(call);
+            return true;
+        }
         if (call->n == 1 && !call->adjoint_b && call->m * (ptrdiff_t)call->k > 1024)
             return use_blas(call, scratch);
         x.a.adjoint = call->adjoint_a;
