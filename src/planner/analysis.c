@@ -12,7 +12,7 @@ static bool adopt_given_chain(struct analysis *analysis)
     return !s->starts || (s->starts = sv_duplicate(s->starts, s->n + 1, sizeof *s->starts));
 }
 
-static bool reduce(struct analysis *analysis)
+bool sv_analyse_graph(struct analysis *analysis)
 {
     const struct problem *problem = analysis->problem;
     const bool done = analysis->reduced.order ||
@@ -30,7 +30,7 @@ static bool find_chain_or_reduce(void *context, int job, int thread)
     if (job == 0)
         return analysis->problem->structure.n > 0 ? adopt_given_chain(analysis)
                                                   : sv_find_chain(analysis);
-    reduce(analysis);
+    sv_analyse_graph(analysis);
     return true;
 }
 
@@ -80,17 +80,19 @@ static double edge_ends(const struct sparse_input *input)
  * The graph is reduced once, and each order's elimination tree is a few more passes over it. Hubs
  * lie in separators, whose edges a dissection reads again and again.
  */
-double sv_analysis_seconds(const struct analysis *analysis, serinv_order order, int threads)
+double sv_analysis_seconds(const struct analysis *analysis, serinv_order order, int threads,
+                           bool knows_core)
 {
     const struct reduced_graph *r = &analysis->reduced;
     const struct sparse_input *input = analysis->problem->sparse;
-    const bool knows_core = analysis->has_forest; /* and not by the luck of a spare thread */
     const double nodes = knows_core ? r->core_nodes : (double)input->size,
                  ends = knows_core ? (double)r->core_ends : 2.0 * input->edges,
                  skew = knows_core ? fmin(r->skew, 16) : 1;
+    /* Before the core is known, many of the edges may be those of twins. */
     return 1e-4 + 4e-7 * nodes + (knows_core ? 1e-8 : 3e-8) * ends +
-           (order == SERINV_ORDER_DISSECTION ? sv_dissection_seconds(nodes, ends, threads) * skew
-                                             : sv_minimum_degree_seconds(nodes, ends));
+           (order == SERINV_ORDER_DISSECTION
+                ? sv_dissection_seconds(nodes, ends, threads) * skew
+                : sv_minimum_degree_seconds(nodes, knows_core ? ends : ends / 4));
 }
 
 double sv_analysis_bytes(const struct analysis *analysis, serinv_order order)
@@ -107,7 +109,7 @@ bool sv_analyse_tree(struct analysis *analysis, serinv_order order, struct fores
 {
     const struct reduced_graph *r = &analysis->reduced;
     *forest = (struct forest){0};
-    if (!reduce(analysis))
+    if (!sv_analyse_graph(analysis))
         return false;
     int *nodes = sv_duplicate(r->order, r->graph.nodes, sizeof *nodes);
     if (!nodes)

@@ -15,8 +15,7 @@ struct analysis {
     int64_t *positions;       /* of each row in that chain, before the band is narrowed */
     struct band band;
 
-    struct reduced_graph reduced; /* made with the first forest, if not before */
-    bool has_forest;              /* on all ranks */
+    struct reduced_graph reduced;
     struct watch watch;
 };
 
@@ -51,8 +50,12 @@ void sv_free_analysis(struct analysis *analysis);
 /* analysis.c: narrows the chain's band. */
 bool sv_analyse_band(struct analysis *analysis);
 
-/* analysis.c: about what it takes to find a fill-reducing order. */
-double sv_analysis_seconds(const struct analysis *analysis, serinv_order order, int threads);
+/* analysis.c: reduces the graph, unless that has been done. */
+bool sv_analyse_graph(struct analysis *analysis);
+
+/* analysis.c: about what a fill-reducing order takes. Until the core is known, all rows count. */
+double sv_analysis_seconds(const struct analysis *analysis, serinv_order order, int threads,
+                           bool knows_core);
 double sv_analysis_bytes(const struct analysis *analysis, serinv_order order);
 
 /* analysis.c: the forest of a fill-reducing order. It is to be freed in any case. */

@@ -17,6 +17,17 @@ struct finder {
     double bar;            /* the cost to beat */
 };
 
+/* A large matrix that may be reordered has no use for a chain that is nearly full. */
+static double least_saving(const struct problem *problem)
+{
+    enum { LARGE = 4096 };
+    const struct structure *given = &problem->structure;
+    return problem->order != SERINV_ORDER_CHAIN && given->size >= LARGE && given->b < 0 &&
+                   given->a < 0
+               ? 1 - WORTH_A_CHANGE
+               : 0;
+}
+
 /* Of the rows that have a number, or of all if `node_of` is NULL. */
 static struct envelope envelope_of(const struct sparse_input *input, const int *node_of,
                                    int64_t size, int32_t *space)
@@ -57,7 +68,8 @@ static bool try_arrow(struct finder *finder, const int *node_of, int64_t rest, b
     finder->whole.size = 0;
     if (tries_equal && rest < size) {
         struct structure equal;
-        sv_find_structure(&envelope, (struct givens){-1, 0, ARROW_LAST}, &equal);
+        sv_find_structure(
+            &envelope, (struct givens){-1, 0, ARROW_LAST, least_saving(analysis->problem)}, &equal);
         adopt(finder, structure_of(size, equal.b, size - rest, false), node_of);
     }
     const int64_t n = sv_find_unequal_blocks(&envelope, NULL);
@@ -115,7 +127,7 @@ bool sv_find_chain(struct analysis *analysis)
     const enum arrow_side side = given->arrow_first ? ARROW_FIRST
                                  : given->a >= 0    ? ARROW_LAST
                                                     : ARROW_ANYWHERE;
-    sv_find_structure(&envelope, (struct givens){given->b, given->a, side},
+    sv_find_structure(&envelope, (struct givens){given->b, given->a, side, least_saving(problem)},
                       &analysis->chain.structure);
     if (problem->merges_blocks)
         merge_tiny_blocks(&analysis->chain.structure);

@@ -107,8 +107,9 @@ static struct candidate *fastest(struct planner *p)
 
 /*
  * What another order may save in each use. After a chain, it may come to three times the work of
- * small fronts without fill, and seldom nearer. After a tree, it may save a third of the flops, but
- * few of a root's: any order has a dense core.
+ * small fronts without fill, and seldom nearer. After minimum degree, a dissection may save a third
+ * of the flops, but few of a root's: any order has a dense core. A mesh's dissection is seldom
+ * beaten.
  */
 static double possible_saving(struct planner *p)
 {
@@ -119,7 +120,8 @@ static double possible_saving(struct planner *p)
     double flops = 0;
     for (const struct supernode *x = tree->forest.nodes;
          x < tree->forest.nodes + tree->forest.count; x++)
-        flops += block_cost(x->pivots, x->cb_rows) / (x->parent < 0 ? 30 : 3);
+        flops += block_cost(x->pivots, x->cb_rows) /
+                 (x->parent < 0 || tree->order == SERINV_ORDER_DISSECTION ? 30 : 3);
     return best->cost.seconds - tree->cost.seconds +
            flops / (p->reference.inverts ? 1 : 3) * seconds_per_flop(p);
 }
@@ -127,25 +129,22 @@ static double possible_saving(struct planner *p)
 static bool is_worth_analysing(struct planner *p, serinv_order order)
 {
     return p->analysis.problem->uses * possible_saving(p) >
-           sv_analysis_seconds(&p->analysis, order, p->reference.cpus);
+           sv_analysis_seconds(&p->analysis, order, p->reference.cpus, p->knows_core);
 }
 
-static serinv_status refuse(double allowed, double needed)
+static serinv_status refuse(double allowed, double needed, const char *remark)
 {
     return FAIL(SERINV_ERROR_MEMORY,
-                "not enough memory: %.0f bytes are allowed, and this needs at least %.0f bytes",
-                allowed, ceil(needed));
+                "not enough memory: %.0f bytes are allowed, and this needs at least %.0f bytes%s",
+                allowed, ceil(needed), remark);
 }
 
 /* An order that was given up may have needed less than any plan. */
 serinv_status sv_refuse_memory(const struct planner *p, const struct design *least)
 {
     if (least && (p->estimate == 0 || (least->plan.fronts && least->usage.bytes < p->estimate)))
-        return refuse(p->resources.memory, least->usage.bytes);
-    return FAIL(SERINV_ERROR_MEMORY,
-                "not enough memory: %.0f bytes are allowed, and this needs at least %.0f bytes, "
-                "by an estimate from its largest front",
-                p->resources.memory, ceil(p->estimate));
+        return refuse(p->resources.memory, least->usage.bytes, "");
+    return refuse(p->resources.memory, p->estimate, ", by an estimate from its largest front");
 }
 
 static double bytes_per_square(const struct planner *p)
@@ -153,12 +152,15 @@ static double bytes_per_square(const struct planner *p)
     return 0.5 * (double)scalar_bytes(p->analysis.problem->type) / p->request.ranks;
 }
 
-/* A long analysis is given up at a front that the memory cannot hold. */
+/*
+ * A long analysis is given up at a front that the memory cannot hold. Until a tree has shown what
+ * the core takes, the whole input tells whether it is long.
+ */
 static serinv_status analyse(struct planner *p, serinv_order order)
 {
     struct watch *watch = &p->analysis.watch;
     const bool is_long = order != SERINV_ORDER_CHAIN && !p->request.is_repeatable &&
-                         sv_analysis_seconds(&p->analysis, order, 1) > LONG_SECONDS;
+                         sv_analysis_seconds(&p->analysis, order, 1, p->count > 1) > LONG_SECONDS;
     watch->most_rows = is_long ? sqrt(p->resources.memory / bytes_per_square(p)) : 0;
     const bool is_added = !sv_is_interrupted(watch) && add_candidate(p, order);
     p->estimate = fmax(p->estimate, watch->found_rows * watch->found_rows * bytes_per_square(p));
@@ -168,7 +170,7 @@ static serinv_status analyse(struct planner *p, serinv_order order)
 }
 
 /* An analysis may exceed the cap, to learn the least memory, but never what the machine has. */
-static serinv_status add_on_all_ranks(struct planner *p, serinv_order order)
+static serinv_status require_room(const struct planner *p, serinv_order order)
 {
     enum { SURELY_FREE = 32 << 20 };
     struct channel *channel = p->analysis.problem->channel;
@@ -176,9 +178,14 @@ static serinv_status add_on_all_ranks(struct planner *p, serinv_order order)
                  free = bytes > SURELY_FREE
                             ? sv_free_memory(channel->ranks_on_node, sv_runtime()->started)
                             : SURELY_FREE;
-    TRY(sv_agree(channel, bytes > free ? refuse(free, bytes) : SERINV_OK));
-    TRY(sv_agree(channel, analyse(p, order)));
-    p->analysis.has_forest |= order != SERINV_ORDER_CHAIN;
+    return sv_agree(channel, bytes > free ? refuse(free, bytes, "") : SERINV_OK);
+}
+
+static serinv_status add_on_all_ranks(struct planner *p, serinv_order order)
+{
+    TRY(require_room(p, order));
+    TRY(sv_agree(p->analysis.problem->channel, analyse(p, order)));
+    p->knows_core |= order != SERINV_ORDER_CHAIN;
     return SERINV_OK;
 }
 
@@ -190,17 +197,43 @@ void sv_drop_candidates(struct planner *p, int kept)
     }
 }
 
+/* A mesh whose nodes have many neighbours, as in 3D or with a wide stencil, is dissected first. */
+static serinv_status sort_orders(struct planner *p, double up_to)
+{
+    enum { MANY_NEIGHBOURS = 12, MOST_SKEW = 2 };
+    struct analysis *analysis = &p->analysis;
+    const struct reduced_graph *r = &analysis->reduced;
+    p->orders[0] = SERINV_ORDER_MINIMUM_DEGREE;
+    p->orders[1] = SERINV_ORDER_DISSECTION;
+    if (analysis->problem->order != SERINV_ORDER_FASTEST ||
+        sv_analysis_bytes(analysis, SERINV_ORDER_DISSECTION) > up_to ||
+        !is_worth_analysing(p, SERINV_ORDER_DISSECTION))
+        return SERINV_OK;
+    serinv_status status = require_room(p, SERINV_ORDER_DISSECTION);
+    if (!status)
+        status = sv_agree_on_memory(analysis->problem->channel, sv_analyse_graph(analysis));
+    if (status)
+        return p->request.is_repeatable ? status : SERINV_OK;
+    p->knows_core = true;
+    if (r->core_ends > (int64_t)MANY_NEIGHBOURS * r->core_nodes && r->skew < MOST_SKEW) {
+        p->orders[0] = SERINV_ORDER_DISSECTION;
+        p->orders[1] = SERINV_ORDER_MINIMUM_DEGREE;
+    }
+    return SERINV_OK;
+}
+
 /*
- * Adds the orders that are worth their analysis, within `up_to` bytes; or if `is_desperate`, all
- * that it has not tried. One that fails is left out, unless the choice must be repeatable.
+ * Adds the orders that are worth their analysis, within `up_to` bytes. If it `is_desperate`, or has
+ * given one up, it adds all. One that fails is left out, unless the choice must be repeatable.
  */
 static serinv_status add_reorderings(struct planner *p, double up_to, bool is_desperate)
 {
-    static const serinv_order orders[] = {SERINV_ORDER_MINIMUM_DEGREE, SERINV_ORDER_DISSECTION};
-    for (int i = 0; p->analysis.problem->order == SERINV_ORDER_FASTEST && i < COUNT_OF(orders);
+    const serinv_order *orders = p->orders;
+    for (int i = 0; p->analysis.problem->order == SERINV_ORDER_FASTEST && i < COUNT_OF(p->orders);
          i++) {
-        if (p->has_tried[orders[i]] || sv_analysis_bytes(&p->analysis, orders[i]) > up_to ||
-            !(is_desperate || is_worth_analysing(p, orders[i])))
+        if (p->has_tried[orders[i]] || !(is_desperate || p->given_up > 0 ||
+                                         (sv_analysis_bytes(&p->analysis, orders[i]) <= up_to &&
+                                          is_worth_analysing(p, orders[i]))))
             continue;
         p->has_tried[orders[i]] = true;
         const int before = p->count;
@@ -224,13 +257,17 @@ serinv_status sv_weigh_orders(struct planner *p, struct candidate **best)
     choose_reference(p);
     TRY(add_on_all_ranks(p, problem->order == SERINV_ORDER_FASTEST ? SERINV_ORDER_CHAIN
                                                                    : problem->order));
-    TRY(add_reorderings(p, is_repeatable ? INFINITY : p->resources.memory, false));
-    /* If both orders have met a front that is too large, so will the chain, which is slow to build.
-     */
-    if (p->given_up == 2)
+    const double up_to = is_repeatable ? INFINITY : p->resources.memory;
+    TRY(sort_orders(p, up_to));
+    TRY(add_reorderings(p, up_to, false));
+    /* A chain whose blocks are too large as well would be slow to build, and in vain. */
+    const struct structure *chain = &p->analysis.chain.structure;
+    if (p->given_up == 2 && (double)larger(chain->b, chain->a) > p->analysis.watch.most_rows)
         return sv_refuse_memory(p, NULL);
-    if (!p->analysis.has_forest)
+    if (!p->candidates[p->count - 1].forest.nodes) {
         sv_free_reduced_graph(&p->analysis.reduced);
+        p->knows_core = false;
+    }
     if (p->candidates->cost.seconds < MOST_REFINED * fastest(p)->cost.seconds)
         TRY(sv_refine_chain(p));
     *best = fastest(p);

@@ -16,6 +16,8 @@ struct planner {
 
     struct candidate candidates[MAX_CANDIDATES];
     int count;
+    serinv_order orders[2]; /* the fill-reducing ones, as they are to be tried */
+    bool knows_core; /* every rank has the reduced graph, which spare threads may make earlier */
     bool has_rough_chain, has_tried[SERINV_ORDER_GIVEN];
     int given_up;    /* orders, at a front that the memory cannot hold */
     double estimate; /* the bytes of the largest such front */

@@ -95,12 +95,15 @@ struct search {
     struct side side;
     struct structure best;
     double cost; /* infinite until something fits */
+    double bar;  /* what several blocks may cost at the most */
 };
 
 /* Of equally costly structures, the one with the narrowest arrow and then the fewest blocks. */
 static bool would_improve(const struct search *search, const struct structure *candidate)
 {
-    double ratio = structure_cost(candidate) / search->cost;
+    const double cost = structure_cost(candidate), ratio = cost / search->cost;
+    if (cost > search->bar && candidate->b < candidate->size)
+        return false;
     if (fabs(ratio - 1) > 1e-13)
         return ratio < 1;
     return candidate->a != search->best.a ? candidate->a < search->best.a
@@ -166,7 +169,9 @@ static void search_side(struct search *search, struct givens givens)
 bool sv_find_structure(const struct envelope *envelope, struct givens givens,
                        struct structure *structure)
 {
-    struct search search = {.cost = INFINITY};
+    struct search search = {.cost = INFINITY, .bar = INFINITY};
+    if (givens.least_saving > 0)
+        search.bar = (1 - givens.least_saving) * block_cost((double)envelope->size, 0);
     if (givens.side & ARROW_LAST || givens.a == 0) {
         turn_to(&search.side, envelope, false);
         search_side(&search, givens);

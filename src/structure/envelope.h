@@ -32,6 +32,8 @@ enum arrow_side { ARROW_LAST = 1, ARROW_FIRST = 2, ARROW_ANYWHERE = ARROW_LAST |
 struct givens {
     int64_t b, a;
     enum arrow_side side;
+    /* Several blocks must save this share of a single one's flops. It is 0 if b or a is given. */
+    double least_saving;
 };
 
 /* The cheapest equal blocks that hold the envelope. False only if b and a are both given. */

@@ -43,7 +43,7 @@ static bool refuse_misfit(const struct envelope *envelope, int first_index,
                           const struct io_request *request, const struct io_context *context)
 {
     struct structure fitting;
-    sv_find_structure(envelope, (struct givens){-1, request->a, ARROW_ANYWHERE}, &fitting);
+    sv_find_structure(envelope, (struct givens){-1, request->a, ARROW_ANYWHERE, 0}, &fitting);
     const struct structure given =
         structure_of(envelope->size, request->b, request->a, fitting.arrow_first);
     int64_t row, col;
@@ -106,7 +106,7 @@ bool blocking_find(const struct envelope *envelope, int first_index,
         return io_refuse(context,
                          "an arrow of %" PRId64 " rows leaves no block in a matrix of %" PRId64,
                          request->a, envelope->size);
-    return sv_find_structure(envelope, (struct givens){request->b, request->a, ARROW_ANYWHERE},
+    return sv_find_structure(envelope, (struct givens){request->b, request->a, ARROW_ANYWHERE, 0},
                              structure) ||
            refuse_misfit(envelope, first_index, request, context);
 }
