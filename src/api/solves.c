@@ -38,7 +38,7 @@ static serinv_status submit_vectors(serinv_matrix *matrix, enum action action,
     if (!status)
         TRY(compare_ranks(matrix, action, &vectors));
     matrix->has_pending_solves = true;
-    sv_begin_submission(matrix, PHASE_SOLVE);
+    sv_begin_without_workers(matrix, PHASE_SOLVE);
     if (is_constrained(matrix))
         return sv_substitute_constrained(matrix, action, vectors);
     vectors.overflows = &matrix->solve_overflows;

@@ -51,9 +51,22 @@ static void *counted(void *memory)
     return memory;
 }
 
+/* Huge pages spare a large array most of its page faults and TLB misses. */
+static void *on_huge_pages(void *memory, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+    const size_t before = (uintptr_t)memory % PAGE;
+    if (memory && bytes >= HUGE_PAGE)
+        madvise((char *)memory - before, before + bytes, MADV_HUGEPAGE);
+#endif
+    return memory;
+}
+
 void *sv_allocate(int64_t count, size_t size)
 {
-    return permitted(count, size) ? counted(calloc(count ? count : 1, size)) : NULL;
+    return permitted(count, size)
+               ? counted(on_huge_pages(calloc(count ? count : 1, size), count * size))
+               : NULL;
 }
 
 void *sv_duplicate(const void *array, int64_t count, size_t size)
@@ -64,7 +77,8 @@ void *sv_duplicate(const void *array, int64_t count, size_t size)
 
 void *sv_allocate_bytes(size_t bytes)
 {
-    return permitted((int64_t)bytes, 1) ? counted(malloc(bytes ? bytes : 1)) : NULL;
+    return permitted((int64_t)bytes, 1) ? counted(on_huge_pages(malloc(bytes ? bytes : 1), bytes))
+                                        : NULL;
 }
 
 void *sv_allocate_pages(size_t bytes)
@@ -73,11 +87,7 @@ void *sv_allocate_pages(size_t bytes)
     void *memory;
     if (!permitted((int64_t)bytes, 1) || posix_memalign(&memory, huge ? HUGE_PAGE : PAGE, bytes))
         return NULL;
-#ifdef MADV_HUGEPAGE
-    if (huge)
-        madvise(memory, bytes, MADV_HUGEPAGE);
-#endif
-    return counted(memory);
+    return counted(on_huge_pages(memory, bytes));
 }
 
 bool sv_reserve(void *array, int64_t *capacity, int64_t count, size_t size)

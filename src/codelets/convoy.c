@@ -29,23 +29,40 @@ static struct convoy *find_convoy(struct convoys *convoys, int name, int count,
         submit_first(convoys);
     struct convoy *fresh = first->leader ? second : first;
     fresh->name = name;
+    fresh->proxy = NULL;
     fresh->serial = ++convoys->serial;
     return fresh;
 }
 
-static bool add_handle(struct convoy *convoy, struct slot *slot, int mode)
+/*
+ * For a slot's first use. Sharing is always safe, but a heavy front's vectors are used by tasks
+ * that could run side by side. So only light fronts, whose names are positive, and bundles share.
+ */
+static bool find_proxy(struct pool *proxies, struct convoy *convoy, struct slot *slot)
 {
-    if (slot->convoy != convoy->serial) {
+    const bool shares = convoy->name > NO_CONVOY || convoy->last->operation.op == HOST_BUNDLE;
+    const struct slot *proxy = shares && convoy->proxy ? convoy->proxy : sv_take_slot(proxies, 1);
+    if (shares)
+        convoy->proxy = proxy;
+    slot->proxy = proxy ? proxy->handle : NULL;
+    return proxy;
+}
+
+static bool add_handle(struct convoy *convoy, starpu_data_handle_t handle, int mode)
+{
+    int buffer = convoy->count - 1;
+    while (buffer >= 0 && convoy->handles[buffer] != handle)
+        buffer--;
+    if (buffer < 0) {
         if (!sv_reserve(&convoy->handles, &convoy->handle_capacity, convoy->count + 1,
                         sizeof(starpu_data_handle_t)) ||
             !sv_reserve(&convoy->modes, &convoy->mode_capacity, convoy->count + 1, sizeof(int)))
             return false;
-        slot->convoy = convoy->serial;
-        slot->buffer = convoy->count++;
-        convoy->handles[slot->buffer] = slot->handle;
-        convoy->modes[slot->buffer] = 0;
+        buffer = convoy->count++;
+        convoy->handles[buffer] = handle;
+        convoy->modes[buffer] = 0;
     }
-    convoy->modes[slot->buffer] |= mode;
+    convoy->modes[buffer] |= mode;
     return true;
 }
 
@@ -62,8 +79,12 @@ bool sv_join_convoy(struct convoys *convoys, int name, struct task *task, int co
     convoy->last = task;
     task->is_convoyed = true;
     bool ok = true;
-    for (int i = 0; ok && i < count; i++)
-        ok = add_handle(convoy, slots[i], modes[i]);
+    for (int i = 0; ok && i < count; i++) {
+        ok = (slots[i]->convoy > convoys->before ||
+              find_proxy(convoys->proxies, convoy, slots[i])) &&
+             add_handle(convoy, slots[i]->proxy, modes[i]);
+        slots[i]->convoy = convoy->serial;
+    }
     return ok;
 }
 
@@ -73,5 +94,5 @@ void sv_end_convoys(struct convoys *convoys)
         submit_first(convoys);
         FREE_ALL(convoys->open[1].handles, convoys->open[1].modes);
     }
-    *convoys = (struct convoys){.serial = convoys->serial};
+    *convoys = (struct convoys){.serial = convoys->serial, .before = convoys->serial};
 }

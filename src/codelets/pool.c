@@ -94,7 +94,7 @@ static struct slot *make_slot(struct pool *pool, struct size_class *class)
     slot->class = class;
     slot->next_made = class->made;
     class->made = slot;
-    pool->bytes += bytes;
+    pool->bytes += pool->is_private ? bytes - HANDLE_BYTES : bytes;
     return slot;
 }
 

@@ -9,9 +9,8 @@
 #include "machine/starpu_compat.h"
 
 struct slot {
-    int64_t convoy; /* the serial number of the latest that has used it, */
-    int buffer;     /* and as which buffer */
-    starpu_data_handle_t handle;
+    int64_t convoy;                     /* the serial number of the latest that has used it */
+    starpu_data_handle_t handle, proxy; /* the second stands for it in this solve's convoys */
     void *memory;
     struct size_class *class;
     struct slot *next_free, *next_made;

@@ -15,14 +15,14 @@ static void run_out_of_memory(struct stream *stream)
 
 static struct pool *pool_of(struct stream *stream, const struct datum *datum)
 {
-    struct pool *pool = !datum->is_vector ? &stream->tiles
-                        : stream->scratch ? &stream->inline_vectors
-                                          : &stream->vector_tiles;
+    struct pool *pool = !datum->is_vector                            ? &stream->tiles
+                        : stream->scratch || stream->convoys.proxies ? &stream->private_vectors
+                                                                     : &stream->vector_tiles;
     pool->clock = stream->sink.steps;
     /* A slot that one convoy took from another would make it wait for all of that. */
-    pool->lag = stream->convoys.are_on ? INT32_MAX
-                : stream->sink.front   ? stream->sink.front->lag
-                                       : 0;
+    pool->lag = stream->convoys.proxies ? INT32_MAX
+                : stream->sink.front    ? stream->sink.front->lag
+                                        : 0;
     return pool;
 }
 
@@ -122,7 +122,7 @@ static void launch(struct stream *stream, struct task *task, enum priority prior
     }
     if (stream->scratch) {
         sv_run_task(task, stream->scratch);
-    } else if (stream->convoys.are_on) {
+    } else if (stream->convoys.proxies) {
         join_convoy(stream, task, *accesses);
     } else {
         sv_submit_task(task, stream->is_awaited ? PRIORITY_CRITICAL : priority, accesses->count,
@@ -293,7 +293,7 @@ struct stream sv_open_stream(const struct plan *plan, int rank)
     return (struct stream){.sink = {emit, emit_bundle, allocate, release, .rank = rank},
                            .tiles.type = plan->type,
                            .vector_tiles.type = plan->type,
-                           .inline_vectors = {.type = plan->type, .is_private = true},
+                           .private_vectors = {.type = plan->type, .is_private = true},
                            .full_tile = (int64_t)sv_leading_dimension(plan->type, tile) * tile};
 }
 
@@ -307,7 +307,7 @@ void sv_reset_stream(struct stream *stream)
 void sv_free_vectors(struct stream *stream)
 {
     sv_empty_pool(&stream->vector_tiles);
-    sv_empty_pool(&stream->inline_vectors);
+    sv_empty_pool(&stream->private_vectors);
 }
 
 void sv_close_stream(struct stream *stream)

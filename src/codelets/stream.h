@@ -16,8 +16,8 @@ struct stream {
     struct channel *channel;
     enum implementation cpu_kernels;
     void *scratch; /* set if the tasks run on the thread that emits them */
-    struct pool tiles, vector_tiles, inline_vectors; /* the last are never registered */
-    int64_t full_tile;                               /* in scalars */
+    struct pool tiles, vector_tiles, private_vectors; /* the last are never registered */
+    int64_t full_tile;                                /* in scalars */
 
     struct convoys convoys;
     bool is_awaited; /* the caller is about to wait for the next few tasks, so they go first */

@@ -28,9 +28,17 @@ static void fill_column(struct graph *g, int k)
 {
     const struct run *run = run_of(g->plan, k);
     const bool is_sparse = g->plan->pattern;
+    const int64_t kk = diagonal_tile(g->plan, k);
     if (is_sparse && k == run->first)
         clear_chunk(g, k, run->first_chunk);
-    for (int64_t t = diagonal_tile(g->plan, k); t < end_tile(g->plan, k); t++)
+    if (is_sparse && lower_side(g) == FOLDED) { /* one operation fills all its tiles */
+        const int tiles = (int)(diagonal_tile(g->plan, run->end) - kk);
+        if (k == run->first)
+            emit(g, (struct operation){HOST_FILL, .beta = 1, .k = tiles, .column = k},
+                 PRIORITY_SOON, NO_TILE, NO_TILE, tile_view(g, kk, k));
+        return;
+    }
+    for (int64_t t = kk; t < end_tile(g->plan, k); t++)
         fill_tile(g, t, k, is_sparse);
 }
 

@@ -85,11 +85,11 @@ static void keep_or_free_vectors(serinv_matrix *matrix)
     enum { SHARE = 8, FEW = 1 << 19 };
     struct stream *stream = &matrix->stream;
     const struct design *design = &matrix->plan->design;
-    const int64_t bytes = stream->vector_tiles.bytes + stream->inline_vectors.bytes;
+    const int64_t bytes = stream->vector_tiles.bytes + stream->private_vectors.bytes;
     if (is_factor_on_host(matrix) && bytes <= FEW + stream->tiles.bytes / SHARE &&
         design->usage.bytes + (double)bytes <= design->allowed_bytes) {
         sv_return_all_slots(&stream->vector_tiles);
-        sv_return_all_slots(&stream->inline_vectors);
+        sv_return_all_slots(&stream->private_vectors);
     } else {
         sv_free_vectors(stream);
     }
@@ -102,7 +102,10 @@ static void drain_this_rank(serinv_matrix *matrix)
     sv_drain_tracker(&matrix->tracker);
     matrix->stream.latest_written = NULL;
     keep_or_free_vectors(matrix);
-    sv_end_work(uses_workers(matrix));
+    if (matrix->has_workers)
+        sv_end_work(true);
+    sv_end_work(false);
+    matrix->has_workers = false;
     matrix->is_busy = matrix->has_pending_solves = matrix->stream.is_awaited = false;
 }
 
@@ -148,13 +151,20 @@ void sv_refill(serinv_matrix *matrix, struct source source)
     matrix->state = matrix->reviewed = STATE_FILLED;
 }
 
-struct graph sv_begin_submission(serinv_matrix *matrix, enum phase phase)
+struct graph sv_begin_without_workers(serinv_matrix *matrix, enum phase phase)
 {
     if (!matrix->is_busy)
-        sv_begin_work(uses_workers(matrix));
+        sv_begin_work(false);
     matrix->is_busy = true;
     sv_begin_phase(&matrix->tracker, phase);
     return graph_on(&matrix->storage, &matrix->stream.sink, phase);
+}
+
+struct graph sv_begin_submission(serinv_matrix *matrix, enum phase phase)
+{
+    if (!matrix->has_workers && uses_workers(matrix))
+        sv_begin_work(matrix->has_workers = true);
+    return sv_begin_without_workers(matrix, phase);
 }
 
 serinv_status sv_refuse_overflow(bool overflows)

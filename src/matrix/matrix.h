@@ -41,6 +41,7 @@ struct serinv_matrix {
     struct failure failed_solve; /* for the next wait; it leaves the factor as it is */
     atomic_bool solve_overflows; /* set by tasks, until a wait makes it that failure */
     bool is_busy;                /* submissions since the latest wait */
+    bool has_workers;            /* one of those has woken the workers */
     bool has_pending_solves;     /* solves or samples among them */
     bool is_quadratic;       /* it is the B of a quadratic solve, and has no factor of its own */
     bool is_summed;          /* the row sums are those of all ranks */
@@ -122,6 +123,9 @@ void sv_forget_tiles(serinv_matrix *matrix);
 
 /* Marks the matrix as busy until the next wait, and gives a graph on it. */
 struct graph sv_begin_submission(serinv_matrix *matrix, enum phase phase);
+
+/* The same for what the caller's thread may run itself: woken workers would only be in its way. */
+struct graph sv_begin_without_workers(serinv_matrix *matrix, enum phase phase);
 
 /* Waits for the tasks, and gives every rank their failure, if any. */
 serinv_status sv_drain(serinv_matrix *matrix);

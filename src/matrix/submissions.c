@@ -6,7 +6,8 @@ static bool submit(serinv_matrix *matrix, enum action action, struct graph g)
     const struct review *review = &method_of(matrix)->review;
     if (review->prepare && !review->prepare(matrix, action, &g))
         return false;
-    sv_begin_submission(matrix, g.phase); /* again, as the review may have waited */
+    /* Again, as the review may have waited. */
+    (matrix->stream.scratch ? sv_begin_without_workers : sv_begin_submission)(matrix, g.phase);
     sv_graph_run(g, action);
     return true;
 }
@@ -70,7 +71,9 @@ serinv_status sv_make_room_for_vectors(serinv_matrix *matrix, int64_t count)
 void sv_submit_vectors(serinv_matrix *matrix, enum action action, struct vectors vectors)
 {
     enum { MAX_CONVOYED = 8 }; /* convoys reuse no memory */
-    struct graph g = sv_begin_submission(matrix, PHASE_SOLVE);
+    struct graph g =
+        (method_of(matrix)->review.prepare ? sv_begin_submission
+                                           : sv_begin_without_workers)(matrix, PHASE_SOLVE);
     g.arguments.vectors = vectors;
     const struct design *design = &matrix->plan->design;
     struct stream *stream = &matrix->stream;
@@ -83,11 +86,12 @@ void sv_submit_vectors(serinv_matrix *matrix, enum action action, struct vectors
         sv_end_inline(stream);
     } else if (is_settled && vectors.count <= MAX_CONVOYED &&
                design->plan.order != SERINV_ORDER_CHAIN) {
-        stream->convoys.are_on = true;
+        stream->convoys.proxies = &stream->vector_tiles;
         submit(matrix, action, g);
         sv_end_convoys(&stream->convoys);
-        sv_await_tracker(
-            &matrix->tracker); /* nothing else would wait for them to read the factor */
+        /* Nothing else would wait for them to read the factor. */
+        sv_await_tracker(&matrix->tracker);
+        sv_return_all_slots(&stream->private_vectors);
         sv_return_all_slots(&stream->vector_tiles);
     } else {
         submit(matrix, action, g);

@@ -196,6 +196,7 @@ serinv_status sv_substitute_constrained(serinv_matrix *matrix, enum action actio
     const struct kriging *kriging = kriging_of(matrix);
     struct stream *stream = &matrix->stream;
     const struct rectangle x = vectors.data;
+    sv_begin_submission(matrix, PHASE_SOLVE); /* for the corrections' loops */
     sv_submit_vectors(
         matrix, action,
         (struct vectors){x, .count = vectors.count, .kind = vectors.kind, .seed = vectors.seed});

@@ -41,10 +41,11 @@ static void add_tile(const struct form *form, const struct bench *b, int k, int6
     const struct plan *plan = form->host->plan;
     const struct tile *tile = &plan->tiles[t];
     const bool on_diagonal = tile->row == k;
-    sv_fill_tile(form->host, &(struct host_call){
-                                 &(struct operation){.op = HOST_FILL}, k, t, .c = b->tile,
-                                 .arguments = &(struct host_arguments){.recording = RECORD_NOTHING},
-                                 .scratch = tools->scratch});
+    sv_fill_tiles(
+        form->host,
+        &(struct host_call){&(struct operation){.op = HOST_FILL}, k, t, .c = b->tile,
+                            .arguments = &(struct host_arguments){.recording = RECORD_NOTHING},
+                            .scratch = tools->scratch});
     gather(form, tile->row, tile->rows, b->x_i);
     const struct kernel_call call = on_operands(
         (struct kernel_call){on_diagonal ? KERNEL_HEMM : KERNEL_GEMM, tile->rows, form->count,

@@ -99,16 +99,6 @@ static void extract_blocks(struct host_data *host, struct finished x,
         sv_negate_rectangle(type, cols, rows, to);
 }
 
-/* The tiles after a call's first lie in the same chunk, where the plan says. */
-static struct rectangle tile_after(const struct plan *plan, const struct host_call *call,
-                                   struct rectangle first, int64_t t)
-{
-    if (t == call->tile)
-        return first;
-    const int offset = plan->tiles[t].offset - plan->tiles[call->tile].offset;
-    return (struct rectangle){scalar_at(plan->type, first.data, offset), plan->tiles[t].ld, false};
-}
-
 /* Inlined with a constant kind: a bundle's tiles may have only a few entries each. */
 static inline __attribute__((always_inline)) void extract_to(struct host_data *host,
                                                              const struct host_call *call,

@@ -154,7 +154,8 @@ static bool has_scales_first(const struct host_data *host)
     return pattern && (pattern->both_triangles || host->pin_roots);
 }
 
-static void finish_diagonal(struct host_data *host, const struct place *at, struct rectangle tile)
+SPECIALISED void finish_diagonal(serinv_type type, struct host_data *host, const struct place *at,
+                                 struct rectangle tile)
 {
     const struct plan *plan = host->plan;
     const bool sets_scales = !has_scales_first(host);
@@ -164,7 +165,7 @@ static void finish_diagonal(struct host_data *host, const struct place *at, stru
         pthread_mutex_lock(&host->lock);
     for (int j = 0; j < at->cols; j++) {
         const int64_t index = entry_index(tile, j, j);
-        double complex entry = read_scalar(plan->type, tile.data, index) + host->source.shift;
+        double complex entry = read_scalar(type, tile.data, index) + host->source.shift;
         const double scale = sqrt(fabs(creal(entry)));
         /* Other tasks may be reading a scale that is already right. */
         if (sets_scales && scales[j] != scale && !(isnan(scales[j]) && isnan(scale)))
@@ -173,9 +174,9 @@ static void finish_diagonal(struct host_data *host, const struct place *at, stru
             const double root = pin_root(host, row_at(plan, at->col + j), scales[j]);
             entry += root * root;
         }
-        write_scalar(plan->type, tile.data, index, entry);
+        write_scalar(type, tile.data, index, entry);
         if (host->source.kind == FROM_VALUES && at->side == FOLDED &&
-            !is_finite(read_scalar(plan->type, tile.data, index)))
+            !is_finite(read_scalar(type, tile.data, index)))
             overflow = (int)smaller(overflow, j);
     }
     if (host->repeats_columns)
@@ -184,11 +185,12 @@ static void finish_diagonal(struct host_data *host, const struct place *at, stru
         refuse_entry(host, at, overflow, overflow, "is NaN or infinite");
 }
 
-static bool read_tile(struct host_data *host, const struct place *at, const struct host_call *call)
+SPECIALISED bool read_tile(serinv_type type, struct host_data *host, const struct place *at,
+                           const struct host_call *call)
 {
     int code = 0;
     if (host->source.kind == FROM_VALUES)
-        WITH_TYPE(read_values, host->plan->type, host, at, call);
+        read_values(type, host, at, call);
     else if (host->source.kind == FROM_BLOCKS)
         read_blocks(host, at, call->c);
     else if ((code = call_function(host, at, call->c, call->scratch))) {
@@ -199,7 +201,7 @@ static bool read_tile(struct host_data *host, const struct place *at, const stru
     return code == 0;
 }
 
-void sv_fill_tile(struct host_data *host, const struct host_call *call)
+SPECIALISED void fill_tile(serinv_type type, struct host_data *host, const struct host_call *call)
 {
     const struct plan *plan = host->plan;
     const struct tile *tile = &plan->tiles[call->tile];
@@ -208,16 +210,35 @@ void sv_fill_tile(struct host_data *host, const struct host_call *call)
                              column->size,     plan->columns[tile->row].position,
                              column->position, call->operation->side};
     const bool is_factor = reads_factor(host);
-    if (!read_tile(host, &at, call))
+    if (!read_tile(type, host, &at, call))
         return;
     if (at.row == at.col && !is_factor)
-        finish_diagonal(host, &at, call->c);
+        finish_diagonal(type, host, &at, call->c);
     if (host->source.kind == FROM_VALUES && at.side == FOLDED)
         return;
     if (!(call->arguments->recording && sv_record_input(host, call)) &&
         check_finite(host, &at, call->c) && is_factor && at.row == at.col && at.side == FOLDED)
         sv_take_cholesky_pivots(
             host, at.column, (struct pivot_report){&(int){0}, NULL, call->c.data, call->c.ld + 1});
+}
+
+/* The operation's k counts the tiles of a whole bundle, or is 0 for a single one. */
+SPECIALISED void fill_tiles(serinv_type type, struct host_data *host, const struct host_call *call)
+{
+    const struct plan *plan = host->plan;
+    const int tiles = call->operation->k;
+    struct host_call one = *call;
+    for (; one.tile < call->tile + larger(tiles, 1); one.tile++) {
+        one.column += one.tile == end_tile(plan, one.column);
+        one.c = tile_after(plan, call, call->c, one.tile);
+        if (tiles == 0 || plan->tiles[one.tile].in_a)
+            fill_tile(type, host, &one);
+    }
+}
+
+void sv_fill_tiles(struct host_data *host, const struct host_call *call)
+{
+    WITH_TYPE(fill_tiles, host->plan->type, host, call);
 }
 
 void sv_set_values(struct host_data *host, const void *values)

@@ -29,6 +29,16 @@ struct pivot_summary {
     int worst;    /* the j of that growth */
 };
 
+/* The tiles after a call's first lie in the same chunk, where the plan says. */
+static inline struct rectangle tile_after(const struct plan *plan, const struct host_call *call,
+                                          struct rectangle first, int64_t t)
+{
+    if (t == call->tile)
+        return first;
+    const int offset = plan->tiles[t].offset - plan->tiles[call->tile].offset;
+    return (struct rectangle){scalar_at(plan->type, first.data, offset), plan->tiles[t].ld, false};
+}
+
 static inline void note_growth(struct pivot_summary *found, int j, double growth)
 {
     if (growth > found->growth) {
@@ -139,7 +149,7 @@ int64_t sv_host_data_bytes(const struct plan *plan, const struct needs *needs);
 typedef void host_fn(struct host_data *host, const struct host_call *call);
 
 /* fill.c: c = the tile of A. With beta = 1, c is zero already. */
-host_fn sv_fill_tile;
+host_fn sv_fill_tiles;
 void sv_set_values(struct host_data *host, const void *values);
 
 /* extend_add.c: c(relative indices) += a; or with beta = 0, c = a(relative indices). */

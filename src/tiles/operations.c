@@ -30,7 +30,7 @@ const struct operation_info sv_operations[OP_COUNT] = {
     [KERNEL_BACKWARD] = {"backward", .flops = {.nnk = -1, .mnk = 2}, .entries.mk = 1,
                          .like = {KERNEL_GEMM, 1, 3, 8}},
 
-    [HOST_FILL] = {"fill", EXACT, .run = sv_fill_tile},
+    [HOST_FILL] = {"fill", EXACT, .run = sv_fill_tiles},
     [HOST_EXTEND_ADD] = {"scatter", IN_PLACE, .run = sv_move_piece},
     [HOST_GATHER] = {"gather", .run = sv_move_piece},
     [HOST_EXTRACT] = {"extract", EXACT, .run = sv_extract_tiles},
