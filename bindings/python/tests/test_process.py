@@ -42,6 +42,34 @@ def test_ctrl_c_ends_the_work_and_leaves_the_factor_usable(python):
     """)
 
 
+def test_ctrl_c_ends_an_analysis(python):
+    python("""
+        import os, signal, threading, starpu_serinv as sv
+        from cases import laplacian
+        from starpu_serinv import _entries
+
+        plan, outcomes = _entries.Entries.plan, []
+
+        def plan_after_a_press(*arguments):
+            os.kill(os.getpid(), signal.SIGINT)
+            try:
+                return plan(*arguments)
+            except Exception as error:
+                outcomes.append(str(error))
+                raise
+
+        _entries.Entries.plan = plan_after_a_press
+        try:
+            sv.cholesky(laplacian(70, 3), order="dissection")
+            raise SystemExit("the call ran to its end")
+        except KeyboardInterrupt:
+            pass
+        for thread in set(threading.enumerate()) - {threading.main_thread()}:
+            thread.join(60)
+        assert outcomes == ["the analysis was interrupted"], outcomes
+    """)
+
+
 def test_progress_rises_to_one(capsys):
     seen = []
     sv.cholesky(laplacian(200), progress=lambda *x: seen.append(x)).inverse_diagonal()

@@ -59,3 +59,16 @@ test_that("an interrupt leaves the factor usable", {
   expect_false(finished)
   expect_close(q %*% solve(f, rep(1, 27000)), rep(1, 27000))
 })
+
+test_that("an interrupt during the analysis leaves the package usable", {
+  q <- lattice(60, 3)
+  finished <- FALSE
+  expect_error(local({
+    on.exit(setTimeLimit())
+    setTimeLimit(elapsed = 0.2)
+    serinv(q, order = "dissection")
+    finished <<- TRUE
+  }), "time limit")
+  expect_false(finished)
+  expect_close(selinv_diag(serinv(diag(4, 3))), rep(0.25, 3))
+})
