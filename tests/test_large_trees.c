@@ -56,7 +56,7 @@ static struct laplacian scattered(int size, int hubs, int edges, int isolated)
     return a;
 }
 
-/* A 7-point grid of `length` sections, each `side` by `side`. */
+/* A 7-point grid of `length` layers, each `side` by `side`. */
 static struct laplacian bar(int side, int length)
 {
     const int slice = side * side;
