@@ -127,17 +127,17 @@ def reuse(bench: Bench) -> Table:
 
 @suite
 def cliffs(bench: Bench) -> Table:
-    """Planning for graphs with hubs, and refusals under --memory 500M, which include reading."""
+    """Planning for graphs with hubs, and refusals under a cap, which include reading."""
     yield ["Matrix", "Rows", "Time", "Peak memory", "Outcome"]
     levels = [f"levels-of-{size}" for size in (10, 100, 1000, 11000, 200000)]
     for name, scale in [*((x, 1) for x in [*levels, "hubs"]), ("levels-of-1000", 10), ("hubs", 10)]:
         report = bench.program("info", pattern_file(bench, name, ".npz", "--scale", scale))
         facts = [f"{report['seconds']['plan']:.2g} s", megabytes(report["peak_bytes"])]
         yield [name, f"{report['size']:,}", *facts, report["order"]]
-    for name in "large-cube", "random":
+    for name, cap in ("large-cube", "500M"), ("random", "1G"), ("random", "500M"):
         program, path = bench.build / "starpu_serinv", pattern_file(bench, name, ".npz")
         command = [str(program), "invert", str(path)]
         start = time.perf_counter()
-        run = subprocess.run([*command, "--memory", "500M"], capture_output=True, check=False)
+        run = subprocess.run([*command, "--memory", cap], capture_output=True, check=False)
         outcome = run.stderr.decode().rpartition(": ")[2].strip() or "done"
-        yield [name, "", f"{time.perf_counter() - start:.2g} s", "", outcome]
+        yield [f"{name}, {cap}", "", f"{time.perf_counter() - start:.2g} s", "", outcome]

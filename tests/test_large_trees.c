@@ -376,10 +376,13 @@ static void a_hopeless_job_is_refused_by_an_estimate(void **state)
 {
     (void)state;
     enum { CAP = 500 << 20 };
-    struct laplacian a = scattered(70000, 0, 6, 1000000); /* which make the analysis long */
-    expect_refusal(&a, with(SERINV_OPTION_MEMORY, CAP), SERINV_ERROR_MEMORY, "by an estimate");
-    assert_true(memory_named() > 2LL * CAP);
-    free_laplacian(&a);
+    /* The smaller graph gives up both orders. The larger one's first separator is enough. */
+    for (int size = 70000; size <= 140000; size *= 2) {
+        struct laplacian a = scattered(size, 0, 6, 1000000); /* which make the analysis long */
+        expect_refusal(&a, with(SERINV_OPTION_MEMORY, CAP), SERINV_ERROR_MEMORY, "by an estimate");
+        assert_true(memory_named() > (size > 70000 ? 9LL : 2LL) * CAP);
+        free_laplacian(&a);
+    }
 }
 
 int main(int argc, char **argv)

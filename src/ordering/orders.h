@@ -59,6 +59,7 @@ struct reduced_graph {
     int first_core, core_nodes;
     int64_t core_ends;
     double skew;       /* its mean square degree over the square of the mean: near 1 without hubs */
+    double span;       /* the mean distance of its neighbours in the nodes' numbering */
     int *core_weights; /* each node's rows, or 0 if it is not in the core */
 };
 

@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "ordering/orders.h"
 
-enum { UNSEEN = -1 };
+enum { UNSEEN = -1, SAMPLE_STRIDE = 61 };
 
 /* ---- Twins ---- */
 
@@ -59,9 +59,9 @@ static int find_twins(const struct adjacency *graph, uint32_t *hashes, int *mark
 /* Whether most rows lie too far from their neighbours for the cache to hold both. */
 static bool is_scattered(const struct adjacency *graph)
 {
-    enum { FAR = 1 << 13, STRIDE = 61 };
+    enum { FAR = 1 << 13 };
     int64_t balance = 0;
-    for (int row = 0; row < graph->nodes; row += STRIDE)
+    for (int row = 0; row < graph->nodes; row += SAMPLE_STRIDE)
         FOR_NEIGHBOURS (j, graph, row)
             balance += abs(*j - row) > FAR ? 1 : -1;
     return balance > 0;
@@ -202,6 +202,18 @@ static void find_core(struct reduced_graph *r, int *degrees)
         squares ? (double)squares / (double)r->core_ends * r->core_nodes / (double)r->core_ends : 1;
 }
 
+static double mean_span(const struct reduced_graph *r)
+{
+    double sum = 0, count = 0;
+    for (int node = 0; node < r->graph.nodes; node += SAMPLE_STRIDE)
+        FOR_NEIGHBOURS (j, &r->graph, node)
+            if (r->core_weights[node] > 0 && r->core_weights[*j] > 0) {
+                sum += abs(*j - node);
+                count++;
+            }
+    return count > 0 ? sum / count : 0;
+}
+
 static bool take_given(const struct sparse_input *input, const int64_t *given,
                        struct reduced_graph *r)
 {
@@ -232,8 +244,10 @@ bool sv_reduce_graph(const struct sparse_input *input, const int64_t *given,
     int *degrees = is_merged ? sv_allocate(r->graph.nodes, sizeof *degrees) : NULL;
     const bool done = degrees && (r->order = sv_allocate(r->graph.nodes, sizeof *r->order)) &&
                       (r->core_weights = sv_allocate(r->graph.nodes, sizeof *r->core_weights));
-    if (done)
+    if (done) {
         find_core(r, degrees);
+        r->span = mean_span(r);
+    }
     sv_free(degrees);
     return done;
 }

@@ -152,6 +152,12 @@ static double bytes_per_square(const struct planner *p)
     return 0.5 * (double)scalar_bytes(p->analysis.problem->type) / p->request.ranks;
 }
 
+/* The rows of the largest full front that the memory holds. */
+static double most_rows(const struct planner *p)
+{
+    return sqrt(p->resources.memory / bytes_per_square(p));
+}
+
 /*
  * A long analysis is given up at a front that the memory cannot hold. Until a tree has shown what
  * the core takes, the whole input tells whether it is long.
@@ -161,7 +167,7 @@ static serinv_status analyse(struct planner *p, serinv_order order)
     struct watch *watch = &p->analysis.watch;
     const bool is_long = order != SERINV_ORDER_CHAIN && !p->request.is_repeatable &&
                          sv_analysis_seconds(&p->analysis, order, 1, p->count > 1) > LONG_SECONDS;
-    watch->most_rows = is_long ? sqrt(p->resources.memory / bytes_per_square(p)) : 0;
+    watch->most_rows = is_long ? most_rows(p) : 0;
     const bool is_added = !sv_is_interrupted(watch) && add_candidate(p, order);
     p->estimate = fmax(p->estimate, watch->found_rows * watch->found_rows * bytes_per_square(p));
     if (sv_is_interrupted(watch))
@@ -197,7 +203,10 @@ void sv_drop_candidates(struct planner *p, int kept)
     }
 }
 
-/* A mesh whose nodes have many neighbours, as in 3D or with a wide stencil, is dissected first. */
+/*
+ * A mesh whose nodes have many neighbours, as in 3D or with a wide stencil, is dissected first. So
+ * is a graph that may have no separator that fits, as its first one soon tells.
+ */
 static serinv_status sort_orders(struct planner *p, double up_to)
 {
     enum { MANY_NEIGHBOURS = 12, MOST_SKEW = 2 };
@@ -215,11 +224,30 @@ static serinv_status sort_orders(struct planner *p, double up_to)
     if (status)
         return p->request.is_repeatable ? status : SERINV_OK;
     p->knows_core = true;
-    if (r->core_ends > (int64_t)MANY_NEIGHBOURS * r->core_nodes && r->skew < MOST_SKEW) {
+    if (r->skew < MOST_SKEW && (r->core_ends > (int64_t)MANY_NEIGHBOURS * r->core_nodes ||
+                                (r->span > most_rows(p) && !p->request.is_repeatable))) {
         p->orders[0] = SERINV_ORDER_DISSECTION;
         p->orders[1] = SERINV_ORDER_MINIMUM_DEGREE;
     }
     return SERINV_OK;
+}
+
+/*
+ * A graph that is dissected first has no hubs. Minimum degree then finds no fronts many times
+ * smaller than its separators, and is given up with it.
+ */
+static void count_given_up(struct planner *p, serinv_order order)
+{
+    enum { FAR_BEYOND = 3 };
+    double rows = p->analysis.watch.found_rows;
+    p->analysis.watch.found_rows = 0;
+    sv_reduce(p->analysis.problem->channel, REDUCE_MAX, &rows, 1);
+    p->given_up += rows > 0;
+    if (order == SERINV_ORDER_DISSECTION && order == p->orders[0] &&
+        rows > FAR_BEYOND * most_rows(p) && !p->has_tried[SERINV_ORDER_MINIMUM_DEGREE]) {
+        p->has_tried[SERINV_ORDER_MINIMUM_DEGREE] = true;
+        p->given_up++;
+    }
 }
 
 /*
@@ -238,10 +266,7 @@ static serinv_status add_reorderings(struct planner *p, double up_to, bool is_de
         p->has_tried[orders[i]] = true;
         const int before = p->count;
         const serinv_status status = add_on_all_ranks(p, orders[i]);
-        double has_met_front = p->analysis.watch.found_rows > 0;
-        sv_reduce(p->analysis.problem->channel, REDUCE_MAX, &has_met_front, 1);
-        p->given_up += has_met_front > 0;
-        p->analysis.watch.found_rows = 0;
+        count_given_up(p, orders[i]);
         if (status == SERINV_ERROR_INTERRUPTED || (status && p->request.is_repeatable))
             return status;
         if (status)
@@ -262,7 +287,7 @@ serinv_status sv_weigh_orders(struct planner *p, struct candidate **best)
     TRY(add_reorderings(p, up_to, false));
     /* A chain whose blocks are too large as well would be slow to build, and in vain. */
     const struct structure *chain = &p->analysis.chain.structure;
-    if (p->given_up == 2 && (double)larger(chain->b, chain->a) > p->analysis.watch.most_rows)
+    if (p->given_up == 2 && (double)larger(chain->b, chain->a) > most_rows(p))
         return sv_refuse_memory(p, NULL);
     if (!p->candidates[p->count - 1].forest.nodes) {
         sv_free_reduced_graph(&p->analysis.reduced);
