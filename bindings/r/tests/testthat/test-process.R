@@ -66,7 +66,7 @@ test_that("an interrupt during the analysis leaves the package usable", {
   expect_error(local({
     on.exit(setTimeLimit())
     setTimeLimit(elapsed = 0.2)
-    serinv(q, order = "dissection")
+    serinv(q)
     finished <<- TRUE
   }), "time limit")
   expect_false(finished)
