@@ -36,8 +36,8 @@ struct dissection {
     int piece_count, first_piece; /* the latter of the depth that is being split */
     struct piece pieces[MAX_PIECES];
     int attempts;
-    int64_t largest_cut;             /* the rows of the largest separator so far */
-    uint8_t *parts;                  /* by attempt and position */
+    int64_t first_cut; /* rows of the first separator; a later one may be far larger */
+    uint8_t *parts;    /* by attempt and position */
     struct split splits[MAX_PIECES]; /* by job */
 };
 
@@ -194,12 +194,13 @@ static bool split_upper_pieces(struct dissection *d, int threads)
             const int64_t cut = d->splits[best].weights[SEPARATOR];
             if (is_hopeless(d->ordering->watch, (double)cut))
                 return false;
-            d->largest_cut = larger(d->largest_cut, cut);
+            if (depth == 0)
+                d->first_cut = cut;
             struct piece *halves = &d->pieces[d->piece_count];
             divide(d->ordering->order, d->kits->nodes, parts_of(d, best),
                    &d->pieces[d->first_piece + p], halves);
             halves[0].is_section = halves[1].is_section =
-                cut >= larger(d->largest_cut / 2, LEAST_CUT);
+                cut >= larger(d->first_cut / 2, LEAST_CUT);
             d->piece_count += 2;
         }
         d->first_piece += count;

@@ -11,7 +11,7 @@ struct piece {
     int first, count, depth;
     int separator_count;
     bool is_split;
-    bool is_section; /* of a long domain: the separator that made it is among the largest */
+    bool is_section; /* of a long domain: made by a separator about as large as the first */
 };
 
 /*
