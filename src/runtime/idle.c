@@ -13,6 +13,9 @@
 enum {
     /* Waking takes tens of microseconds, so a worker first yields for a while. */
     YIELDING_MICROSECONDS = 300,
+    /* A yield to another busy process costs a time slice, which no wake-up cuts short. */
+    SLICE_MICROSECONDS = 1000,
+    CROWDED_MICROSECONDS = 100000,
     /* Sleep has a time limit, since some policies hand tasks on without a push. */
     SHORT_SLEEP_NANOSECONDS = 1000000,
     LONG_SLEEP_NANOSECONDS = 20000000,
@@ -68,9 +71,26 @@ static bool may_sleep(void)
     return in_flight == 0 || starpu_worker_get_type(starpu_worker_get_id()) == STARPU_CPU_WORKER;
 }
 
+/*
+ * Whether the yield lost a time slice to another process, rather than to our submitting thread. The
+ * process's clock sums over its threads, so it is read only after a slice was lost lately.
+ */
+static bool yield_was_crowded(double now)
+{
+    static _Thread_local double watched_until;
+    const bool is_watched = now < watched_until;
+    const clock_t before = is_watched ? clock() : 0;
+    sched_yield();
+    const double away = starpu_timing_now() - now;
+    if (away < SLICE_MICROSECONDS)
+        return false;
+    watched_until = now + 2 * CROWDED_MICROSECONDS;
+    return is_watched && 1e6 * (double)(clock() - before) / CLOCKS_PER_SEC < away / 2;
+}
+
 static struct starpu_task *pop_task(unsigned context)
 {
-    static _Thread_local double idle_since;
+    static _Thread_local double idle_since, crowded_until;
     static _Thread_local unsigned calls_seen;
     const unsigned calls_now = calls;
     struct starpu_task *task = original.pop_task ? original.pop_task(context) : NULL;
@@ -79,13 +99,14 @@ static struct starpu_task *pop_task(unsigned context)
     calls_seen = calls_now;
     if (task)
         return task;
+    const double now = starpu_timing_now();
     if (idle_since == 0)
-        idle_since = starpu_timing_now();
+        idle_since = now;
     starpu_worker_relax_on(); /* others may push to this worker meanwhile */
-    if (starpu_timing_now() - idle_since > YIELDING_MICROSECONDS && may_sleep())
+    if ((now - idle_since > YIELDING_MICROSECONDS || now < crowded_until) && may_sleep())
         sleep_once(calls_now);
-    else
-        sched_yield();
+    else if (yield_was_crowded(now))
+        crowded_until = now + CROWDED_MICROSECONDS;
     starpu_worker_relax_off();
     return NULL;
 }
