@@ -228,7 +228,8 @@ def test_a_batch_gives_corners_and_interface_terms():
     a = np.array([indefinite(rng, complex, block_mask(sizes)) for _ in range(3)])
     a[1, :2, :2] = [[1, 1], [1, 1 + 1e-5]]  # which is repaired
     b = right_side(rng, complex, block_mask(sizes), -1)
-    results = sv.selected_solve(cut(a, sizes), cut(b, sizes), corner=True, interface_terms=True)
+    with pytest.warns(RuntimeWarning, match=r"in matrix \(1,\)"):  # its interface terms are not
+        results = sv.selected_solve(cut(a, sizes), cut(b, sizes), corner=True, interface_terms=True)
     assert len(results) == 2 and sv.selected_solve(cut(a, sizes)).corner is None
     close(results.corner, np.linalg.inv(a)[:, -4:, :2])
     for k in range(3):
