@@ -107,6 +107,7 @@ test_kernels() {
 }
 
 test_numerics_on_gpu_only() {
+    needs_full_run
     machine 0 1 SERINV_TEST_QUICK=1
     "${launcher[@]}" "$build/tests/test_numerics"
     ! on_double || every_routine_ran
