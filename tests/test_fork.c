@@ -118,6 +118,10 @@ static void a_matrix_in_flight_stays_with_the_parent(void **state)
         struct trial *trial = some_trial(seed);
         expect_ok(fill_trial(trial));
         expect_ok(serinv_submit_factor(trial->matrix));
+#ifdef __SANITIZE_ADDRESS__
+        /* Its malloc, unlike libc's, stays locked in the child if a worker was inside it. */
+        assert_int_equal(starpu_task_wait_for_all(), 0);
+#endif
         in_a_child(replace_the_matrix, trial);
         expect_ok(serinv_submit_invert(trial->matrix));
         expect_inverse_blocks(&trial->problem, trial->matrix);
