@@ -42,6 +42,7 @@ void try_general_with_fewer_partitions(uint64_t seed);
 void try_general_streaming(uint64_t seed);
 
 void try_general_lattice_at_the_band_centre(uint64_t seed);
+void try_general_level_at_zero(uint64_t seed);
 void try_general_superconducting_wire(uint64_t seed);
 void try_general_small_diagonal(uint64_t seed);
 void try_general_cyclic_band(uint64_t seed);

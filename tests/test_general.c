@@ -268,6 +268,7 @@ int main(int argc, char **argv)
         sweep_test(try_general_with_fewer_partitions, 380004, 1),
         sweep_test(try_general_streaming, 370000, 6),
         sweep_test(try_general_lattice_at_the_band_centre, 400000, 96),
+        sweep_test(try_general_level_at_zero, 440000, 48),
         sweep_test(try_general_superconducting_wire, 410000, 96),
         sweep_test(try_general_small_diagonal, 420000, 192),
         sweep_test(try_general_cyclic_band, 430000, 96),

@@ -313,6 +313,54 @@ void try_general_cyclic_band(uint64_t seed)
     try_family(draw_cyclic_band, seed);
 }
 
+/* A lattice's inverse from its standing waves. The condition is that without the levels at zero. */
+static void solve_by_waves(struct reference *r, double broadening)
+{
+    const int width = r->x->shape.b, length = r->x->shape.n, size = width * length;
+    const struct dense waves = zeros(size, size), divided = zeros(size, size);
+    for (int j = 0; j < size; j++) {
+        const int p = j % width + 1, q = j / width + 1;
+        const double across = M_PI * p / (width + 1), along = M_PI * q / (length + 1);
+        const bool is_zero = p * (length + 1) + q * (width + 1) == (width + 1) * (length + 1);
+        const double complex level =
+            (is_zero ? 0 : 2 * cos(across) + 2 * cos(along)) + broadening * I;
+        for (int i = 0; i < size; i++) {
+            const int x = i % width + 1, y = i / width + 1;
+            *at(waves, i, j) =
+                2 * sin(across * x) * sin(along * y) / sqrt((width + 1) * (length + 1));
+            *at(divided, i, j) = *at(waves, i, j) / level;
+        }
+        r->logdet += log(cabs(level));
+        r->condition = fmax(r->condition, is_zero ? 1 : 4 / cabs(level));
+    }
+    r->inverse = times(divided, adjoint(waves));
+}
+
+/*
+ * An odd number of sites leaves a level at zero, so the condition is 4 over the broadening. Dense
+ * LU loses nothing to that, and nor may a repair. Turning rows by powers of i takes away A's
+ * symmetry.
+ */
+void try_general_level_at_zero(uint64_t seed)
+{
+    name_case("seed %lld", (long long)seed);
+    const struct shape shape = {SERINV_COMPLEX_DOUBLE, 2 * random_int(&seed, 1, 5) + 1,
+                                .b = 2 * random_int(&seed, 1, 3) + 1};
+    const double broadening = random_power(&seed, 5, 10);
+    struct unstable x = {shape, .a = lattice(shape.b, shape.n, broadening * I, false)};
+    struct reference r = {.x = &x};
+    solve_by_waves(&r, broadening);
+    const struct dense turns = zeros(x.a.rows, x.a.rows);
+    for (int i = 0; i < x.a.rows; i++)
+        *at(turns, i, i) = (double complex[]){1, I, -1, -I}[random_int(&seed, 0, 3)];
+    x.a = times(turns, x.a);
+    r.inverse = times(r.inverse, adjoint(turns));
+    r.y = random_dense(&seed, shape.type, x.a.rows, 1);
+    r.b = on_pattern(&shape, identity(x.a.rows));
+    try_tasks(&r, &seed);
+    free_dense();
+}
+
 /* Small integers, whose rows sum to zero under weights that may grow, or two rows with one entry.
  */
 void try_exactly_singular_general_matrix(uint64_t seed)

@@ -72,6 +72,10 @@ serinv_status sv_repair_breakdown(serinv_matrix *matrix, struct trial *trial);
 serinv_status sv_undo_raises(serinv_matrix *matrix, int count);
 serinv_status sv_undo_raises_in_quadratic(serinv_matrix *a, serinv_matrix *b);
 
+/* refinement.c: makes the correction as accurate as the factor, if A is worse conditioned than Ã.
+ */
+serinv_status sv_refine_correction(serinv_matrix *matrix);
+
 /* woodbury.c: sets the assessment's `correction`, once the scales are final. */
 serinv_status sv_measure_correction(serinv_matrix *matrix);
 

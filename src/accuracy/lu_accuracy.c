@@ -192,6 +192,9 @@ serinv_status sv_judge_factor(serinv_matrix *matrix, struct trial trial)
         excuse_worst_case(&trial.twins, factor.error, &known->solves[0]);
     }
     known->factor_error = factor.error;
+    /* Solves with a refined correction do not show what the condition does to det C. */
+    factor.error = fmax(factor.error, matrix->repair.determinant_error);
+    factor.least = fmax(factor.least, matrix->repair.determinant_error);
     return sv_pass_verdict(matrix, "the determinant", factor);
 }
 

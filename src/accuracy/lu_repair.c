@@ -43,6 +43,7 @@ static serinv_status factor_with_bound(serinv_matrix *matrix, double bound)
     sv_clear_failure(&matrix->host);
     sv_forget_tiles(matrix);
     raises->bound = bound;
+    raises->takes_unreached = !assessment_of(matrix)->is_repair_too_costly;
     matrix->storage.raises = bound > 0 ? raises : NULL;
     sv_graph_run(sv_begin_submission(matrix, PHASE_FACTOR), ACTION_FACTOR);
     const serinv_status status = sv_drain(matrix);

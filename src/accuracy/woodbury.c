@@ -7,6 +7,7 @@
  * and a Hermitian A has the negative eigenvalues of Ã and of C, less those of D.
  */
 #include "accuracy/assessment.h"
+#include "accuracy/capacitance.h"
 #include "base/memory.h"
 #include "matrix/products.h"
 
@@ -25,7 +26,7 @@ static serinv_status solve_for_rows(serinv_matrix *matrix, bool adjoint, const i
     return sv_probe_solve(matrix, adjoint, x.data, count);
 }
 
-static void list_raises(const serinv_matrix *matrix, struct repair *r, double complex *d)
+static void list_raises(const serinv_matrix *matrix, struct repair *r)
 {
     const struct plan *plan = plan_of(matrix);
     for (int64_t position = 0, j = 0; position < plan->structure.size; position++) {
@@ -34,74 +35,23 @@ static void list_raises(const serinv_matrix *matrix, struct repair *r, double co
             continue;
         r->rows[j] = row_at(plan, raise->row);
         r->cols[j] = row_at(plan, position);
-        d[j++] = raise->value;
+        r->d[j++] = raise->value;
     }
-}
-
-/* S C S for S = |D|^1/2, which has the inertia of C and an even scale. */
-static void form_capacitance(serinv_type type, const struct repair *r, const double complex *d,
-                             struct rectangle p, double complex *c)
-{
-    for (int64_t j = 0; j < r->rank; j++)
-        for (int64_t i = 0; i < r->rank; i++)
-            c[i + j * r->rank] = ((i == j ? 1 / d[i] : 0) -
-                                  read_scalar(type, p.data, entry_index(p, r->cols[i], j))) *
-                                 sqrt(cabs(d[i])) * sqrt(cabs(d[j]));
-}
-
-/* Sets C^-1, and the changes to the determinant and the inertia. `room` has k^2 + k scalars. */
-static serinv_status invert_capacitance(const serinv_matrix *matrix, struct repair *r,
-                                        const double complex *d, struct rectangle p,
-                                        double complex *room)
-{
-    const serinv_type type = type_of(matrix);
-    const struct kernel_set *kernels = sv_blas_kernels(SERINV_COMPLEX_DOUBLE);
-    const int64_t k = r->rank;
-    double complex *pivots = room + k * k;
-    int bad_pivot = 0, *swaps = sv_allocate(k, sizeof *swaps);
-    void *scratch =
-        swaps ? sv_allocate_pages(larger(KERNEL_SCRATCH_BYTES, k * INERTIA_COLUMNS * sizeof *room))
-              : NULL;
-    const struct kernel_call call = {
-        KERNEL_GETRI,    r->rank,        r->rank,        INERTIA_COLUMNS,
-        .c = room,       .ldc = r->rank, .swaps = swaps, .bad_pivot = &bad_pivot,
-        .pivots = pivots};
-    sv_enter_kernels();
-    if (scratch && is_self_adjoint(matrix->host.symmetry)) {
-        form_capacitance(type, r, d, p, room);
-        r->negatives = kernels->count_negative(&call, scratch);
-    }
-    form_capacitance(type, r, d, p, room);
-    const bool is_regular = scratch && kernels->run[KERNEL_GETRI](&call, scratch) && !bad_pivot;
-    sv_leave_kernels();
-    r->phase = 1;
-    for (int64_t j = 0; is_regular && j < k; j++) {
-        r->logdet += log(cabs(pivots[j]));
-        r->phase *= (swaps[j] == j + 1 ? 1 : -1) * pivots[j] / cabs(pivots[j]) * d[j] / cabs(d[j]);
-        r->negatives -= creal(d[j]) < 0;
-        for (int64_t i = 0; i < k; i++)
-            write_scalar(type, r->mixing, i + j * k,
-                         room[i + j * k] * sqrt(cabs(d[i])) * sqrt(cabs(d[j])));
-    }
-    FREE_ALL(swaps, scratch);
-    return !scratch     ? FAIL_MEMORY()
-           : is_regular ? SERINV_OK
-                        : FAIL(SERINV_ERROR_SINGULAR, "the matrix is singular");
 }
 
 /* If A is symmetric, V is P or its conjugate. */
-static serinv_status find_correction(serinv_matrix *matrix, struct repair *r, double complex *d,
+static serinv_status find_correction(serinv_matrix *matrix, struct repair *r, struct capacitance *c,
                                      struct rectangle x)
 {
     const serinv_type type = type_of(matrix);
     const int64_t k = r->rank, size = x.ld;
     const struct symmetry symmetry = matrix->host.symmetry;
     const struct rectangle left = {r->left, k, false}, right = {r->right, k, false};
-    list_raises(matrix, r, d);
+    list_raises(matrix, r);
     TRY(solve_for_rows(matrix, false, r->rows, r->rank, x));
     sv_begin_submission(matrix, PHASE_SOLVE);
     const serinv_status status =
-        sv_agree(&matrix->channel, invert_capacitance(matrix, r, d, x, d + k));
+        sv_agree(&matrix->channel, sv_invert_capacitance(c, r, x, is_self_adjoint(symmetry)));
     if (!status)
         sv_multiply(
             &matrix->stream,
@@ -115,6 +65,16 @@ static serinv_status find_correction(serinv_matrix *matrix, struct repair *r, do
     return SERINV_OK;
 }
 
+static serinv_status refine_if_needed(serinv_matrix *matrix, struct capacitance *c)
+{
+    sv_reduce(&matrix->channel, REDUCE_MAX, &c->amplification, 1);
+    if (needs_refinement(c->amplification))
+        TRY(sv_refine_correction(matrix));
+    if (matrix->repair.is_refined)
+        sv_refine_determinant(c, &matrix->repair);
+    return SERINV_OK;
+}
+
 serinv_status sv_undo_raises(serinv_matrix *matrix, int count)
 {
     const int64_t size = size_of(matrix);
@@ -123,17 +83,23 @@ serinv_status sv_undo_raises(serinv_matrix *matrix, int count)
                        new_array(matrix, count, size),
                        sv_allocate(count, sizeof *r.rows),
                        sv_allocate(count, sizeof *r.cols),
+                       sv_allocate(count, sizeof *r.d),
                        .mixing = new_array(matrix, count, count)};
-    double complex *room = sv_allocate((count + 2LL) * count, sizeof *room);
+    struct capacitance c;
+    const bool has_room = sv_create_capacitance(&c, type_of(matrix), count);
     const struct rectangle x = {new_array(matrix, size, count), size, false};
-    serinv_status status = sv_agree_on_memory(
-        &matrix->channel, r.left && r.right && r.rows && r.cols && r.mixing && room && x.data);
+    serinv_status status =
+        sv_agree_on_memory(&matrix->channel, r.left && r.right && r.rows && r.cols && r.d &&
+                                                 r.mixing && has_room && x.data);
     if (!status)
-        status = find_correction(matrix, &r, room, x);
-    FREE_ALL(room, x.data);
-    if (status)
-        sv_free_repair(&r);
+        status = find_correction(matrix, &r, &c, x);
+    sv_free(x.data);
     matrix->repair = r;
+    if (!status)
+        status = refine_if_needed(matrix, &c);
+    sv_destroy_capacitance(&c);
+    if (status)
+        sv_free_repair(&matrix->repair);
     return status;
 }
 

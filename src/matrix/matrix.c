@@ -117,7 +117,7 @@ static void drain_this_rank(serinv_matrix *matrix)
 
 void sv_free_repair(struct repair *repair)
 {
-    FREE_ALL(repair->left, repair->right, repair->rows, repair->cols, repair->mixing);
+    FREE_ALL(repair->left, repair->right, repair->rows, repair->cols, repair->d, repair->mixing);
     *repair = (struct repair){0};
 }
 

@@ -41,8 +41,10 @@ struct repair {
 
     /* Not for a quadratic solve. */
     int64_t *rows, *cols; /* of the raised entries */
+    double complex *d;    /* what was added to them */
     void *mixing;         /* C^-1 */
-    double logdet;
+    bool is_refined;
+    double logdet, determinant_error;
     double complex phase;
     int negatives;
 };
@@ -190,7 +192,7 @@ void sv_run_vectors(serinv_matrix *matrix, enum action action, struct vectors x)
 /* Collective. Solves with the matrix as it was factored, with any pins, and waits. */
 serinv_status sv_solve_now(serinv_matrix *matrix, void *columns, int64_t count);
 
-/* ---- right_side.c ---- */
+/* ---- quadratic_side.c ---- */
 
 /* Collective. Gives a filled matrix the storage of a B for this A, until its next fill. */
 serinv_status sv_become_right_side(serinv_matrix *b, const serinv_matrix *a,
@@ -200,9 +202,14 @@ void sv_submit_quadratic(serinv_matrix *b, struct graph graph);
 /* For a repaired A, they come from other factors than the result. */
 void sv_submit_interface_terms(serinv_matrix *b, const struct storage *factors);
 
+/* ---- rereading.c ---- */
+
 /* Collective: y^H += op(B) x^H. The two have a column for each row of B, and no gaps. */
 serinv_status sv_apply_right_side(serinv_matrix *b, bool adjoint, struct rectangle x,
                                   struct rectangle y);
+
+/* Collective. Each term of the matrix is visited on one rank. */
+serinv_status sv_visit_terms(serinv_matrix *matrix, struct term_visitor visitor);
 
 /* ---- low_rank.c: these add a repair's correction. False if memory has run out ---- */
 

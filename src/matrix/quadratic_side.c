@@ -1,9 +1,6 @@
-/* A matrix as the B of a quadratic solve: its storage, its sweeps, and its products with vectors.
- */
-#include "base/memory.h"
+/* A matrix as the B of a quadratic solve: its storage and its sweeps. */
 #include "graphs/vocabulary.h"
 #include "matrix/matrix.h"
-#include "matrix/products.h"
 
 /* Only a source that has both triangles can give a B that A's symmetry does not describe. */
 static bool has_one_triangle(const serinv_matrix *b)
@@ -88,94 +85,4 @@ void sv_submit_interface_terms(serinv_matrix *b, const struct storage *factors)
     for (enum plane plane = PLANE_LOWER; plane <= PLANE_UPPER && g.planes[plane]; plane++)
         for (int chunk = 0; chunk < g.plan->chunk_count; chunk++)
             drop(&g, &g.planes[plane][chunk]);
-}
-
-/* ---- Products ---- */
-
-struct application {
-    serinv_matrix *matrix;
-    bool adjoint;
-    struct rectangle x, y, tile;
-    void *scratch;
-};
-
-/* For the block M = op(tile) in the rows of column i and the columns of j. */
-static void apply_block(const struct application *a, bool is_turned, int i, int j)
-{
-    const struct plan *plan = plan_of(a->matrix);
-    const struct column *to = &plan->columns[a->adjoint ? j : i],
-                        *from = &plan->columns[a->adjoint ? i : j];
-    sv_multiply(&a->matrix->stream,
-                (struct tall_product){
-                    a->x.ld, to->size, from->size, 1, 1,
-                    rectangle_at(plan->type, a->x, 0, row_at(plan, from->position)), a->tile,
-                    rectangle_at(plan->type, a->y, 0, row_at(plan, to->position)),
-                    .adjoint_b = is_turned == a->adjoint});
-}
-
-static void apply_tile(struct application *a, int k, int64_t t)
-{
-    serinv_matrix *b = a->matrix;
-    const struct plan *plan = plan_of(b);
-    const int i = plan->tiles[t].row;
-    a->tile.ld = plan->tiles[t].rows;
-    for (int is_upper = 0; is_upper <= (i != k); is_upper++) {
-        const struct operation fill = {HOST_FILL, .side = is_upper ? UPPER_SIDE : LOWER_SIDE};
-        if (is_upper && b->host.symmetry.sign)
-            sv_finish_mirror(plan->type, b->host.symmetry, a->tile.ld, plan->columns[k].size,
-                             a->tile);
-        else
-            sv_fill_tiles(&b->host,
-                          &(struct host_call){
-                              &fill, k, t, .c = a->tile,
-                              .arguments = &(struct host_arguments){.recording = RECORD_NOTHING},
-                              .scratch = a->scratch});
-        apply_block(a, is_upper, is_upper ? k : i, is_upper ? i : k);
-    }
-}
-
-/* Through doubles, as the ranks add nothing else. */
-static void sum_over_ranks(serinv_matrix *matrix, void *array, int64_t scalars)
-{
-    enum { AT_ONCE = 4096 };
-    const serinv_type real = real_type(type_of(matrix));
-    const int64_t count = matrix->channel.ranks > 1 ? scalars * parts_of(type_of(matrix)) : 0;
-    for (int64_t first = 0; first < count; first += AT_ONCE) {
-        double some[AT_ONCE];
-        const int64_t length = smaller(AT_ONCE, count - first);
-        for (int64_t i = 0; i < length; i++)
-            some[i] = creal(read_scalar(real, array, first + i));
-        sv_reduce(&matrix->channel, REDUCE_SUM, some, length);
-        for (int64_t i = 0; i < length; i++)
-            write_scalar(real, array, first + i, some[i]);
-    }
-}
-
-/* Of blocks, a rank may have only those that it owns. */
-serinv_status sv_apply_right_side(serinv_matrix *b, bool adjoint, struct rectangle x,
-                                  struct rectangle y)
-{
-    const struct plan *plan = plan_of(b);
-    if (b->host.source.kind == FROM_VALUES) {
-        sv_apply_values(&b->host, adjoint, x, y);
-        return SERINV_OK;
-    }
-    const int64_t side = larger(plan->layout.tile, plan->layout.arrow_tile);
-    struct application a = {b,
-                            adjoint,
-                            x,
-                            y,
-                            {.data = sv_allocate(side * side, scalar_bytes(plan->type))},
-                            sv_allocate_pages(KERNEL_SCRATCH_BYTES)};
-    const serinv_status status = sv_agree_on_memory(&b->channel, a.tile.data && a.scratch);
-    sv_begin_submission(b, PHASE_SOLVE);
-    for (int k = 0; !status && k < plan->column_count; k++)
-        for (int64_t t = diagonal_tile(plan, k); t < end_tile(plan, k); t++)
-            if (plan->tiles[t].in_a && sv_owner(plan, t, k) == b->channel.rank)
-                apply_tile(&a, k, t);
-    FREE_ALL(a.tile.data, a.scratch);
-    const serinv_status outcome = sv_drain(b);
-    if (!status && !outcome)
-        sum_over_ranks(b, y.data, y.ld * plan->structure.size);
-    return status ? status : outcome;
 }

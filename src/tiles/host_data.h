@@ -167,6 +167,15 @@ void sv_record_values(struct host_data *host, void *sums);
 void sv_apply_values(const struct host_data *host, bool adjoint, struct rectangle x,
                      struct rectangle y);
 
+/* An entry of a matrix is the sum of its terms. */
+struct term_visitor {
+    void (*visit)(const void *job, int64_t row, int64_t col, double complex term);
+    const void *job;
+};
+
+/* value_passes.c */
+void sv_visit_values(const struct host_data *host, struct term_visitor visitor);
+
 /* extend_add.c: c(relative indices) += a; or with beta = 0, c = a(relative indices). */
 host_fn sv_move_piece;
 

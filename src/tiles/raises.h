@@ -20,6 +20,7 @@ struct raises {
     /* While they are being found, the size to which the multipliers are to be brought; else 0. */
     double bound;
     struct reach *reaches; /* by position */
+    bool takes_unreached;  /* tiny pivots are raised even if they make no multipliers */
     int most;              /* a block that needs more gets one more, and no further ones */
 };
 

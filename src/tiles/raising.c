@@ -46,7 +46,15 @@ struct search {
     const struct reach *reaches;
     struct raise *raises;
     int64_t position, seed;
+    const struct raises *all;
 };
+
+/* What an entry of S would be as large as, were the matrix evenly scaled. */
+static double unit_of(const struct search *s, int i, int j)
+{
+    return s->symmetry.sign ? sqrt(s->rows[i] / s->cols[i]) * sqrt(s->rows[j] / s->cols[j])
+                            : s->rows[i] / s->cols[j];
+}
 
 /* The size of the multipliers that come from g_ji = 1. */
 static double weight_of(const struct search *s, int j, int i)
@@ -55,11 +63,22 @@ static double weight_of(const struct search *s, int j, int i)
                 s->symmetry.sign ? 0 : s->reaches[i].beside / s->cols[j]);
 }
 
-/* What an entry of S would be as large as, were the matrix evenly scaled. */
-static double unit_of(const struct search *s, int i, int j)
+static bool is_unreached(const struct search *s, int i, int j, double weight)
 {
-    return s->symmetry.sign ? sqrt(s->rows[i] / s->cols[i]) * sqrt(s->rows[j] / s->cols[j])
-                            : s->rows[i] / s->cols[j];
+    return s->all->takes_unreached && weight < 1e-3 * unit_of(s, i, j);
+}
+
+/*
+ * How many times g_ji exceeds what is allowed. Where it makes no multipliers, as in the last block,
+ * it still enters the solves that the correction is made of.
+ */
+static double harm_of(const struct search *s, int j, int i)
+{
+    enum { LARGEST_UNREACHED = 100 };
+    const double weight = weight_of(s, j, i);
+    return size_of_scalar(s->g[j + (int64_t)i * s->n]) * (is_unreached(s, i, j, weight)
+                                                              ? unit_of(s, i, j) / LARGEST_UNREACHED
+                                                              : weight / s->all->bound);
 }
 
 static bool invert_with_noise(const struct search *s, serinv_type type,
@@ -104,7 +123,7 @@ static double find_worst(const struct search *s, int *row, int *col)
     double worst = 0;
     for (int i = 0; i < s->n; i++)
         for (int j = 0; j < s->n; j++) {
-            const double harm = size_of_scalar(s->g[j + (int64_t)i * s->n]) * weight_of(s, j, i);
+            const double harm = harm_of(s, j, i);
             if (harm > worst &&
                 (s->raises[j].value == 0 || (s->symmetry.sign && s->raises[i].value == 0)))
                 worst = harm, *row = i, *col = j;
@@ -125,6 +144,8 @@ static void raise_entry(const struct search *s, int i, int j, double size, serin
         pivot = copysign(1, creal(pivot));
     else if (i == j)
         pivot = CMPLX(0, copysign(1, cimag(pivot)));
+    if (is_unreached(s, i, j, size))
+        size = unit_of(s, i, j);
     double complex value = size * (1.5 + probe_noise(s->seed + j, 1) / 4) * pivot / cabs(pivot);
     if (is_single(type))
         value = (float complex)value;
@@ -140,11 +161,10 @@ static void raise_entry(const struct search *s, int i, int j, double size, serin
 }
 
 /* A symmetric matrix stays so, by raising the weaker of the two diagonal entries. */
-static void find_raises(const struct search *s, const struct raises *raises, serinv_type type)
+static void find_raises(const struct search *s, serinv_type type)
 {
     const int64_t next = s->n + 1;
-    for (int count = 0, i = 0, j = 0;
-         count <= raises->most && find_worst(s, &i, &j) > raises->bound; count++) {
+    for (int count = 0, i = 0, j = 0; count <= s->all->most && find_worst(s, &i, &j) > 1; count++) {
         if (!s->symmetry.sign) {
             raise_entry(s, i, j, weight_of(s, j, i), type);
             continue;
@@ -173,9 +193,10 @@ static void search_block(struct host_data *host, const struct host_call *call, i
                                  host->raises.reaches + position,
                                  host->raises.by_column + position,
                                  position,
-                                 position + (int64_t)(1e6 * host->raises.bound)};
+                                 position + (int64_t)(1e6 * host->raises.bound),
+                                 &host->raises};
         if (invert_with_noise(&s, host->plan->type, call, swaps))
-            find_raises(&s, &host->raises, host->plan->type);
+            find_raises(&s, host->plan->type);
     } else {
         FAIL_ALL_TASKS(host, SERINV_ERROR_MEMORY, "out of memory");
     }

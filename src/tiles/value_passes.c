@@ -105,3 +105,21 @@ void sv_apply_values(const struct host_data *host, bool adjoint, struct rectangl
     const struct application application = {host->plan, x, y, adjoint};
     WITH_TYPE(visit_values, host->plan->type, host, apply_value, &application);
 }
+
+struct relay {
+    const struct plan *plan;
+    struct term_visitor to;
+};
+
+static void relay_value(serinv_type type, const void *job, int64_t i, int64_t j,
+                        double complex value)
+{
+    (void)type;
+    const struct relay *r = job;
+    r->to.visit(r->to.job, row_at(r->plan, i), row_at(r->plan, j), value);
+}
+
+void sv_visit_values(const struct host_data *host, struct term_visitor visitor)
+{
+    visit_values(host->plan->type, host, relay_value, &(struct relay){host->plan, visitor});
+}

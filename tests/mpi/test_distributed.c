@@ -365,6 +365,7 @@ int main(int argc, char **argv)
         sweep_test(try_different_general_blocks, base + 33000, 8),
         sweep_test(try_tiles_left_out, base + 34000, 8),
         sweep_test(try_general_lattice_at_the_band_centre, base + 35000, 4),
+        sweep_test(try_general_level_at_zero, base + 35500, 2),
         sweep_test(try_general_superconducting_wire, base + 36000, 2),
         sweep_test(try_general_cyclic_band, base + 37001, 2),
         sweep_test(try_exactly_singular_general_matrix, base + 38000, 4),

@@ -116,6 +116,26 @@ def test_singular_leading_parts(family):
                 assert error < 30 * 10.0**-digits + 1e-14 * condition, seed
 
 
+@pytest.mark.parametrize("order", ["chain", "dissection", "minimum-degree"])
+@pytest.mark.parametrize(("width", "length"), [(7, 7), (7, 21), (9, 14)])
+def test_a_level_at_zero_costs_no_digits(order, width, length):
+    """The condition is 4e10, but the sublattices' symmetry keeps the level exactly at zero."""
+    a = lattice(width, length, 1e-10j)
+    levels, waves = linalg.eigh(a.real)
+    levels = levels * (abs(levels) > 1e-9) + 1e-10j
+    inverse, y = waves / levels @ waves.T, np.cos(np.arange(len(a)))
+    phase, logdet = np.prod(levels / abs(levels)), np.log(abs(levels)).sum()
+    g = sv.lu(sparse.csr_array(a), order=order)
+    assert g.raised_pivots > 0
+    assert abs(g.logdet - logdet) < 1e-11 and abs(g.phase - phase) < 1e-11
+    for x, exact in (
+        (g.selected_inverse().toarray(), inverse * (a != 0)),
+        (g.solve(y), inverse @ y),
+        (g.solve(y, True), adjoint(inverse) @ y),
+    ):
+        assert abs(x - exact).max() < 1e-11 * abs(exact).max()
+
+
 def least_memory(call):
     with pytest.raises(MemoryError, match="at least") as refusal:
         call(memory=1)
