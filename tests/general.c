@@ -299,8 +299,8 @@ static void try_values(struct recipe recipe, enum values values)
                                                  SERINV_SYMMETRIC};
     uint64_t seed = ~recipe.seed;
     recipe.values = values;
-    if (values == WILD_VALUES &&
-        recipe.seed % 5) /* with a task for each operation, repairs are slow */
+    /* With a task for each operation, repairs are slow. */
+    if (values == WILD_VALUES && recipe.seed % 5)
         recipe.tile = 0;
     if (values != DEFINITE_VALUES)
         recipe.symmetry = symmetries[random_int(&seed, 0, 2)];

@@ -92,20 +92,29 @@ static bool resolve(struct operand *x, const struct cuda_context *cuda, void *ro
                         given.cols) == CUBLAS_STATUS_SUCCESS;
 }
 
+/* The copies share the workspace. */
+static bool resolve_all(struct operand *x, int count, struct cuda_context *cuda)
+{
+    size_t bytes = 0, offsets[2];
+    for (int i = 0; i < count; bytes += bytes_to_resolve(&x[i++]))
+        offsets[i] = bytes;
+    bool is_ok = bytes == 0 || sv_cuda_reserve(cuda, bytes, 0);
+    for (int i = 0; is_ok && i < count; i++)
+        is_ok = resolve(&x[i], cuda, bytes ? (char *)cuda->device.memory + offsets[i] : NULL);
+    return is_ok;
+}
+
 static bool gemm(const struct kernel_call *call, void *context)
 {
     struct cuda_context *cuda = context;
-    struct operand a = {call->a,         call->lda,         call->m,    call->k,
-                        call->adjoint_a, call->conjugate_a, CUBLAS_OP_N},
-                   b = {call->b,         call->ldb,         call->k,    call->n,
-                        call->adjoint_b, call->conjugate_b, CUBLAS_OP_N};
-    const size_t first = bytes_to_resolve(&a), both = first + bytes_to_resolve(&b);
-    return (both == 0 || sv_cuda_reserve(cuda, both, 0)) &&
-           resolve(&a, cuda, cuda->device.memory) &&
-           resolve(&b, cuda, first ? (char *)cuda->device.memory + first : cuda->device.memory) &&
-           CUBLAS(gemm)(cuda->blas, a.op, b.op, call->m, call->n, call->k, FACTOR(call->alpha),
-                        a.data, a.ld, b.data, b.ld, FACTOR(call->beta), call->c,
-                        call->ldc) == CUBLAS_STATUS_SUCCESS;
+    struct operand x[] = {
+        {call->a, call->lda, call->m, call->k, call->adjoint_a, .is_conjugated = call->conjugate_a},
+        {call->b, call->ldb, call->k, call->n, call->adjoint_b,
+         .is_conjugated = call->conjugate_b}};
+    return resolve_all(x, 2, cuda) &&
+           CUBLAS(gemm)(cuda->blas, x[0].op, x[1].op, call->m, call->n, call->k,
+                        FACTOR(call->alpha), x[0].data, x[0].ld, x[1].data, x[1].ld,
+                        FACTOR(call->beta), call->c, call->ldc) == CUBLAS_STATUS_SUCCESS;
 }
 
 /* INFO could only report a zero on the diagonal, which POTRF has reported already. */
@@ -173,10 +182,9 @@ static bool her2k(const struct kernel_call *call, void *context)
 static bool add(const struct kernel_call *call, void *context)
 {
     struct cuda_context *cuda = context;
-    struct operand a = {call->a,         call->lda,         call->m,    call->n,
-                        call->adjoint_a, call->conjugate_a, CUBLAS_OP_N};
-    return (bytes_to_resolve(&a) == 0 || sv_cuda_reserve(cuda, bytes_to_resolve(&a), 0)) &&
-           resolve(&a, cuda, cuda->device.memory) &&
+    struct operand a = {call->a, call->lda,       call->m,
+                        call->n, call->adjoint_a, .is_conjugated = call->conjugate_a};
+    return resolve_all(&a, 1, cuda) &&
            CUBLAS(geam)(cuda->blas, a.op, CUBLAS_OP_N, call->m, call->n, FACTOR(call->alpha),
                         a.data, a.ld, FACTOR(call->beta), call->c, call->ldc, call->c,
                         call->ldc) == CUBLAS_STATUS_SUCCESS;
