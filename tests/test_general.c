@@ -251,6 +251,76 @@ static void lucky_probes_are_not_trusted(void **state)
     try_general_small_diagonal(423990);             /* the condition excuses solves, but not X */
 }
 
+enum {
+    SIDE = 40,
+    CELLS = SIDE * SIDE,
+    FACES = 2 * SIDE * (SIDE - 1),
+    FLOW_ROWS = FACES + CELLS - 1
+};
+
+/* One of the two cells that a face lies between. */
+static int cell_beside(int face, int end)
+{
+    const int line = face % (FACES / 2) % SIDE, step = face % (FACES / 2) / SIDE + end;
+    return face < FACES / 2 ? step * SIDE + line : line * SIDE + step;
+}
+
+/* Darcy's flow: a velocity on each face, then a pressure in each cell but the last. */
+static double plan_flow(serinv_order order, bool is_definite, int64_t *permutation)
+{
+    static int64_t rows[3 * FACES + CELLS], cols[3 * FACES + CELLS];
+    int64_t count = 0;
+    for (int row = 0; row < (is_definite ? FLOW_ROWS : FACES); row++, count++)
+        rows[count] = cols[count] = row;
+    for (int i = 0; i < 2 * FACES; i++) {
+        rows[count] = FACES + cell_beside(i / 2, i % 2);
+        cols[count] = i / 2;
+        count += rows[count] < FLOW_ROWS;
+    }
+    serinv_options *options;
+    serinv_plan *plan;
+    double flops;
+    expect_ok(serinv_options_create(&options));
+    expect_ok(serinv_options_set_int(options, SERINV_OPTION_ORDER, order));
+    expect_ok(serinv_options_set_int(options, SERINV_OPTION_GENERAL, !is_definite));
+    expect_ok(serinv_options_set_int(options, SERINV_OPTION_SYMMETRY, SERINV_HERMITIAN));
+    expect_ok(serinv_plan_sparse(SERINV_DOUBLE, FLOW_ROWS, SERINV_AUTO, SERINV_AUTO, SERINV_COO,
+                                 count, rows, cols, options, &plan));
+    expect_ok(serinv_plan_get_real(plan, SERINV_PLAN_FLOPS, &flops));
+    expect_ok(serinv_plan_get_permutation(plan, permutation));
+    serinv_plan_destroy(plan);
+    serinv_options_destroy(options);
+    return flops;
+}
+
+/* A leading part is singular just when it has every pressure of some cells that its faces join. */
+static void a_saddle_point_has_regular_leading_parts_and_thin_separators(void **state)
+{
+    (void)state;
+    static const serinv_order orders[] = {SERINV_ORDER_DISSECTION, SERINV_ORDER_MINIMUM_DEGREE};
+    static int64_t permutation[FLOW_ROWS];
+    for (int o = 0; o < COUNT(orders); o++) {
+        const double definite = plan_flow(orders[o], true, permutation);
+        assert_true(plan_flow(orders[o], false, permutation) < 2 * definite);
+        int joined[CELLS], left[CELLS];
+        for (int cell = 0; cell < CELLS; cell++)
+            joined[cell] = cell, left[cell] = 1;
+        for (int i = 0; i < FLOW_ROWS; i++) {
+            const int row = (int)permutation[i];
+            int ends[2];
+            for (int end = 0; end < 2; end++) {
+                ends[end] = row < FACES ? cell_beside(row, end) : row - FACES;
+                while (joined[ends[end]] != ends[end])
+                    ends[end] = joined[ends[end]];
+            }
+            if (row >= FACES)
+                assert_true(--left[ends[0]] > 0);
+            else if (ends[0] != ends[1])
+                left[joined[ends[1]] = ends[0]] += left[ends[1]];
+        }
+    }
+}
+
 int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
@@ -276,6 +346,7 @@ int main(int argc, char **argv)
         sweep_test(try_lapack_like_calls, 350001, 32),
         cmocka_unit_test(lucky_probes_are_not_trusted),
         cmocka_unit_test(blocks_that_are_singular_to_rounding_are_repaired),
+        cmocka_unit_test(a_saddle_point_has_regular_leading_parts_and_thin_separators),
         cmocka_unit_test(a_bad_scale_is_no_singularity),
         cmocka_unit_test(a_nan_in_b_spares_a),
         cmocka_unit_test(a_failed_solve_is_reported_by_the_next_fill),

@@ -132,15 +132,12 @@ static serinv_status run_cyclic_band(struct trial *trial, const serinv_options *
     return status == SERINV_ERROR_INACCURATE ? SERINV_OK : status;
 }
 
-/* Its sketch leaves a doubt, so it stops streaming. */
-static serinv_status run_streaming(struct trial *trial, const serinv_options *unused)
+static serinv_status factor_until_failure(struct shape s, struct dense x)
 {
-    (void)trial, (void)unused;
-    const struct shape s = {SERINV_DOUBLE, 39, 1, .a = 1};
-    const serinv_blocks a = to_blocks(&s, cyclic_band(40, -0.4), SERINV_COL_MAJOR, false);
+    const serinv_blocks a = to_blocks(&s, x, SERINV_COL_MAJOR, false);
     serinv_plan *plan = NULL;
     serinv_matrix *matrix = NULL;
-    serinv_status status = serinv_plan_dense(s.type, 40, s.b, s.a, general.options, &plan);
+    serinv_status status = serinv_plan_dense(s.type, x.rows, s.b, s.a, general.options, &plan);
     if (!status && !(status = serinv_matrix_create(plan, &matrix)) &&
         !(status = serinv_fill_general_blocks(matrix, &a)) &&
         !(status = serinv_submit_factor(matrix)))
@@ -150,11 +147,28 @@ static serinv_status run_streaming(struct trial *trial, const serinv_options *un
     return status;
 }
 
+/* Its sketch leaves a doubt, so it stops streaming. */
+static serinv_status run_streaming(struct trial *trial, const serinv_options *unused)
+{
+    (void)trial, (void)unused;
+    return factor_until_failure((struct shape){SERINV_DOUBLE, 39, 1, .a = 1},
+                                cyclic_band(40, -0.4));
+}
+
+/* It has a level at zero, so its repair is refined. */
+static serinv_status run_refinement(struct trial *trial, const serinv_options *unused)
+{
+    (void)trial, (void)unused;
+    return factor_until_failure((struct shape){SERINV_COMPLEX_DOUBLE, 5, .b = 1},
+                                lattice(1, 5, 1e-7 * I, false));
+}
+
 static void repetitions_survive_failed_allocations(void **state)
 {
     (void)state;
     general = draw_general(starved_general);
     starve(run_cyclic_band, general.trial);
+    starve(run_refinement, general.trial);
     expect_ok(serinv_options_set_int(general.options, SERINV_OPTION_GOAL, SERINV_GOAL_LOGDET));
     expect_ok(serinv_options_set_int(general.options, SERINV_OPTION_KEEP_BLOCKS, 0));
     starve(run_streaming, general.trial);

@@ -65,9 +65,15 @@ struct pairing {
     int (*rows)[2]; /* by group; the second may be -1 */
 };
 
-/* The arrays are to be freed in any case. */
+/* Rows that cannot be pivots alone. */
+struct weak_rows {
+    bool *is_weak;
+    struct adjacency choices; /* their strong entries; it has no nodes if there are no such rows */
+};
+
+/* Pairs the weak rows that cannot follow a partner. The arrays are to be freed in any case. */
 bool sv_pair_rows(const struct sparse_input *input, const struct typical_values *typical,
-                  struct pairing *pairing);
+                  struct weak_rows *weak, struct pairing *pairing);
 
 /* ---- reduction.c: what linear time can settle ---- */
 
@@ -85,6 +91,7 @@ struct reduced_graph {
     double skew;       /* its mean square degree over the square of the mean: near 1 without hubs */
     double span;       /* the mean distance of its neighbours in the nodes' numbering */
     int *core_weights; /* each node's rows, or 0 if it is not in the core */
+    struct weak_rows weak;
 };
 
 /*
@@ -99,6 +106,14 @@ static inline int node_rows(const struct reduced_graph *reduced, int node)
 {
     return reduced->first_row[node + 1] - reduced->first_row[node];
 }
+
+/* ---- following.c ---- */
+
+/* Sets each partner, or a negative number. The `positions` do not decide who gets one. */
+bool sv_match_followers(const struct weak_rows *weak, const int *positions, int *partners);
+
+/* Moves each weak row that would come before its partner, in this order of the nodes. */
+bool sv_postpone_followers(const struct reduced_graph *reduced, int *order);
 
 /* ---- The orders. They list the nodes that have a weight, and do not see the others ---- */
 

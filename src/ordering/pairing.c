@@ -1,7 +1,8 @@
 /*
- * A row whose diagonal entry is zero or tiny cannot be a pivot alone, so it is paired with a
- * neighbour. The matching is Karp and Sipser's: a row with one choice left goes first. In a saddle
- * point, that keeps the paired part of the constraints triangular, and so of full rank.
+ * A row whose diagonal entry is zero or tiny cannot be a pivot alone. Unless it can follow a
+ * partner, it is paired with a neighbour. The matching is Karp and Sipser's: a row with one choice
+ * left goes first. In a saddle point, that keeps the paired part of the constraints triangular, and
+ * so of full rank.
  */
 #include "base/memory.h"
 #include "ordering/orders.h"
@@ -29,7 +30,7 @@ static bool is_weak(const struct row_size *row)
     return size_of_entry(row->diagonal) < WEAK_DIAGONAL * row->largest;
 }
 
-static bool measure_rows(const struct sparse_input *input, const struct typical_values *typical,
+static void measure_rows(const struct sparse_input *input, const struct typical_values *typical,
                          struct row_size *rows)
 {
     for (struct entry_cursor at = before_entries(input); next_entry(&at);) {
@@ -42,12 +43,8 @@ static bool measure_rows(const struct sparse_input *input, const struct typical_
         if (input->is_triangle && at.row != at.col && size > rows[at.col].largest)
             rows[at.col].largest = size;
     }
-    bool has_weak_rows = false;
-    for (struct row_size *row = rows; row < rows + input->size; row++) {
+    for (struct row_size *row = rows; row < rows + input->size; row++)
         row->diagonal += typical->shift;
-        has_weak_rows |= is_weak(row);
-    }
-    return has_weak_rows;
 }
 
 static bool suits(const struct row_size *row, double size)
@@ -126,16 +123,32 @@ static void number_pairs(const int *partners, const struct row_size *rows, int s
     }
 }
 
-bool sv_pair_rows(const struct sparse_input *input, const struct typical_values *typical,
-                  struct pairing *pairing)
+/*
+ * The rows that can follow a partner then no longer count as weak in `rows`. One that has no choice
+ * of partner is better paired, since the ordering then knows of the tie.
+ */
+static bool set_followers_aside(const struct sparse_input *input,
+                                const struct typical_values *typical, struct row_size *rows,
+                                struct weak_rows *weak)
+{
+    int *partners = sv_allocate(input->size, sizeof *partners);
+    weak->is_weak = sv_allocate(input->size, sizeof *weak->is_weak);
+    for (int row = 0; weak->is_weak && row < input->size; row++)
+        weak->is_weak[row] = is_weak(&rows[row]);
+    const bool done = partners && weak->is_weak &&
+                      find_choices(input, typical, rows, &weak->choices) &&
+                      sv_match_followers(weak, NULL, partners);
+    for (int row = 0; done && row < input->size; row++)
+        if (partners[row] >= 0 && degree_of(&weak->choices, row) > 1)
+            rows[row].largest = 0;
+    sv_free(partners);
+    return done;
+}
+
+static bool pair_weak_rows(const struct sparse_input *input, const struct typical_values *typical,
+                           const struct row_size *rows, struct pairing *pairing)
 {
     const int size = (int)input->size;
-    struct row_size *rows = sv_allocate(size, sizeof *rows);
-    *pairing = (struct pairing){0};
-    if (!rows || !measure_rows(input, typical, rows)) {
-        sv_free(rows);
-        return rows;
-    }
     struct adjacency graph = {0};
     int(*arrays)[size] = sv_allocate(3, sizeof *arrays);
     pairing->group_of = sv_allocate(size, sizeof *pairing->group_of);
@@ -147,6 +160,28 @@ bool sv_pair_rows(const struct sparse_input *input, const struct typical_values 
         number_pairs(arrays[0], rows, size, pairing);
     }
     sv_free_adjacency(&graph);
-    FREE_ALL(rows, arrays);
+    sv_free(arrays);
+    return done;
+}
+
+static bool has_weak_rows(const struct row_size *rows, int64_t size)
+{
+    while (size > 0 && !is_weak(&rows[size - 1]))
+        size--;
+    return size > 0;
+}
+
+bool sv_pair_rows(const struct sparse_input *input, const struct typical_values *typical,
+                  struct weak_rows *weak, struct pairing *pairing)
+{
+    struct row_size *rows = sv_allocate(input->size, sizeof *rows);
+    *pairing = (struct pairing){0};
+    if (!rows)
+        return false;
+    measure_rows(input, typical, rows);
+    const bool done =
+        (!has_weak_rows(rows, input->size) || set_followers_aside(input, typical, rows, weak)) &&
+        (!has_weak_rows(rows, input->size) || pair_weak_rows(input, typical, rows, pairing));
+    sv_free(rows);
     return done;
 }

@@ -253,7 +253,7 @@ bool sv_reduce_graph(const struct sparse_input *input, const int64_t *given,
         return take_given(input, given, r);
     struct adjacency of_rows = {0};
     struct pairing pairs = {0};
-    const bool is_merged = (!typical || sv_pair_rows(input, typical, &pairs)) &&
+    const bool is_merged = (!typical || sv_pair_rows(input, typical, &r->weak, &pairs)) &&
                            sv_build_adjacency(input, pairs.count ? pairs.count : (int)input->size,
                                               pairs.group_of, &of_rows) &&
                            merge_twins(&of_rows, r) &&
@@ -274,6 +274,7 @@ bool sv_reduce_graph(const struct sparse_input *input, const int64_t *given,
 void sv_free_reduced_graph(struct reduced_graph *r)
 {
     sv_free_adjacency(&r->graph);
-    FREE_ALL(r->first_row, r->rows, r->order, r->core_weights);
+    sv_free_adjacency(&r->weak.choices);
+    FREE_ALL(r->first_row, r->rows, r->order, r->core_weights, r->weak.is_weak);
     *r = (struct reduced_graph){0};
 }

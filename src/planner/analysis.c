@@ -123,7 +123,8 @@ bool sv_analyse_tree(struct analysis *analysis, serinv_order order, struct fores
     const bool done = (r->core_nodes == 0 ||
                        (order == SERINV_ORDER_DISSECTION ? sv_dissect(&core, analysis->threads)
                                                          : sv_minimum_degree(&core, NULL))) &&
-                      sv_find_supernodes(r, nodes, forest) && sv_amalgamate(forest);
+                      sv_postpone_followers(r, nodes) && sv_find_supernodes(r, nodes, forest) &&
+                      sv_amalgamate(forest);
     sv_free(nodes);
     return done;
 }
