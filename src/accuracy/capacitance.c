@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 
-bool sv_create_capacitance(struct capacitance *c, serinv_type type, int k)
+bool sv_create_capacitance(struct capacitance *c, serinv_type type, int k, double tolerated)
 {
     const int64_t count = (int64_t)k * k;
     *c = (struct capacitance){type,
@@ -11,6 +11,7 @@ bool sv_create_capacitance(struct capacitance *c, serinv_type type, int k)
                               sv_allocate(count, sizeof *c->work),
                               sv_allocate(k, sizeof *c->pivots),
                               sv_allocate(k, sizeof *c->swaps),
+                              .tolerated = tolerated,
                               .scratch = sv_allocate_pages(larger(
                                   KERNEL_SCRATCH_BYTES, sizeof *c->c * k * INERTIA_COLUMNS))};
     return c->c && c->work && c->pivots && c->swaps && c->scratch;
@@ -93,7 +94,7 @@ serinv_status sv_invert_capacitance(struct capacitance *c, struct repair *r, str
     c->amplification = invert(c, false);
 
     /* GETRI makes only C^-1 C - I small, and refinement starts from a small C C^-1 - I. */
-    const struct rectangle inverse = {c->work, k, needs_refinement(c->amplification)};
+    const struct rectangle inverse = {c->work, k, needs_refinement(c)};
     if (!isfinite(inverse.row_major ? invert(c, true) : c->amplification))
         return FAIL(SERINV_ERROR_SINGULAR, "the matrix is singular");
     for (int64_t j = 0; j < k; j++)

@@ -13,19 +13,20 @@ struct capacitance {
     int *swaps;
     void *scratch;
     double amplification; /* of the rounding in it: the Frobenius norm of its inverse */
+    double tolerated;     /* above that, it is to be refined */
 };
 
 /* Destroy it even if this fails, for lack of memory. */
-bool sv_create_capacitance(struct capacitance *c, serinv_type type, int k);
+bool sv_create_capacitance(struct capacitance *c, serinv_type type, int k, double tolerated);
 void sv_destroy_capacitance(struct capacitance *c);
 
 /* Forms C from P, and sets the repair's C^-1, determinant and inertia. Fails if C is singular. */
 serinv_status sv_invert_capacitance(struct capacitance *c, struct repair *r, struct rectangle p,
                                     bool has_inertia);
 
-static inline bool needs_refinement(double amplification)
+static inline bool needs_refinement(const struct capacitance *c)
 {
-    return amplification > 100;
+    return c->amplification > c->tolerated;
 }
 
 /* Takes the determinant again, once the repair's C^-1 has been refined. */

@@ -109,6 +109,12 @@ int sv_affordable_pivots(serinv_matrix *matrix, const struct attempt *plain)
                      fmin(size, MAX_WHOLE_BLOCK));
 }
 
+/* Refinement takes a few times the rest of a repair, so many digits must be at stake. */
+double sv_tolerated_amplification(const serinv_matrix *matrix)
+{
+    return is_cheap(matrix) ? 100 : is_single(type_of(matrix)) ? 1e3 : 1e6;
+}
+
 /* ---- The search for a bound ---- */
 
 /* The strictest bound raises about every other pivot. The loosest leaves no digits of X. */

@@ -33,6 +33,9 @@ bool sv_needs_repair(const struct attempt *x);
 /* The most pivots to raise; 0 if the memory does not even allow the search for them. */
 int sv_affordable_pivots(serinv_matrix *matrix, const struct attempt *plain);
 
+/* How much C may amplify rounding before the correction is refined. */
+double sv_tolerated_amplification(const serinv_matrix *matrix);
+
 /* The bytes that the plan and the repair's vectors leave of those allowed, on every rank. */
 double sv_spare_bytes(serinv_matrix *matrix);
 

@@ -6,8 +6,8 @@
  *
  * and a Hermitian A has the negative eigenvalues of Ã and of C, less those of D.
  */
-#include "accuracy/assessment.h"
 #include "accuracy/capacitance.h"
+#include "accuracy/repair_policy.h"
 #include "base/memory.h"
 #include "matrix/products.h"
 
@@ -68,7 +68,7 @@ static serinv_status find_correction(serinv_matrix *matrix, struct repair *r, st
 static serinv_status refine_if_needed(serinv_matrix *matrix, struct capacitance *c)
 {
     sv_reduce(&matrix->channel, REDUCE_MAX, &c->amplification, 1);
-    if (needs_refinement(c->amplification))
+    if (needs_refinement(c))
         TRY(sv_refine_correction(matrix));
     if (matrix->repair.is_refined)
         sv_refine_determinant(c, &matrix->repair);
@@ -86,7 +86,8 @@ serinv_status sv_undo_raises(serinv_matrix *matrix, int count)
                        sv_allocate(count, sizeof *r.d),
                        .mixing = new_array(matrix, count, count)};
     struct capacitance c;
-    const bool has_room = sv_create_capacitance(&c, type_of(matrix), count);
+    const bool has_room =
+        sv_create_capacitance(&c, type_of(matrix), count, sv_tolerated_amplification(matrix));
     const struct rectangle x = {new_array(matrix, size, count), size, false};
     serinv_status status =
         sv_agree_on_memory(&matrix->channel, r.left && r.right && r.rows && r.cols && r.d &&
