@@ -338,7 +338,7 @@ static void solve_by_waves(struct reference *r, double broadening)
 
 /*
  * An odd number of sites leaves a level at zero, so the condition is 4 over the broadening. Dense
- * LU loses nothing to that, and nor may a repair. Turning rows by powers of i takes away A's
+ * LU often loses nothing to that, and a repair must not. Turning rows by powers of i takes away A's
  * symmetry.
  */
 void try_general_level_at_zero(uint64_t seed)
