@@ -28,8 +28,8 @@ INLINE void subtract_columns(int width, int rows, const scalar *l, ptrdiff_t ld,
     for (; i + LANES <= rows; i += LANES) {
         lanes sum = {0};
         UNROLLED_FOR (int t = 0; t < width; t++)
-            sum = add_product(sum, load(l + at(i, t, ld)), x + t);
-        store(y + i, add_scaled(load(y + i), sum, -1));
+            sum = add_product(sum, load_unordered(l + at(i, t, ld)), x + t);
+        store_unordered(y + i, add_scaled(load_unordered(y + i), sum, -1));
     }
     for (; i < rows; i++)
         y[i] -= row_times(width, l + i, ld, x);
@@ -204,7 +204,7 @@ INLINE void add_multiples(int count, struct row *sums, const scalar *l, ptrdiff_
                           bool conjugates, const scalar *x)
 {
     UNROLLED_FOR (int v = 0; v < ROW_LANES; v++) {
-        const lanes some = load(x + at(0, v, LANES));
+        const lanes some = load_unordered(x + at(0, v, LANES));
         UNROLLED_FOR (int t = 0; t < count; t++) {
             const scalar factor = conjugates ? conjugate(l[t * stride]) : l[t * stride];
             sums[t].of[v] = add_product(sums[t].of[v], some, &factor);
@@ -216,7 +216,7 @@ INLINE void add_multiples(int count, struct row *sums, const scalar *l, ptrdiff_
 INLINE void finish_row(scalar *x, const struct row *sum, real factor)
 {
     UNROLLED_FOR (int v = 0; v < ROW_LANES; v++, x += LANES)
-        store(x, scale(add_scaled(load(x), sum->of[v], -1), factor));
+        store_unordered(x, scale(add_scaled(load_unordered(x), sum->of[v], -1), factor));
 }
 
 /* Rows i to i + count, which are all pivots or all below them. */

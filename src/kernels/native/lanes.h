@@ -3,6 +3,9 @@
  * are held as a vector of real parts and one of imaginary parts, so products need no shuffles.
  * The build sets NATIVE_ISA and VECTOR_BITS, and the instruction set to match.
  */
+#if VECTOR_BITS == 256
+#include <immintrin.h>
+#endif
 #include <string.h>
 
 #include "kernels/scalar.h"
@@ -42,36 +45,54 @@ typedef PASTE(int, SCALAR_BITS, _t) lane_indices __attribute__((vector_size(VECT
 #define ZIP_LOW(i) ((i) / 2 + (i) % 2 * LANES)
 #define ZIP_HIGH(i) (ZIP_LOW(i) + LANES / 2)
 
+/* The like within each 128 bits, which AVX2 does in one instruction instead of two. */
+enum { NEAR = 128 / SCALAR_BITS };
+#define NEAR_EVENS(i) ((i) / NEAR * NEAR + EVENS(i) % NEAR + EVENS(i) / NEAR % 2 * LANES)
+#define NEAR_ODDS(i) (NEAR_EVENS(i) + 1)
+#define NEAR_ZIP_LOW(i) ((i) / NEAR * NEAR + ZIP_LOW((i) % NEAR))
+#define NEAR_ZIP_HIGH(i) (NEAR_ZIP_LOW(i) + NEAR / 2)
+
 enum { PARTS = SCALAR_COMPLEX ? 2 : 1, RE = 0, IM = PARTS - 1 };
 
 typedef struct {
     vector part[PARTS];
 } lanes;
 
-INLINE lanes load(const scalar *from)
+INLINE lanes load_lanes(const scalar *from, bool in_order)
 {
     vector low;
     memcpy(&low, from, sizeof low);
 #if SCALAR_COMPLEX
     vector high;
     memcpy(&high, from + LANES / 2, sizeof high);
-    return (lanes){{SHUFFLE(low, high, EVENS), SHUFFLE(low, high, ODDS)}};
+    return in_order ? (lanes){{SHUFFLE(low, high, EVENS), SHUFFLE(low, high, ODDS)}}
+                    : (lanes){{SHUFFLE(low, high, NEAR_EVENS), SHUFFLE(low, high, NEAR_ODDS)}};
 #else
+    (void)in_order;
     return (lanes){{low}};
 #endif
 }
 
-INLINE void store(scalar *to, lanes x)
+INLINE void store_lanes(scalar *to, lanes x, bool in_order)
 {
 #if SCALAR_COMPLEX
-    vector low = SHUFFLE(x.part[RE], x.part[IM], ZIP_LOW);
-    vector high = SHUFFLE(x.part[RE], x.part[IM], ZIP_HIGH);
+    const vector re = x.part[RE], im = x.part[IM];
+    vector low = in_order ? SHUFFLE(re, im, ZIP_LOW) : SHUFFLE(re, im, NEAR_ZIP_LOW);
+    vector high = in_order ? SHUFFLE(re, im, ZIP_HIGH) : SHUFFLE(re, im, NEAR_ZIP_HIGH);
     memcpy(to, &low, sizeof low);
     memcpy(to + LANES / 2, &high, sizeof high);
 #else
+    (void)in_order;
     memcpy(to, &x.part[RE], sizeof(vector));
 #endif
 }
+
+#define load(from) load_lanes(from, true)
+#define store(to, x) store_lanes(to, x, true)
+
+/* Work that treats all lanes alike may have them in the order that takes fewest shuffles. */
+#define load_unordered(from) load_lanes(from, false)
+#define store_unordered(to, x) store_lanes(to, x, false)
 
 /* x y, without C's care for infinite parts. */
 INLINE scalar times(scalar x, scalar y)
@@ -109,11 +130,22 @@ INLINE lanes load_some(const scalar *from, int count)
 {
     if (count >= LANES)
         return load(from);
+#if VECTOR_BITS == 256
+    /* Lanes that are set one by one go through the stack, where reading them as a vector stalls. */
+    vector whole[PARTS];
+    UNROLLED_FOR (int p = 0; p < PARTS; p++) {
+        const lane_indices mask = (lane_indices){EACH_LANE(SAME)} < count * PARTS - p * LANES;
+        const float *start = (const float *)(from + at(0, p, LANES / 2));
+        whole[p] = (vector)_mm256_maskload_ps(start, (__m256i)mask);
+    }
+    return load((const scalar *)whole);
+#else
     lanes x = {0};
     UNROLLED_FOR (int lane = 0; lane < LANES - 1; lane++)
         if (lane < count)
             set_lane(&x, lane, from[lane]);
     return x;
+#endif
 }
 
 INLINE void store_some(scalar *to, lanes x, int count)
