@@ -104,6 +104,7 @@ class Entries:
 
     def mirror_pairs(self) -> list[tuple[Any, Any]]:
         whole = self.canonical()
+        whole.eliminate_zeros()
         return [(whole, whole)]
 
     def side(self) -> int:

@@ -32,7 +32,7 @@ class Symmetry(IntEnum):
         return -turned.conj() if self is Symmetry.SKEW_HERMITIAN else turned.conj()
 
     def holds(self, x: AnyMatrix, mirror: AnyMatrix) -> bool:
-        """A sparse matrix is in canonical CSR, and its stored zeros must mirror each other too."""
+        """A sparse matrix is in canonical CSR, and stores no zeros."""
         if not sparse.issparse(x):
             return bool((x == self.image(mirror)).all())
         y = self.image(mirror).tocsr()

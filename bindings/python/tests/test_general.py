@@ -198,6 +198,20 @@ def test_a_triangle_stands_for_a_declared_symmetry(kind, triangle):
         sv.lu(kind(a + 1j * np.eye(6)), symmetry="hermitian")
 
 
+@given(seeds, st.integers(2, 12), st.sampled_from([0, 0.2]), orders, signs)
+def test_stored_zeros_hide_no_symmetry(rng, size, density, order, sign):
+    a = normal(rng, complex, size, size) * (rng.random((size, size)) < density)
+    a = a + adjoint(a)
+    a += np.diag((abs(a).sum(axis=1) + 1) * (-1) ** np.arange(size))
+    stored = (a != 0) | (rng.random(a.shape) < 0.15)
+    given = sparse.coo_array((a[stored], stored.nonzero()), a.shape)
+    g = sv.lu(given, order=rng.permutation(size) if order == "given" else order)
+    inverse, b = np.linalg.inv(a), right_side(rng, complex, stored, sign)
+    assert g.inertia == (size // 2, 0, size - size // 2)
+    close(g.selected_inverse(), inverse * stored)
+    close(g.quadratic(sparse.csr_array(b)), inverse @ b @ adjoint(inverse) * stored)
+
+
 def test_a_declared_symmetry_is_kept_and_a_noticed_one_may_go():
     a = sparse.diags([1.0, -0.5, 1.0], [-1, 0, 1], (9, 9), format="csr")
     skewed = a + sparse.diags([0.5], [1], (9, 9))
