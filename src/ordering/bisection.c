@@ -6,6 +6,7 @@
 
 #include "base/integers.h"
 #include "base/memory.h"
+#include "ordering/heap.h"
 #include "ordering/multilevel.h"
 
 enum {
@@ -26,11 +27,6 @@ struct layer {
     uint8_t *parts; /* by node, like the weights */
 };
 
-/* A node of the separator, and how much lighter that gets if it moves. */
-struct move {
-    int node, gain;
-};
-
 struct bisector {
     const struct hierarchy *hierarchy;
     const int *weights;
@@ -38,10 +34,9 @@ struct bisector {
     uint32_t random;
     struct split split;
     int separator_count, *separator; /* during a pass, also the nodes that have left it */
-    struct move *heap;               /* from 1 on, with the best first */
-    int heap_count, *places;
-    int *changes;   /* the nodes whose part a pass has changed, in order */
-    uint8_t *saved; /* the best parts so far */
+    struct heap heap;                /* of its nodes, by how much lighter it gets if they move */
+    int *changes;                    /* the nodes whose part a pass has changed, in order */
+    uint8_t *saved;                  /* the best parts so far */
 };
 
 double sv_split_cost(const struct split *split)
@@ -51,28 +46,6 @@ double sv_split_cost(const struct split *split)
 }
 
 /* ---- Refinement ---- */
-
-static void rise(struct bisector *b, int at, struct move move)
-{
-    for (; at > 1 && b->heap[at / 2].gain <= move.gain; at /= 2)
-        b->places[(b->heap[at] = b->heap[at / 2]).node] = at;
-    b->places[(b->heap[at] = move).node] = at;
-}
-
-static int take_best(struct bisector *b)
-{
-    const int best = b->heap[1].node;
-    const struct move last = b->heap[b->heap_count--];
-    int at = 1;
-    for (int child; (child = 2 * at) <= b->heap_count; at = child) {
-        child += child < b->heap_count && b->heap[child + 1].gain > b->heap[child].gain;
-        if (b->heap[child].gain <= last.gain)
-            break;
-        b->places[(b->heap[at] = b->heap[child]).node] = at;
-    }
-    b->places[(b->heap[at] = last).node] = at;
-    return best;
-}
 
 static void set_part(struct bisector *b, const struct layer *layer, int node, enum part part)
 {
@@ -87,16 +60,14 @@ static void offer(struct bisector *b, const struct layer *layer, int node, enum 
     int gain = layer->weights[node];
     FOR_NEIGHBOURS (j, layer->graph, node)
         gain -= layer->weights[*j] & -(layer->parts[*j] == from);
-    rise(b, ++b->heap_count, (struct move){node, gain});
+    add_to_heap(&b->heap, node, gain);
 }
 
 static void pull(struct bisector *b, const struct layer *layer, int node, enum part from)
 {
     FOR_NEIGHBOURS (j, layer->graph, node)
-        if (layer->parts[*j] == SEPARATOR) {
-            const int at = b->places[*j];
-            rise(b, at, (struct move){*j, b->heap[at].gain + layer->weights[node]});
-        }
+        if (layer->parts[*j] == SEPARATOR)
+            increase_key(&b->heap, *j, layer->weights[node]);
     set_part(b, layer, node, SEPARATOR);
     b->separator[b->separator_count++] = node;
     offer(b, layer, node, from);
@@ -107,13 +78,13 @@ static bool refine_towards(struct bisector *b, const struct layer *layer, enum p
 {
     const enum part from = to == FIRST_HALF ? SECOND_HALF : FIRST_HALF;
     const int patience = (int)smaller(b->separator_count + 10LL, PATIENCE);
-    b->heap_count = 0;
+    b->heap.count = 0;
     for (int i = 0; i < b->separator_count; i++)
         offer(b, layer, b->separator[i], from);
     double least = sv_split_cost(&b->split);
     int64_t changes = 0, kept = 0;
-    for (int idle = 0; b->heap_count > 0 && (idle < patience || isinf(least)); idle++) {
-        const int node = b->changes[changes++] = take_best(b);
+    for (int idle = 0; b->heap.count > 0 && (idle < patience || isinf(least)); idle++) {
+        const int node = b->changes[changes++] = take_from_heap(&b->heap);
         set_part(b, layer, node, to);
         FOR_NEIGHBOURS (j, layer->graph, node)
             if (layer->parts[*j] == from)
@@ -268,16 +239,16 @@ struct bisector *sv_make_bisector(const struct hierarchy *h, const int *weights)
     const int64_t nodes = h->levels->graph.nodes, all = last->start + last->graph.nodes;
     struct bisector *b = sv_allocate(1, sizeof *b);
     int *integers = sv_allocate(2 * all + 4 * nodes, sizeof *integers);
-    struct move *heap = sv_allocate(nodes + 1, sizeof *heap);
+    struct keyed_node *heap = sv_allocate(nodes + 1, sizeof *heap);
     uint8_t *bytes = sv_allocate(all + nodes, 1);
     if (!b || !integers || !heap || !bytes) {
         FREE_ALL(b, integers, heap, bytes);
         return NULL;
     }
-    *b = (struct bisector){h, weights, .heap = heap, .saved = bytes + all};
+    *b = (struct bisector){h, weights, .heap.entries = heap, .saved = bytes + all};
     b->separator = integers + 2 * all;
-    b->places = b->separator + nodes;
-    b->changes = b->places + nodes; /* a node may enter the separator, and then leave it */
+    b->heap.places = b->separator + nodes;
+    b->changes = b->heap.places + nodes; /* a node may enter the separator, and then leave it */
     for (int64_t node = 0; node < all; node++)
         bytes[node] = OUTSIDE;
     for (int level = 0; level < h->count; level++) {
@@ -291,5 +262,5 @@ struct bisector *sv_make_bisector(const struct hierarchy *h, const int *weights)
 void sv_free_bisector(struct bisector *b)
 {
     if (b)
-        FREE_ALL(b->layers->nodes, b->layers->parts, b->heap, b);
+        FREE_ALL(b->layers->nodes, b->layers->parts, b->heap.entries, b);
 }

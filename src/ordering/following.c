@@ -6,40 +6,8 @@
  * subdomain has to wait for a separator.
  */
 #include "base/memory.h"
+#include "ordering/heap.h"
 #include "ordering/orders.h"
-
-/* The rows that have one weak row left, as a binary heap from 1 on, with the earliest first. */
-struct ready_rows {
-    int *heap, count;
-    const int *positions; /* by row; NULL if any order will do */
-};
-
-static bool is_earlier(const struct ready_rows *ready, int row, int other)
-{
-    return ready->positions && ready->positions[row] < ready->positions[other];
-}
-
-static void add_ready(struct ready_rows *ready, int row)
-{
-    int at = ++ready->count;
-    for (; at > 1 && is_earlier(ready, row, ready->heap[at / 2]); at /= 2)
-        ready->heap[at] = ready->heap[at / 2];
-    ready->heap[at] = row;
-}
-
-static int take_earliest(struct ready_rows *ready)
-{
-    int *heap = ready->heap, at = 1;
-    const int earliest = heap[1], last = heap[ready->count--];
-    for (int child; (child = 2 * at) <= ready->count; at = child) {
-        child += child < ready->count && is_earlier(ready, heap[child + 1], heap[child]);
-        if (!is_earlier(ready, heap[child], last))
-            break;
-        heap[at] = heap[child];
-    }
-    heap[at] = last;
-    return earliest;
-}
 
 enum { UNMATCHED = -1, UNFIT = -2 };
 
@@ -52,35 +20,43 @@ static bool can_follow(const struct weak_rows *weak, int row)
     return true;
 }
 
+/* The earliest row comes out first. Without positions, any order will do. */
+static void add_ready(struct heap *ready, const int *positions, int row)
+{
+    add_to_heap(ready, row, positions ? -positions[row] : 0);
+}
+
 bool sv_match_followers(const struct weak_rows *weak, const int *positions, int *partners)
 {
     const struct adjacency *graph = &weak->choices;
-    int *left = sv_allocate(2LL * graph->nodes + 1, sizeof *left);
-    if (!left)
+    int *left = sv_allocate(2LL * graph->nodes, sizeof *left);
+    struct keyed_node *entries = sv_allocate(graph->nodes + 1LL, sizeof *entries);
+    if (!left || !entries) {
+        FREE_ALL(left, entries);
         return false;
-    struct ready_rows ready = {left + graph->nodes, 0, positions};
+    }
+    struct heap ready = {entries, 0, left + graph->nodes}; /* with one weak row left to match */
     for (int row = 0; row < graph->nodes; row++) {
         partners[row] = can_follow(weak, row) ? UNMATCHED : UNFIT;
         if ((left[row] = degree_of(graph, row)) == 1 && !weak->is_weak[row])
-            add_ready(&ready, row);
+            add_ready(&ready, positions, row);
     }
     while (ready.count > 0) {
-        const int partner = take_earliest(&ready);
+        const int partner = take_from_heap(&ready);
         FOR_NEIGHBOURS (row, graph, partner) {
             if (partners[*row] != UNMATCHED)
                 continue;
             partners[*row] = partner;
             FOR_NEIGHBOURS (j, graph, *row)
                 if (--left[*j] == 1)
-                    add_ready(&ready, *j);
+                    add_ready(&ready, positions, *j);
         }
     }
-    sv_free(left);
+    FREE_ALL(left, entries);
     return true;
 }
 
-/* The position of the last partner that a node must wait for, or -1. Partners stay where they are.
- */
+/* The position of the last partner that a node must wait for, or -1. Partners do not move. */
 static int awaited_position(const struct reduced_graph *r, int node, const int *positions,
                             const int *partners)
 {
