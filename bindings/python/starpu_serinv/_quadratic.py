@@ -59,9 +59,8 @@ def _on_pattern(factor: Factor, a: Entries, b: Entries, declared: str | None) ->
         return result
     values = np.zeros_like(a.values)
     np.add.at(values, first[np.searchsorted(known, keys)], b.values)
-    whole = sparse.csr_array(from_keys(values, own, a.size))
-    whole.eliminate_zeros()
-    symmetry = find_symmetry(OF_B, declared, lambda: [(whole, whole)])
+    placed = Entries(from_keys(values, own, a.size), [], borrows=True)
+    symmetry = find_symmetry(OF_B, declared, placed.mirror_pairs)
     factor._solve_quadratic(
         lambda x: x.fill("fill_values", values),
         symmetry,
